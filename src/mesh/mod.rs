@@ -1,0 +1,1 @@
+//! Positions, polygons and attributes, as a file holds them.
