@@ -1,0 +1,189 @@
+//! Marching cubes. An octree finds the cells near the surface, so the cost follows the area and not the volume.
+
+use std::sync::LazyLock;
+
+use fastrand::Rng;
+use rayon::prelude::*;
+
+use super::{Shape, Triangulation, grid};
+use crate::Vec3;
+
+/// What the grid holds.
+#[derive(Clone, Copy)]
+pub(super) enum Image {
+    Smooth,
+    /// Only inside or outside, so every vertex is the middle of a grid edge.
+    Binary,
+}
+
+/// Keeps vertices off the grid's nodes, where faces would have no area.
+const NODE_MARGIN: f64 = 1e-3;
+
+pub(super) fn march(shape: Shape, vertices: usize, image: Image, random: &mut Rng) -> Triangulation {
+    let lattice = Lattice::new(shape, vertices, random);
+    let side = lattice.cells.into_iter().fold(1, u32::max).next_power_of_two();
+    let faces = lattice.faces_in([0; 3], side);
+    let mut edges = faces.as_flattened().to_vec();
+    edges.par_sort_unstable();
+    edges.dedup();
+    let triangles = faces.par_iter().map(|face| face.map(|edge| edges.partition_point(|&e| e < edge) as u32)).collect();
+    (edges.par_iter().map(|&edge| lattice.crossing(edge, image)).collect(), triangles)
+}
+
+type Node = [u32; 3];
+
+/// A grid edge, packed as its lower node (20 bits for each index) and its axis.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct GridEdge(u64);
+
+impl GridEdge {
+    const BITS: u32 = 20;
+
+    fn new(node: Node, axis: usize) -> Self {
+        Self(node.into_iter().fold(0, |key, index| key << Self::BITS | u64::from(index)) << 2 | axis as u64)
+    }
+
+    fn ends(self) -> [Node; 2] {
+        let node = [2, 1, 0].map(|place| (self.0 >> (2 + place * Self::BITS)) as u32 % (1 << Self::BITS));
+        [node, corner(node, 1 << (self.0 % 4), 1)]
+    }
+}
+
+/// The corner of a cube whose offsets along x, y and z are the bits of `index`.
+fn corner(lowest: Node, index: usize, side: u32) -> Node {
+    std::array::from_fn(|axis| lowest[axis] + side * (index >> axis & 1) as u32)
+}
+
+struct Lattice {
+    shape: Shape,
+    origin: Vec3,
+    spacing: f64,
+    cells: [u32; 3],
+}
+
+impl Lattice {
+    fn new(shape: Shape, vertices: usize, random: &mut Rng) -> Self {
+        let extent = shape.half_extent();
+        // A grid coarser than the shape is thick could miss it altogether.
+        let coarsest = if let Shape::Torus { minor, .. } = shape { minor.min(extent.z) } else { extent.min() };
+        let spacing = (shadow_area(shape) / vertices.max(1) as f64).sqrt().min(coarsest);
+        let mut spacing = spacing.max(4.0 * extent.max() / f64::from(1 << GridEdge::BITS));
+        if shape == Shape::Patch {
+            spacing = 2.0 / (2.0 / spacing).round();
+        }
+        let mut origin = -extent - Vec3::from_fn(|_, _| spacing * (1.0 + random.f64()));
+        let mut cells: [u32; 3] = (extent * 2.0 / spacing).map(|span| span.ceil() as u32 + 3).into();
+        if shape == Shape::Patch {
+            origin = Vec3::new(-1.0, -1.0, origin.z);
+            cells[..2].fill((2.0 / spacing).round() as u32);
+        }
+        Self { shape, origin, spacing, cells }
+    }
+
+    fn position(&self, node: Node) -> Vec3 {
+        self.origin + Vec3::from(node.map(f64::from)) * self.spacing
+    }
+
+    fn faces_in(&self, lowest: Node, side: u32) -> Vec<[GridEdge; 3]> {
+        if side > 32 && self.may_cross(lowest, side) {
+            let parts = (0..8).into_par_iter().map(|index| self.faces_in(corner(lowest, index, side / 2), side / 2));
+            return parts.collect::<Vec<_>>().concat();
+        }
+        let mut faces = Vec::new();
+        self.collect_faces(lowest, side, &mut faces);
+        faces
+    }
+
+    fn collect_faces(&self, lowest: Node, side: u32, faces: &mut Vec<[GridEdge; 3]>) {
+        if !self.may_cross(lowest, side) {
+            return;
+        }
+        if side > 1 {
+            return (0..8).for_each(|index| self.collect_faces(corner(lowest, index, side / 2), side / 2, faces));
+        }
+        let inside = |index| self.shape.clearance(self.position(corner(lowest, index, 1))) < 0.0;
+        let case: usize = (0..8).map(|index| usize::from(inside(index)) << index).sum();
+        let place = |(from, axis): CubeEdge| GridEdge::new(corner(lowest, from, 1), axis);
+        faces.extend(CASES[case].iter().map(|face| face.map(place)));
+    }
+
+    fn may_cross(&self, lowest: Node, side: u32) -> bool {
+        let half = Vec3::repeat(f64::from(side) * self.spacing / 2.0);
+        (0..3).all(|axis| lowest[axis] < self.cells[axis])
+            && self.shape.clearance(self.position(lowest) + half).abs() <= 1.01 * half.norm()
+    }
+
+    fn crossing(&self, edge: GridEdge, image: Image) -> Vec3 {
+        let [from, to] = edge.ends().map(|node| self.position(node));
+        let share = match image {
+            Image::Binary => 0.5,
+            Image::Smooth => 1.0 / (1.0 - self.shape.clearance(to) / self.shape.clearance(from)),
+        };
+        from + (to - from) * share.clamp(NODE_MARGIN, 1.0 - NODE_MARGIN)
+    }
+}
+
+/// `∫ |nx| + |ny| + |nz|`: a grid of spacing `h` has that many crossed edges, over `h²`.
+fn shadow_area(shape: Shape) -> f64 {
+    let (positions, triangles) = grid::structured(shape, 4000);
+    let corners = triangles.iter().map(|triangle| triangle.map(|vertex| positions[vertex as usize]));
+    corners.map(|[a, b, c]| (b - a).cross(&(c - a)).abs().sum() / 2.0).sum()
+}
+
+/// An edge of the unit cube: its lower corner and its axis.
+type CubeEdge = (usize, usize);
+
+/// The triangles for each set of inside corners.
+static CASES: LazyLock<Vec<Vec<[CubeEdge; 3]>>> = LazyLock::new(|| (0..256).map(triangulate_case).collect());
+
+/// The corners of each side of the cube, counter-clockwise from outside.
+const SIDES: [[usize; 4]; 6] = [[0, 4, 6, 2], [1, 3, 7, 5], [0, 1, 5, 4], [2, 6, 7, 3], [0, 2, 3, 1], [4, 5, 7, 6]];
+
+/// Cuts off each run of inside corners on each side, and fills the loops that the cuts form. Neighbouring cubes cut
+/// their common side alike, so the surface has no holes.
+fn triangulate_case(case: usize) -> Vec<[CubeEdge; 3]> {
+    let mut cuts = Vec::new();
+    for side in SIDES {
+        let inside = |i: usize| case >> side[i % 4] & 1 == 1;
+        let edge = |i: usize| (side[i % 4] & side[(i + 1) % 4], (side[i % 4] ^ side[(i + 1) % 4]).ilog2() as usize);
+        for entry in (0..4).filter(|&i| !inside(i) && inside(i + 1)) {
+            cuts.extend((entry + 1..entry + 4).find(|&i| !inside(i + 1)).map(|exit| (edge(entry), edge(exit))));
+        }
+    }
+    let mut triangles = Vec::new();
+    while let Some(&(start, _)) = cuts.first() {
+        let (mut ring, mut at) = (Vec::new(), start);
+        while let Some(found) = cuts.iter().position(|cut| cut.0 == at) {
+            ring.push(at);
+            at = cuts.swap_remove(found).1;
+        }
+        // A diagonal within a side of the cube could coincide with one of the neighbour's.
+        for _ in 0..ring.len() {
+            if ring[2..ring.len() - 1].iter().any(|&other| share_a_side(ring[0], other)) {
+                ring.rotate_left(1);
+            }
+        }
+        triangles.extend(ring[1..].windows(2).map(|pair| [ring[0], pair[0], pair[1]]));
+    }
+    triangles
+}
+
+fn share_a_side(a: CubeEdge, b: CubeEdge) -> bool {
+    (0..3).any(|axis| axis != a.1 && axis != b.1 && (a.0 ^ b.0) >> axis & 1 == 0)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_case_has_its_border_and_nothing_else_on_the_cubes_sides() {
+        for (case, faces) in CASES.iter().enumerate() {
+            assert_eq!(faces.is_empty(), case == 0 || case == 255);
+            let edges: Vec<_> = faces.iter().flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)]).collect();
+            for &(from, to) in &edges {
+                assert_eq!(share_a_side(from, to), !edges.contains(&(to, from)), "case {case:08b}");
+            }
+        }
+    }
+}
