@@ -1,1 +1,244 @@
 //! Positions, polygons and attributes, as a file holds them.
+//!
+//! Nothing here is cleaned, reordered or merged: row `i` is the file's vertex `i`. That is what lets a result be
+//! written back beside everything else that the file held.
+
+mod attribute;
+mod polygons;
+mod subdivide;
+mod triangulate;
+mod values;
+mod weld;
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+pub(crate) use attribute::{Attribute, Results, Role, SideNormals};
+pub(crate) use polygons::Polygons;
+pub(crate) use subdivide::{Blend, Subdivision};
+pub(crate) use triangulate::Triangulation;
+pub(crate) use values::{Number, Scalar, Values, concat, split_mut, with_type, with_values};
+pub(crate) use weld::Welder;
+
+/// A surface mesh: vertex positions, and faces that index them.
+///
+/// Every index is in range and every coordinate is finite. Nothing else is promised: a mesh may have holes, unused
+/// vertices, faces without area or inconsistent winding.
+#[derive(Clone, Debug)]
+pub struct Mesh {
+    pub(crate) positions: Vec<[f64; 3]>,
+    pub(crate) polygons: Polygons,
+    pub(crate) vertex_attributes: Vec<Attribute>,
+    pub(crate) face_attributes: Vec<Attribute>,
+    pub(crate) texture: Option<Texture>,
+    /// In order of their first face.
+    pub(crate) sections: Vec<Section>,
+    pub(crate) remnants: Vec<Remnant>,
+    /// What the file held and this mesh does not, in words, for a writer's warning.
+    pub(crate) omitted: Vec<String>,
+}
+
+/// Texture coordinates that belong to corners, so that one vertex can lie on both sides of a seam.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Texture {
+    /// `u`, `v` and a depth that is nearly always zero.
+    pub table: Vec<[f64; 3]>,
+    /// An index into `table` for each flat corner, or [`Texture::NONE`].
+    pub of_corner: Vec<u32>,
+}
+
+impl Texture {
+    pub const NONE: u32 = u32::MAX;
+
+    pub fn at(&self, corner: usize) -> Option<[f64; 3]> {
+        self.table.get(self.of_corner[corner] as usize).copied()
+    }
+}
+
+/// Names the faces from `first_face` up to the next section of the same kind.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Section {
+    pub kind: SectionKind,
+    /// Bytes, as the file spelled them: a material's name must match its library in whatever encoding that has.
+    pub name: Vec<u8>,
+    pub first_face: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum SectionKind {
+    Object,
+    Group,
+    Material,
+    Smoothing,
+}
+
+/// Bytes that mean something only to the reader that left them, and to the writer of the same format.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Remnant {
+    pub tag: &'static str,
+    pub bytes: Vec<u8>,
+}
+
+/// Why positions and faces do not make a [`Mesh`]. Faces and vertices count from 0.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum InvalidMesh {
+    /// A coordinate is infinite or not a number.
+    #[error("vertex {vertex} has a coordinate that is not finite")]
+    NotFinite {
+        /// The first such vertex.
+        vertex: usize,
+    },
+    /// A face uses a vertex that does not exist.
+    #[error("face {face} uses vertex {vertex}, but there are {vertices} vertices, counted from 0")]
+    MissingVertex {
+        /// The first such face.
+        face: usize,
+        /// The index that it holds.
+        vertex: u32,
+        /// How many vertices there are.
+        vertices: usize,
+    },
+    /// The vertices or the corners are too many to count in 32 bits.
+    #[error("there are more than {} vertices or corners", Mesh::MAX_COUNT)]
+    TooLarge,
+}
+
+impl Mesh {
+    /// The most vertices, and the most corners. The one value above it means "none".
+    pub(crate) const MAX_COUNT: usize = u32::MAX as usize - 1;
+
+    /// Makes a mesh of triangles, each counter-clockwise when seen from outside.
+    ///
+    /// ```
+    /// let corners = vec![[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0]];
+    /// assert!(surfcurv::Mesh::new(corners.clone(), vec![[0, 1, 2]]).is_ok());
+    /// assert!(surfcurv::Mesh::new(corners, vec![[0, 1, 3]]).is_err());
+    /// ```
+    ///
+    /// # Errors
+    /// If a coordinate is not finite or an index is out of range.
+    pub fn new(positions: Vec<[f64; 3]>, triangles: Vec<[u32; 3]>) -> Result<Self, InvalidMesh> {
+        let mesh = Self::unchecked(positions, Polygons::from_triangles(triangles));
+        mesh.check()?;
+        Ok(mesh)
+    }
+
+    /// The vertices, in their original order.
+    pub fn positions(&self) -> &[[f64; 3]] {
+        &self.positions
+    }
+
+    /// The faces as triangles, in order. Larger polygons are cut up, with their winding kept.
+    pub fn triangles(&self) -> Cow<'_, [[u32; 3]]> {
+        self.triangulate().triangles
+    }
+
+    /// How many faces there are, a polygon counting as one.
+    pub fn face_count(&self) -> usize {
+        self.polygons.len()
+    }
+
+    /// A bare mesh that has yet to pass [`Mesh::check`].
+    pub(crate) fn unchecked(positions: Vec<[f64; 3]>, polygons: Polygons) -> Self {
+        Self {
+            positions,
+            polygons,
+            vertex_attributes: Vec::new(),
+            face_attributes: Vec::new(),
+            texture: None,
+            sections: Vec::new(),
+            remnants: Vec::new(),
+            omitted: Vec::new(),
+        }
+    }
+
+    pub(crate) fn check(&self) -> Result<(), InvalidMesh> {
+        let vertices = self.positions.len();
+        if vertices.max(self.corner_count()) > Self::MAX_COUNT {
+            return Err(InvalidMesh::TooLarge);
+        }
+        if let Some(coordinate) = first_where(self.positions.as_flattened(), |x| !x.is_finite()) {
+            return Err(InvalidMesh::NotFinite { vertex: coordinate / 3 });
+        }
+        let end = vertices as u32;
+        first_where(self.corners(), |vertex| vertex >= end).map_or(Ok(()), |corner| {
+            let face = self.polygons.of_corner(corner);
+            Err(InvalidMesh::MissingVertex { face, vertex: self.corners()[corner], vertices })
+        })
+    }
+
+    /// The vertices of all faces, end to end.
+    pub(crate) fn corners(&self) -> &[u32] {
+        self.polygons.corners()
+    }
+
+    pub(crate) fn corner_count(&self) -> usize {
+        self.corners().len()
+    }
+
+    pub(crate) fn corner_range(&self, polygon: usize) -> Range<usize> {
+        self.polygons.range(polygon)
+    }
+
+    /// Turns faces over. Each keeps its first corner, and the others come in reverse order.
+    pub(crate) fn reverse_faces(&mut self, polygons: &[usize]) {
+        for &polygon in polygons {
+            let Range { start, end } = self.corner_range(polygon);
+            self.polygons.corners_mut()[start + 1..end].reverse();
+            if let Some(texture) = &mut self.texture {
+                texture.of_corner[start + 1..end].reverse();
+            }
+        }
+    }
+
+    /// Keeps the given faces, which are in rising order, with all that belongs to them.
+    pub(crate) fn keep_faces(&mut self, faces: &[u32]) {
+        let ranges = || faces.iter().map(|&face| self.polygons.range(face as usize));
+        if let Some(texture) = &mut self.texture {
+            texture.of_corner = ranges().flatten().map(|corner| texture.of_corner[corner]).collect();
+        }
+        let mut polygons = Polygons::default();
+        ranges().for_each(|range| polygons.push(&self.polygons.corners()[range]));
+        (self.face_attributes, self.sections) = self.inherited_by(faces);
+        self.polygons = polygons;
+    }
+
+    /// The attributes and sections of new faces that descend from `parents`, which never fall.
+    fn inherited_by(&self, parents: &[u32]) -> (Vec<Attribute>, Vec<Section>) {
+        let moved = |section: &Section| Section {
+            first_face: parents.partition_point(|&parent| (parent as usize) < section.first_face),
+            ..section.clone()
+        };
+        let attributes = self.face_attributes.iter().map(|attribute| attribute.select(parents));
+        (attributes.collect(), self.sections.iter().map(moved).collect())
+    }
+
+    pub(crate) fn add_remnant(&mut self, tag: &'static str, bytes: impl Into<Vec<u8>>) {
+        self.remnants.push(Remnant { tag, bytes: bytes.into() });
+    }
+
+    pub(crate) fn remnants(&self, tag: &'static str) -> impl Iterator<Item = &[u8]> {
+        self.remnants.iter().filter(move |remnant| remnant.tag == tag).map(|remnant| remnant.bytes.as_slice())
+    }
+
+    /// Notes that the file held something that this mesh does not.
+    pub(crate) fn omit(&mut self, what: impl Into<String>) {
+        /// More than a warning can usefully list.
+        const MOST: usize = 32;
+        let what = what.into();
+        if self.omitted.len() < MOST && !self.omitted.contains(&what) {
+            self.omitted.push(what);
+        }
+    }
+}
+
+/// The first value that passes `test`, where there is seldom one: whole blocks are tested without a branch.
+pub(crate) fn first_where<T: Copy + Sync>(values: &[T], test: impl Fn(T) -> bool + Sync) -> Option<usize> {
+    const BLOCK: usize = 1 << 16;
+    let start =
+        BLOCK * values.par_chunks(BLOCK).position_first(|block| block.iter().fold(false, |any, &x| any | test(x)))?;
+    values[start..].iter().position(|&x| test(x)).map(|offset| start + offset)
+}
