@@ -1,7 +1,11 @@
 //! Vertex normals, curvatures and curved adaptive refinement of triangle meshes.
 
+mod io;
 mod mesh;
 mod shapes;
+
+pub use io::{Format, ReadError, WriteError};
+pub use mesh::{InvalidMesh, Mesh};
 
 /// A point or direction in space.
 pub(crate) type Vec3 = nalgebra::Vector3<f64>;

@@ -1,0 +1,111 @@
+//! Errors that name the file, the place and the cause.
+
+use std::fmt;
+use std::io;
+use std::path::Path;
+
+/// Why a mesh could not be read. Displays like `bad.obj:4: face uses vertex 9, but the file has 3`.
+#[derive(Debug, thiserror::Error)]
+#[error("{file}{}: {cause}", .line.map(|line| format!(":{line}")).unwrap_or_default())]
+pub struct ReadError {
+    file: String,
+    line: Option<usize>,
+    cause: String,
+}
+
+/// Why a file could not be written.
+#[derive(Debug, thiserror::Error)]
+#[error("{file}: cannot write: {cause}")]
+pub struct WriteError {
+    file: String,
+    cause: io::Error,
+}
+
+impl WriteError {
+    pub(super) fn new(path: &Path, cause: io::Error) -> Self {
+        Self { file: label(path, "standard output"), cause }
+    }
+
+    /// Whether the reader at the other end went away, as `head` does.
+    pub(crate) fn is_broken_pipe(&self) -> bool {
+        self.cause.kind() == io::ErrorKind::BrokenPipe
+    }
+}
+
+fn label(path: &Path, stream: &str) -> String {
+    if super::is_standard_stream(path) { stream.to_owned() } else { path.display().to_string() }
+}
+
+/// A reader's error, before it has the file's name. Boxed, so that results stay small in the inner loops.
+#[derive(Debug)]
+pub(super) struct Fault(Box<(Place, String)>);
+
+pub(super) type Parsed<T> = Result<T, Fault>;
+
+#[derive(Debug)]
+enum Place {
+    Unknown,
+    /// Lines are counted only once something has failed, so parallel parsers need not know theirs.
+    Offset(usize),
+    Line(usize),
+}
+
+impl Fault {
+    #[cold]
+    pub fn new(cause: impl fmt::Display) -> Self {
+        Self(Box::new((Place::Unknown, cause.to_string())))
+    }
+
+    /// Places the fault at a byte of the text, unless it has a place already.
+    pub fn at(mut self, offset: usize) -> Self {
+        if matches!(self.0.0, Place::Unknown) {
+            self.0.0 = Place::Offset(offset);
+        }
+        self
+    }
+
+    pub fn on_line(mut self, line: usize) -> Self {
+        self.0.0 = Place::Line(line);
+        self
+    }
+
+    /// Turns an offset into a line of `text`.
+    pub fn locate(self, text: &[u8]) -> Self {
+        let Place::Offset(offset) = self.0.0 else { return self };
+        let before = &text[..offset.min(text.trim_ascii_end().len())];
+        self.on_line(1 + memchr::memchr_iter(b'\n', before).count())
+    }
+
+    /// Says what was being read.
+    pub fn within(mut self, what: impl fmt::Display) -> Self {
+        self.0.1 = format!("{what}: {}", self.0.1);
+        self
+    }
+
+    pub fn in_file(self, path: &Path) -> ReadError {
+        let (place, cause) = *self.0;
+        let line = if let Place::Line(line) = place { Some(line) } else { None };
+        ReadError { file: label(path, "standard input"), line, cause: printable(&cause) }
+    }
+}
+
+/// Returns a [`Fault`] with a formatted cause.
+macro_rules! refuse {
+    ($($cause:tt)*) => {
+        return Err($crate::io::error::Fault::new(format_args!($($cause)*)))
+    };
+}
+pub(super) use refuse;
+
+/// A piece of a file, fit to stand in a message.
+pub(super) fn quoted(text: impl AsRef<[u8]>) -> String {
+    const MOST: usize = 48;
+    let text = text.as_ref();
+    let shown = printable(&super::text::to_string(&text[..text.len().min(MOST)]));
+    format!("`{shown}{}`", if text.len() > MOST { "..." } else { "" })
+}
+
+/// Keeps a file's control characters away from the terminal.
+fn printable(text: &str) -> String {
+    text.replace(char::is_control, "\u{fffd}")
+}

@@ -1,0 +1,170 @@
+//! The formats, their names, and how to tell them apart.
+
+use std::ffi::OsStr;
+use std::fmt;
+use std::path::Path;
+
+use memchr::memmem;
+
+use super::text::{self, Cursor};
+use super::{freesurfer, off, stl};
+
+/// A kind of file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Format {
+    /// Wavefront OBJ.
+    Obj,
+    /// Stanford PLY, as text or binary.
+    Ply,
+    /// STL, as text or binary.
+    Stl,
+    /// Geomview OFF.
+    Off,
+    /// Legacy VTK.
+    Vtk,
+    /// VTK's XML polygon data.
+    Vtp,
+    /// glTF 2.0 as JSON. Only read.
+    Gltf,
+    /// Binary glTF 2.0.
+    Glb,
+    /// GIFTI.
+    Gifti,
+    /// A FreeSurfer triangle surface, such as `lh.pial`. Only read.
+    FreeSurfer,
+    /// FreeSurfer's file of one value for each vertex. Only written.
+    Curv,
+    /// A table of vertices. Only written.
+    Csv,
+}
+
+use Format::*;
+
+impl Format {
+    pub(crate) const ALL: [Self; 12] = [Obj, Ply, Stl, Off, Vtk, Vtp, Gltf, Glb, Gifti, FreeSurfer, Curv, Csv];
+
+    /// The format that the extension names, in any case and before any `.gz`.
+    pub(crate) fn from_path(path: &Path) -> Option<Self> {
+        Self::from_extension(without_gz(path).extension()?.to_str()?)
+    }
+
+    /// An extension, with or without its dot, or a format's name.
+    pub(crate) fn from_name(name: &str) -> Option<Self> {
+        let by_title = || Self::ALL.into_iter().find(|format| format.to_string().eq_ignore_ascii_case(name));
+        Self::from_extension(name.trim_start_matches('.')).or_else(by_title)
+    }
+
+    fn from_extension(extension: &str) -> Option<Self> {
+        // FreeSurfer's extensions say which surface a file is, so they belong to its stem.
+        Self::ALL.into_iter().find(|&format| format != FreeSurfer && format.extension().eq_ignore_ascii_case(extension))
+    }
+
+    pub(crate) fn extension(self) -> &'static str {
+        self.names().0
+    }
+
+    fn names(self) -> (&'static str, &'static str) {
+        match self {
+            Obj => ("obj", "OBJ"),
+            Ply => ("ply", "PLY"),
+            Stl => ("stl", "STL"),
+            Off => ("off", "OFF"),
+            Vtk => ("vtk", "VTK"),
+            Vtp => ("vtp", "VTP"),
+            Gltf => ("gltf", "glTF"),
+            Glb => ("glb", "GLB"),
+            Gifti => ("gii", "GIFTI"),
+            FreeSurfer => ("surf", "FreeSurfer"),
+            Curv => ("curv", "FreeSurfer curv"),
+            Csv => ("csv", "CSV"),
+        }
+    }
+
+    pub(crate) fn is_writable(self) -> bool {
+        !matches!(self, Gltf | FreeSurfer)
+    }
+
+    /// Whether it is written with a normal for each vertex.
+    pub(crate) fn holds_normals(self) -> bool {
+        matches!(self, Obj | Off) || self.holds_vertex_fields()
+    }
+
+    /// Whether it is written with any number of named values for each vertex.
+    pub(crate) fn holds_vertex_fields(self) -> bool {
+        matches!(self, Ply | Vtk | Vtp | Glb | Gifti | Csv)
+    }
+
+    /// Content decides where it is unmistakable, then the name, then a guess. `size` is that of the whole file.
+    pub(super) fn detect(path: &Path, head: &[u8], size: Option<usize>) -> Option<Self> {
+        let head = &head[..head.len().min(HEAD_BYTES)];
+        // A binary STL file may begin with anything, even another format's signature.
+        if size.is_some_and(|size| stl::has_binary_size(head, size)) {
+            return Some(Stl);
+        }
+        let text = text::narrowed(head);
+        let text = text::with_line_feeds(&text);
+        let guess = || looks_like_obj(&text).then_some(Obj).or_else(|| stl::may_be_binary(head, size).then_some(Stl));
+        by_magic(head).or_else(|| by_first_word(&text)).or_else(|| Self::from_path(path)).or_else(guess)
+    }
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.names().1)
+    }
+}
+
+/// How much of a file is looked at to tell its format.
+pub(super) const HEAD_BYTES: usize = 1 << 16;
+
+fn by_magic(head: &[u8]) -> Option<Format> {
+    [(&b"glTF"[..], Glb), (freesurfer::SURFACE_MAGIC, FreeSurfer), (freesurfer::CURV_MAGIC, Curv)]
+        .into_iter()
+        .find_map(|(magic, format)| head.starts_with(magic).then_some(format))
+}
+
+fn by_first_word(text: &[u8]) -> Option<Format> {
+    let contains = |part: &str| memmem::find(text, part.as_bytes()).is_some();
+    let starts = |part: &str| {
+        text.trim_ascii_start().get(..part.len()).is_some_and(|start| start.eq_ignore_ascii_case(part.as_bytes()))
+    };
+    let first_word_is = |word| Cursor::new(text).accept(word);
+    match () {
+        () if starts("# vtk DataFile") => Some(Vtk),
+        () if first_word_is("ply") => Some(Ply),
+        () if first_word_is("solid") => Some(Stl),
+        () if starts("<") && contains("<VTKFile") => Some(Vtp),
+        () if starts("<") && contains("<GIFTI") => Some(Gifti),
+        () if off::has_keyword(text) => Some(Off),
+        () if starts("{") && ["\"asset\"", "\"accessors\"", "\"scene"].into_iter().any(contains) => Some(Gltf),
+        () => None,
+    }
+}
+
+fn looks_like_obj(text: &[u8]) -> bool {
+    let mut cursor = Cursor::new(text);
+    // Nothing but comments so far: only OBJ has such long ones.
+    let all_comment = !cursor.more() && text.starts_with(b"#");
+    while cursor.more() {
+        if matches!(cursor.word(), b"v" | b"vn" | b"vt") && cursor.more_on_line() && memchr::memchr(0, text).is_none() {
+            return true;
+        }
+        cursor.skip_line();
+    }
+    all_comment
+}
+
+pub(super) fn is_gz(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"))
+}
+
+fn without_gz(path: &Path) -> &Path {
+    Path::new(if is_gz(path) { path.file_stem() } else { path.file_name() }.unwrap_or_default())
+}
+
+/// The file's name without `.gz` and without a format's extension: `lh.pial` stays `lh.pial`.
+pub(crate) fn stem(path: &Path) -> &OsStr {
+    let name = without_gz(path);
+    name.file_stem().filter(|_| Format::from_path(path).is_some()).unwrap_or(name.as_os_str())
+}

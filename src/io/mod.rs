@@ -1,0 +1,162 @@
+//! Mesh files: one module for each format, with sniffing, gzip and atomic writes in front of them.
+//!
+//! A reader gets the whole file as bytes and trusts none of them. It keeps what it can of the file and names the
+//! rest, so that a writer either carries a thing over or warns that it is gone.
+
+mod atomic;
+mod binary;
+mod csv;
+mod error;
+mod field;
+mod format;
+mod freesurfer;
+mod limits;
+mod obj;
+mod off;
+mod output;
+mod ply;
+mod print;
+mod source;
+mod stl;
+mod text;
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use flate2::{Compression, write::GzEncoder};
+
+use crate::mesh::{Mesh, Results};
+pub(crate) use atomic::{discard_unfinished, write_atomically};
+use error::{Fault, Parsed, refuse};
+pub use error::{ReadError, WriteError};
+pub use format::Format;
+pub(crate) use format::stem;
+use limits::Allowance;
+use output::Output;
+use source::Reading;
+
+/// A mesh with valid indices, finite positions and at least one face, and how reading it went.
+#[derive(Debug)]
+pub(crate) struct Loaded {
+    pub mesh: Mesh,
+    pub format: Format,
+    pub warnings: Vec<String>,
+}
+
+/// Reads a file, or standard input for `-`.
+pub(crate) fn load(path: &Path) -> Result<Loaded, ReadError> {
+    decode(&source::read(path).map_err(|fault| fault.in_file(path))?, path)
+}
+
+/// Reads a file's bytes. `name` is for errors, for a format that the content leaves open, and for companion files.
+pub(crate) fn decode(bytes: &[u8], name: &Path) -> Result<Loaded, ReadError> {
+    let reading = Reading { path: name, allowance: Allowance::for_file(bytes.len()), warnings: Vec::new() };
+    let loaded = if source::is_gzip(bytes) {
+        source::gunzip(bytes).and_then(|bytes| read(&bytes, reading))
+    } else {
+        read(bytes, reading)
+    };
+    loaded.map_err(|fault| fault.in_file(name))
+}
+
+/// The format that [`load`] is likely to find, from the name and the first bytes.
+pub(crate) fn sniff(path: &Path) -> Option<Format> {
+    let (head, size) = source::head(path, format::HEAD_BYTES).unwrap_or_default();
+    Format::detect(path, &head, size)
+}
+
+fn read(bytes: &[u8], mut reading: Reading) -> Parsed<Loaded> {
+    if bytes.trim_ascii_start().is_empty() {
+        refuse!("the file is empty");
+    }
+    if bytes.starts_with(b"version https://git-lfs") {
+        refuse!("this is a Git LFS pointer, not the mesh itself; fetch that with `git lfs pull`");
+    }
+    let Some(format) = Format::detect(reading.path, bytes, Some(bytes.len())) else {
+        refuse!(
+            "unknown format; surfcurv reads OBJ, PLY, STL, OFF, VTK, VTP, glTF, GLB, GIFTI and FreeSurfer surfaces"
+        );
+    };
+    let narrowed = || text::narrowed(bytes);
+    let mut mesh = match format {
+        Format::Obj => obj::read(&narrowed(), &mut reading),
+        Format::Ply => ply::read(&narrowed(), &mut reading),
+        Format::Stl => stl::read(bytes, &mut reading),
+        Format::Off => off::read(&narrowed(), &mut reading),
+        Format::FreeSurfer => freesurfer::read(bytes),
+        Format::Curv | Format::Csv => refuse!("a {format} file holds values, not a surface"),
+        _ => refuse!("{format} is not read yet"),
+    }?;
+    accept(&mut mesh, &mut reading)?;
+    Ok(Loaded { mesh, format, warnings: reading.warnings })
+}
+
+/// The checks that every format shares.
+fn accept(mesh: &mut Mesh, reading: &mut Reading) -> Parsed<()> {
+    mesh.check().map_err(Fault::new)?;
+    let tables = [(&mesh.vertex_attributes, mesh.positions.len()), (&mesh.face_attributes, mesh.face_count())];
+    for (attributes, rows) in tables {
+        if let Some(odd) = attributes.iter().find(|attribute| attribute.values.len() != rows * attribute.width) {
+            refuse!("the array {} has {} rows, where {rows} are needed", error::quoted(&odd.name), odd.rows());
+        }
+    }
+    if mesh.polygons.as_triangles().is_none() {
+        limits::at_most(mesh.polygons.largest(), limits::POLYGON_CORNERS, "corners in one polygon")?;
+        let proper: Vec<u32> =
+            mesh.polygons.iter().zip(0..).filter_map(|(corners, face)| (corners.len() >= 3).then_some(face)).collect();
+        if let short @ 1.. = mesh.face_count() - proper.len() {
+            reading.warnings.push(format!("skipped faces with fewer than three corners: {short}"));
+            mesh.keep_faces(&proper);
+        }
+    }
+    match (mesh.face_count(), mesh.positions.len()) {
+        (0, 0) => refuse!("the file has no vertices and no faces"),
+        (0, points) => refuse!("the file has {points} points but no faces; a point cloud must be meshed first"),
+        _ => Ok(()),
+    }
+}
+
+/// Writes a file, or standard output for `-`, gzipped if the name ends in `.gz`. Returns warnings on what the format
+/// could not hold. `ascii` asks for text where the format has both forms.
+pub(crate) fn save(
+    path: &Path,
+    mesh: &Mesh,
+    results: &Results,
+    format: Format,
+    ascii: bool,
+) -> Result<Vec<String>, WriteError> {
+    let mut output = Output::new(mesh, results, format, ascii);
+    write_atomically(path, |sink| {
+        if !format::is_gz(path) {
+            return write(&mut output, sink);
+        }
+        let mut packer = GzEncoder::new(sink, Compression::new(3));
+        write(&mut output, &mut packer)?;
+        packer.try_finish()
+    })?;
+    Ok(output.into_warnings())
+}
+
+fn write(output: &mut Output, sink: &mut dyn Write) -> io::Result<()> {
+    match output.format {
+        Format::Obj => obj::write(output, sink),
+        Format::Ply => ply::write(output, sink),
+        Format::Stl => stl::write(output, sink),
+        Format::Off => off::write(output, sink),
+        Format::Curv => freesurfer::write_curv(output, sink),
+        Format::Csv => csv::write(output, sink),
+        Format::Gltf => Err(io::Error::other("glTF is written in its binary form only; use .glb")),
+        Format::FreeSurfer => {
+            Err(io::Error::other("FreeSurfer surfaces are only read; use .gii, which FreeSurfer reads"))
+        }
+        _ => Err(io::Error::other("not written yet")),
+    }
+}
+
+fn is_standard_stream(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}

@@ -1,0 +1,274 @@
+//! Two parallel passes over blocks of lines. The first counts vertices, so that the second knows where each block's
+//! vertices go and what its relative indices mean.
+
+use std::borrow::Cow;
+
+use memchr::{memchr, memchr_iter, memrchr};
+use rayon::prelude::*;
+
+use super::{LIBRARY, SECTIONS};
+use crate::io::error::{Parsed, quoted, refuse};
+use crate::io::output::INPUT_NORMALS;
+use crate::io::source::Reading;
+use crate::io::text::{self, Cursor};
+use crate::mesh::{Attribute, Mesh, Polygons, Role, Section, Texture, Values, concat, split_mut};
+
+pub fn read(bytes: &[u8], reading: &mut Reading) -> Parsed<Mesh> {
+    if memchr(0, &bytes[..bytes.len().min(32)]).is_some() {
+        refuse!("this is binary data, but OBJ is text");
+    }
+    text::parse(bytes, |text| parse(&join_continued_lines(text), reading))
+}
+
+/// Blanks out each backslash that ends a line, and that line's end. Offsets do not change.
+fn join_continued_lines(text: &[u8]) -> Cow<'_, [u8]> {
+    let mut joined = Cow::Borrowed(text);
+    for at in memchr_iter(b'\\', text) {
+        let mut cursor = Cursor::new(text);
+        cursor.at = at + 1;
+        cursor.skip_blanks();
+        if !cursor.rest().starts_with(b"\n") {
+            continue;
+        }
+        cursor.skip_line();
+        let end = cursor.at;
+        // A Windows folder at the end of a comment or a name must not swallow the next statement.
+        let line = &text[memrchr(b'\n', &text[..at]).map_or(0, |end| end + 1)..at];
+        if !line.contains(&b'#') && !matches!(cursor.word(), b"v" | b"vt" | b"f") {
+            joined.to_mut()[at..end].fill(b' ');
+        }
+    }
+    joined
+}
+
+/// How many `v` and `vt` statements there are in some stretch of the file.
+#[derive(Clone, Copy, Default)]
+struct Counts {
+    vertices: usize,
+    uvs: usize,
+}
+
+fn count(mut cursor: Cursor) -> Counts {
+    let mut counts = Counts::default();
+    while cursor.more() {
+        match cursor.word() {
+            b"v" | b"V" => counts.vertices += 1,
+            b"vt" | b"VT" => counts.uvs += 1,
+            _ => {}
+        }
+        cursor.skip_line();
+    }
+    counts
+}
+
+fn parse(text: &[u8], reading: &mut Reading) -> Parsed<Mesh> {
+    let cursors = Cursor::new(text).blocks();
+    let counts: Vec<Counts> = cursors.par_iter().copied().map(count).collect();
+    let mut total = Counts::default();
+    let advance = |own: &Counts| {
+        let after = Counts { vertices: total.vertices + own.vertices, uvs: total.uvs + own.uvs };
+        std::mem::replace(&mut total, after)
+    };
+    let before: Vec<Counts> = counts.iter().map(advance).collect();
+
+    let mut positions = vec![[0.0; 3]; total.vertices];
+    let mut uvs = vec![[0.0; 3]; total.uvs];
+    let position_places = split_mut(&mut positions, counts.iter().map(|own| own.vertices));
+    let uv_places = split_mut(&mut uvs, counts.iter().map(|own| own.uvs));
+    let blocks: Vec<Parsed<Block>> = (cursors, before, position_places, uv_places)
+        .into_par_iter()
+        .map(|(cursor, before, positions, uvs)| Block::parse(cursor, before, total, positions, uvs))
+        .collect();
+    let blocks = blocks.into_iter().collect::<Parsed<Vec<Block>>>()?;
+    Ok(assemble(positions, uvs, blocks, reading))
+}
+
+/// What a block of lines holds, besides the positions and texture coordinates that it fills in.
+#[derive(Default)]
+struct Block<'a> {
+    polygons: Polygons,
+    /// One for each corner, if the file has any texture coordinates.
+    corner_uvs: Vec<u32>,
+    colors: Vec<(usize, [f32; 4])>,
+    sections: Vec<Section>,
+    libraries: Vec<&'a [u8]>,
+    omitted: Vec<&'static str>,
+    unknown: Option<&'a [u8]>,
+}
+
+impl<'a> Block<'a> {
+    fn parse(
+        mut cursor: Cursor<'a>,
+        before: Counts,
+        total: Counts,
+        positions: &mut [[f64; 3]],
+        uvs: &mut [[f64; 3]],
+    ) -> Parsed<Self> {
+        let mut block = Self::default();
+        let mut seen = before;
+        while cursor.more() {
+            let start = cursor;
+            match cursor.word() {
+                b"v" | b"V" => {
+                    positions[seen.vertices - before.vertices] = cursor.point()?;
+                    if cursor.more_on_line() {
+                        block.vertex_extras(&mut cursor, seen.vertices)?;
+                    }
+                    seen.vertices += 1;
+                }
+                b"vt" | b"VT" => {
+                    for value in &mut uvs[seen.uvs - before.uvs] {
+                        *value = if cursor.more_on_line() { cursor.real()? } else { 0.0 };
+                    }
+                    seen.uvs += 1;
+                }
+                b"f" | b"F" | b"fo" => block.face(&mut cursor, seen, total)?,
+                b"vn" | b"VN" => block.omit(INPUT_NORMALS),
+                // Skipping a mangled vertex would shift every index after it.
+                [b'v' | b'f', b'0'..=b'9' | b'-' | b'+' | b'.' | b',' | b';' | 0x80.., ..]
+                | [b'0'..=b'9' | b'-', ..] => {
+                    return Err(start.expected("a keyword such as `v` or `f`, and then a space"));
+                }
+                keyword => block.other_statement(keyword, &mut cursor)?,
+            }
+            cursor.skip_line();
+        }
+        Ok(block)
+    }
+
+    /// After a position may come a weight, which only curves use, or a colour.
+    fn vertex_extras(&mut self, cursor: &mut Cursor, vertex: usize) -> Parsed<()> {
+        let mut color = [f32::NAN; 4];
+        let mut count = 0;
+        while cursor.more_on_line() {
+            color[count.min(3)] = cursor.real()? as f32;
+            count += 1;
+        }
+        match count {
+            1 => {}
+            3 | 4 => self.colors.push((vertex, color)),
+            _ => self.omit("extra numbers on `v` lines"),
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn face(&mut self, cursor: &mut Cursor, seen: Counts, total: Counts) -> Parsed<()> {
+        while cursor.more_on_line() {
+            let start = *cursor;
+            let malformed = || start.expected("a corner such as `7`, `7/2` or `7/2/5`");
+            let vertex = signed(cursor).ok_or_else(malformed)?;
+            let mut uv = None;
+            if cursor.peek() == b'/' {
+                cursor.at += 1;
+                uv = signed(cursor);
+                if cursor.peek() == b'/' {
+                    cursor.at += 1;
+                    signed(cursor);
+                }
+            }
+            let vertex = if cursor.at_word_end() {
+                vertex
+            } else {
+                *cursor = start;
+                cursor.integer().map_err(|_| malformed())?
+            };
+            self.polygons.push_corner(resolve(vertex, seen.vertices, total.vertices, "vertex", cursor)?);
+            // Some exporters write texture indices without any `vt`, or 0 for none.
+            if total.uvs > 0 {
+                self.corner_uvs.push(match uv {
+                    None | Some(0) => Texture::NONE,
+                    Some(uv) => resolve(uv, seen.uvs, total.uvs, "texture coordinate", cursor)?,
+                });
+            }
+        }
+        self.polygons.close();
+        Ok(())
+    }
+
+    fn other_statement(&mut self, keyword: &'a [u8], cursor: &mut Cursor<'a>) -> Parsed<()> {
+        let is = |name: &str| keyword.eq_ignore_ascii_case(name.as_bytes());
+        if let Some(&(_, kind)) = SECTIONS.iter().find(|(name, _)| is(name)) {
+            self.sections.push(Section { kind, name: cursor.name()?.to_vec(), first_face: self.polygons.len() });
+        } else if is("mtllib") {
+            self.libraries.push(cursor.name()?);
+        } else if is("l") || is("p") {
+            self.omit("lines and points");
+        } else if FREE_FORM.split(' ').any(is) {
+            self.omit("free-form curves and surfaces");
+        } else if RENDERING.split(' ').any(is) {
+            self.omit("rendering settings");
+        } else {
+            self.unknown.get_or_insert(keyword);
+        }
+        Ok(())
+    }
+
+    fn omit(&mut self, what: &'static str) {
+        if !self.omitted.contains(&what) {
+            self.omitted.push(what);
+        }
+    }
+}
+
+const FREE_FORM: &str = "vp cstype deg bmat step curv curv2 surf parm trim hole scrv sp end con mg ctech stech";
+const RENDERING: &str = "bevel c_interp d_interp lod maplib usemap shadow_obj trace_obj";
+
+#[inline]
+fn signed(cursor: &mut Cursor) -> Option<i64> {
+    let sign = cursor.peek();
+    cursor.at += usize::from(sign == b'-' || sign == b'+');
+    cursor.digits().map(|value| if sign == b'-' { -value } else { value })
+}
+
+/// Positive indices count from the start of the file, and negative ones back from this line.
+#[inline]
+fn resolve(index: i64, seen: usize, total: usize, what: &str, cursor: &Cursor) -> Parsed<u32> {
+    let resolved = if index < 0 { seen as i64 + index } else { index - 1 };
+    if (resolved as u64) < total as u64 {
+        return Ok(resolved as u32);
+    }
+    Err(match index {
+        0 => cursor.fault(format_args!("face uses {what} 0, but OBJ counts from 1")),
+        1.. => cursor.fault(format_args!("face uses {what} {index}, but the file has {total}")),
+        _ => cursor.fault(format_args!("face uses {what} {index}, but only {seen} come before it")),
+    })
+}
+
+fn assemble(positions: Vec<[f64; 3]>, uvs: Vec<[f64; 3]>, blocks: Vec<Block>, reading: &mut Reading) -> Mesh {
+    let polygons = Polygons::concat(&blocks.iter().map(|block| &block.polygons).collect::<Vec<_>>());
+    let mut mesh = Mesh::unchecked(positions, polygons);
+    let of_corner = concat(&blocks.iter().map(|block| &block.corner_uvs[..]).collect::<Vec<_>>());
+    if of_corner.iter().any(|&uv| uv != Texture::NONE) {
+        mesh.texture = Some(Texture { table: uvs, of_corner });
+    } else if !uvs.is_empty() {
+        mesh.omit("texture coordinates that no face uses");
+    }
+    mesh.vertex_attributes.extend(colors(&blocks, mesh.positions.len()));
+    if let Some(keyword) = blocks.iter().find_map(|block| block.unknown) {
+        reading.warnings.push(format!("skipped lines that are not OBJ; the first starts with {}", quoted(keyword)));
+    }
+    let mut faces = 0;
+    for block in blocks {
+        let moved = |section: Section| Section { first_face: faces + section.first_face, ..section };
+        mesh.sections.extend(block.sections.into_iter().map(moved));
+        block.libraries.into_iter().for_each(|library| mesh.add_remnant(LIBRARY, library));
+        block.omitted.into_iter().for_each(|what| mesh.omit(what));
+        faces += block.polygons.len();
+    }
+    mesh
+}
+
+/// Vertices without a colour, among others that have one, are white.
+fn colors(blocks: &[Block], vertices: usize) -> Option<Attribute> {
+    let given = || blocks.iter().flat_map(|block| &block.colors);
+    given().next()?;
+    let width = if given().any(|(_, color)| !color[3].is_nan()) { 4 } else { 3 };
+    let white = if given().any(|(_, color)| color.iter().any(|&channel| channel >= 2.0)) { 255.0 } else { 1.0 };
+    let mut values = vec![white; width * vertices];
+    for (vertex, color) in given() {
+        let color = color.map(|channel| if channel.is_nan() { white } else { channel });
+        values[width * vertex..][..width].copy_from_slice(&color[..width]);
+    }
+    Some(Attribute::in_role(Role::Color, width, Values::F32(values)))
+}

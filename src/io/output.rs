@@ -1,0 +1,168 @@
+//! Decides what goes into a file: results replace the input's attributes, and what the format cannot hold is named.
+
+use std::collections::HashSet;
+use std::io;
+
+use super::Format;
+use super::error::quoted;
+use super::field::{Field, is_exact_in_f32, suits_f32};
+use crate::mesh::{Attribute, Mesh, Results, Role, SectionKind};
+
+/// A reader's note in [`Mesh::omitted`] for normals that it skipped. They are no loss if new ones are written.
+pub const INPUT_NORMALS: &str = "the input's normals";
+
+/// What a writer is to write. It gets only the fields that its format holds.
+pub struct Output<'a> {
+    pub mesh: &'a Mesh,
+    pub results: &'a Results,
+    pub format: Format,
+    pub ascii: bool,
+    pub vertex_fields: Vec<Field<'a>>,
+    pub face_fields: Vec<Field<'a>>,
+    pub warnings: Vec<String>,
+    /// In words: what the file will lack.
+    pub dropped: Vec<String>,
+}
+
+impl<'a> Output<'a> {
+    pub fn new(mesh: &'a Mesh, results: &'a Results, format: Format, ascii: bool) -> Self {
+        let as_f32 = format != Format::Csv;
+        let computed = |attributes: &'a [Attribute]| attributes.iter().map(move |field| Field::computed(field, as_f32));
+        let normals = results.normals.iter().map(|normals| Field::normals(normals, as_f32));
+        let mut output = Self {
+            mesh,
+            results,
+            format,
+            ascii,
+            vertex_fields: normals.chain(computed(&results.vertex_fields)).collect(),
+            face_fields: computed(&results.face_fields).collect(),
+            warnings: Vec::new(),
+            dropped: Vec::new(),
+        };
+        // A table of values does not stand in for the mesh, so it drops nothing of it.
+        if !matches!(format, Format::Csv | Format::Curv) {
+            add_unreplaced(&mut output.vertex_fields, &mesh.vertex_attributes);
+            add_unreplaced(&mut output.face_fields, &mesh.face_attributes);
+            output.drop_fields();
+            output.drop_structure();
+        }
+        output
+    }
+
+    fn drop_fields(&mut self) {
+        use Format::*;
+        let format = self.format;
+        let on_vertices = |field: &Field| match field.role {
+            Role::Plain => format.holds_vertex_fields(),
+            _ => format != Stl,
+        };
+        let on_faces = |field: &Field| match format {
+            Ply | Vtk | Vtp => true,
+            Off => field.role == Role::Color,
+            Stl => field.name == super::stl::ATTRIBUTE && !self.ascii,
+            _ => false,
+        };
+        // Normals and face results are extras "where the format can", and STL has normals of its own.
+        let lost = self.vertex_fields.extract_if(.., |field| !on_vertices(field));
+        self.dropped.extend(lost.map(|field| describe(&field, "vertex")));
+        let lost = self.face_fields.extract_if(.., |field| !on_faces(field)).filter(|field| !field.is_result);
+        self.dropped.extend(lost.map(|field| describe(&field, "face")));
+    }
+
+    fn drop_structure(&mut self) {
+        use Format::*;
+        let (mesh, format) = (self.mesh, self.format);
+        let has = |kind| mesh.sections.iter().any(|section| section.kind == kind);
+        let objects = mesh.sections.iter().filter(|section| section.kind == SectionKind::Object).count();
+        let losses = [
+            (mesh.texture.is_some() && !matches!(format, Obj | Ply | Glb), "texture coordinates"),
+            (objects > 1 && !(matches!(format, Obj | Glb) || format == Stl && self.ascii), "objects"),
+            (has(SectionKind::Group) && format != Obj, "groups"),
+            (has(SectionKind::Material) && !matches!(format, Obj | Glb), "materials"),
+        ];
+        self.dropped.extend(losses.into_iter().filter(|&(lost, _)| lost).map(|(_, what)| what.to_owned()));
+        let is_replaced = |what: &str| what == INPUT_NORMALS && self.results.normals.is_some();
+        self.dropped.extend(mesh.omitted.iter().filter(|what| !is_replaced(what)).cloned());
+        if matches!(format, Stl | Glb | Gifti) && mesh.polygons.as_triangles().is_none() {
+            self.warnings.push(format!("{format} holds only triangles, so the polygons were cut into them"));
+        }
+    }
+
+    /// Takes the first vertex field in a role, for a format that has one place for it.
+    pub fn take_vertex_field(&mut self, role: Role) -> Option<Field<'a>> {
+        let index = self.vertex_fields.iter().position(|field| field.role == role)?;
+        Some(self.vertex_fields.remove(index))
+    }
+
+    /// Gives up the vertex fields that have not been taken.
+    pub fn drop_vertex_fields(&mut self) {
+        self.dropped.extend(self.vertex_fields.drain(..).map(|field| describe(&field, "vertex")));
+    }
+
+    /// For a format that has only `f32`: warns if that moves a vertex, and refuses if it would wreck the mesh.
+    pub fn round_positions(&mut self) -> io::Result<()> {
+        let (coordinates, format) = (self.mesh.positions.as_flattened(), self.format);
+        if is_exact_in_f32(coordinates) {
+            return Ok(());
+        }
+        if !suits_f32(coordinates) {
+            return Err(io::Error::other(format!(
+                "the coordinates are out of range for {format}'s 32-bit numbers; use PLY"
+            )));
+        }
+        let shift = coordinates.iter().map(|&x| (f64::from(x as f32) - x).abs()).fold(0.0, f64::max);
+        self.warnings.push(format!("{format} holds 32-bit coordinates, so they were rounded by up to {shift:.1e}"));
+        Ok(())
+    }
+
+    pub fn into_warnings(mut self) -> Vec<String> {
+        const MOST: usize = 16;
+        if self.dropped.len() > MOST + 1 {
+            let more = self.dropped.split_off(MOST).len();
+            self.dropped.push(format!("and {more} more"));
+        }
+        if !self.dropped.is_empty() {
+            self.warnings.push(format!("dropped from the {} output: {}", self.format, self.dropped.join(", ")));
+        }
+        self.warnings
+    }
+}
+
+fn describe(field: &Field, place: &str) -> String {
+    match field.role {
+        Role::Plain => format!("{place} values {}", quoted(&field.name)),
+        Role::Normal => format!("{place} normals"),
+        Role::Color => format!("{place} colours"),
+        Role::Uv => "texture coordinates".to_owned(),
+    }
+}
+
+/// Adds the input's attributes, except those that a result replaces by name or by role.
+fn add_unreplaced<'a>(fields: &mut Vec<Field<'a>>, attributes: &'a [Attribute]) {
+    let replaces = |result: &Field, old: &Field| {
+        result.name == old.name
+            || result.role != Role::Plain && result.role == old.role
+            || result.columns.iter().any(|column| old.columns.contains(column))
+    };
+    let kept: Vec<_> =
+        attributes.iter().map(Field::kept).filter(|old| !fields.iter().any(|result| replaces(result, old))).collect();
+    fields.extend(kept);
+}
+
+/// Hands out names that are safe in a header and differ from one another.
+#[derive(Default)]
+pub struct Names(HashSet<String>);
+
+impl Names {
+    /// `name`, with `_` for each letter that is not `allowed`, and with a number if it is taken.
+    pub fn claim(&mut self, name: &str, allowed: impl Fn(char) -> bool) -> String {
+        let base = if name.is_empty() { "unnamed".to_owned() } else { name.replace(|letter| !allowed(letter), "_") };
+        let mut name = base.clone();
+        let mut copies = 1;
+        while !self.0.insert(name.clone()) {
+            copies += 1;
+            name = format!("{base}_{copies}");
+        }
+        name
+    }
+}

@@ -1,0 +1,170 @@
+//! Text bodies. A row is normally a line, so counting lines tells each block which rows it holds, and the blocks
+//! are parsed in parallel. The format also lets rows wrap freely; that is tried if lines do not work out.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::header::{Element, Header, Kind, Use};
+use super::{RESTART, Rows};
+use crate::io::error::{Fault, Parsed, quoted};
+use crate::io::text::{self, Cursor};
+use crate::mesh::{Polygons, Values, concat};
+
+pub fn decode(bytes: &[u8], header: &Header) -> Parsed<Vec<Rows>> {
+    text::parse(bytes, |text| {
+        let mut body = Cursor::new(text);
+        body.at = header.end.min(text.len());
+        let parts = by_lines(body, header).or_else(|fault| by_words(body, header).ok_or(fault))?;
+        Ok(header.elements.iter().zip(parts).map(|(element, parts)| join(element, &parts)).collect())
+    })
+}
+
+/// Consecutive rows of one element.
+#[derive(Default)]
+struct Part {
+    rows: Rows,
+    /// The properties used as values, row after row.
+    values: Vec<f64>,
+}
+
+/// An element without properties has nothing on its lines.
+fn line_count(element: &Element) -> usize {
+    if element.properties.is_empty() { 0 } else { element.count }
+}
+
+/// The parts of each element.
+fn by_lines(body: Cursor, header: &Header) -> Parsed<Vec<Vec<Part>>> {
+    let blocks = body.blocks();
+    let counts: Vec<usize> = blocks.par_iter().map(|block| block.count_lines()).collect();
+    let (block_lines, element_lines) = (ranges(counts), ranges(header.elements.iter().map(line_count)));
+    let (found, declared) = (end(&block_lines), end(&element_lines));
+    let vertices = header.vertex_count();
+
+    let parse_block = |(mut cursor, lines): (Cursor, Range<usize>)| {
+        let mut parts = Vec::new();
+        for (index, (element, own)) in header.elements.iter().zip(&element_lines).enumerate() {
+            if let count @ 1.. = own.end.min(lines.end).saturating_sub(own.start.max(lines.start)) {
+                parts.push((index, parse_rows::<true>(&mut cursor, element, count, vertices)?));
+            }
+        }
+        if cursor.more() && lines.start <= declared {
+            return Err(cursor.fault(format_args!("the header declares {declared} rows, but the file has {found}")));
+        }
+        Ok(parts)
+    };
+    let parsed: Vec<Parsed<_>> = blocks.into_par_iter().zip(block_lines).map(parse_block).collect();
+    let mut elements: Vec<Vec<Part>> = header.elements.iter().map(|_| Vec::new()).collect();
+    for parts in parsed {
+        parts?.into_iter().for_each(|(index, part)| elements[index].push(part));
+    }
+    if let Some((element, own)) = header.elements.iter().zip(&element_lines).find(|(_, own)| own.end > found) {
+        let (present, rows) = (found - own.start, element.rows());
+        let cause = format!("the file is cut short: it ends after {present} of its {} {rows}", element.count);
+        return Err(Fault::new(cause).at(usize::MAX));
+    }
+    Ok(elements)
+}
+
+fn ranges(counts: impl IntoIterator<Item = usize>) -> Vec<Range<usize>> {
+    counts.into_iter().scan(0, |end, count| Some(std::mem::replace(end, *end + count)..*end)).collect()
+}
+
+fn end(ranges: &[Range<usize>]) -> usize {
+    ranges.last().map_or(0, |range| range.end)
+}
+
+/// Succeeds only if the words come out exactly even, so that a missing number cannot shift the rest unnoticed.
+fn by_words(mut body: Cursor, header: &Header) -> Option<Vec<Vec<Part>>> {
+    let vertices = header.vertex_count();
+    let parse =
+        |element| parse_rows::<false>(&mut body, element, line_count(element), vertices).ok().map(|part| vec![part]);
+    let elements = header.elements.iter().map(parse).collect::<Option<_>>()?;
+    (!body.more()).then_some(elements)
+}
+
+fn parse_rows<const BY_LINE: bool>(
+    cursor: &mut Cursor,
+    element: &Element,
+    count: usize,
+    vertices: usize,
+) -> Parsed<Part> {
+    let mut part = Part::default();
+    let mut here = *cursor;
+    for _ in 0..count {
+        here.more();
+        part.parse_row::<BY_LINE>(&mut here, element, vertices)?;
+        if BY_LINE && here.more_on_line() {
+            let name = quoted(&element.name);
+            return Err(here.expected(&format!("the end of the line, as the header declares no more for a {name}")));
+        }
+    }
+    *cursor = here;
+    Ok(part)
+}
+
+impl Part {
+    #[inline]
+    fn parse_row<const BY_LINE: bool>(
+        &mut self,
+        cursor: &mut Cursor,
+        element: &Element,
+        vertices: usize,
+    ) -> Parsed<()> {
+        #[inline(always)]
+        fn next<'c, 'a, const BY_LINE: bool>(cursor: &'c mut Cursor<'a>) -> &'c mut Cursor<'a> {
+            if !BY_LINE {
+                cursor.more();
+            }
+            cursor
+        }
+        let mut position = [0.0; 3];
+        for property in &element.properties {
+            let length = if property.length.is_some() { next::<BY_LINE>(cursor).count()? } else { 1 };
+            match property.used_as {
+                Use::Coordinate(axis) => position[axis] = next::<BY_LINE>(cursor).coordinate()?,
+                Use::Value => self.values.push(next::<BY_LINE>(cursor).real()?),
+                Use::Corners => {
+                    for _ in 0..length {
+                        let restarts = element.kind == Kind::Strips && next::<BY_LINE>(cursor).accept("-1");
+                        self.rows.lists.push_corner(if restarts {
+                            RESTART
+                        } else {
+                            next::<BY_LINE>(cursor).vertex(vertices)?
+                        });
+                    }
+                    self.rows.lists.close();
+                }
+                Use::Uvs => {
+                    for _ in 0..length {
+                        self.rows.uvs.push(next::<BY_LINE>(cursor).real()?);
+                    }
+                    self.rows.uv_counts.push(length as u32);
+                }
+                Use::Nothing => (0..length).try_for_each(|_| next::<BY_LINE>(cursor).real().map(drop))?,
+            }
+        }
+        if element.kind == Kind::Vertices {
+            self.rows.positions.push(position);
+        }
+        Ok(())
+    }
+}
+
+fn join(element: &Element, parts: &[Part]) -> Rows {
+    fn each<'a, T: ?Sized>(parts: &'a [Part], get: impl Fn(&'a Rows) -> &'a T) -> Vec<&'a T> {
+        parts.iter().map(|part| get(&part.rows)).collect()
+    }
+    let properties: Vec<_> = element.properties.iter().filter(|property| property.used_as == Use::Value).collect();
+    let column = |k: usize| {
+        let values = parts.iter().flat_map(|part| part.values.iter().skip(k).step_by(properties.len()));
+        Values::declared(properties[k].scalar, values.copied().collect())
+    };
+    Rows {
+        positions: concat(&each(parts, |rows| &rows.positions[..])),
+        lists: Polygons::concat(&each(parts, |rows| &rows.lists)),
+        uvs: concat(&each(parts, |rows| &rows.uvs[..])),
+        uv_counts: concat(&each(parts, |rows| &rows.uv_counts[..])),
+        columns: (0..properties.len()).into_par_iter().map(column).collect(),
+    }
+}

@@ -1,0 +1,126 @@
+//! Gets a file's bytes into memory: from disk, a pipe or gzip, and from the companion files that it names.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Component, Path};
+
+use flate2::bufread::MultiGzDecoder;
+
+use super::error::{Fault, Parsed, quoted, refuse};
+use super::limits::{self, Allowance};
+
+/// What a reader needs besides the bytes.
+pub struct Reading<'a> {
+    pub path: &'a Path,
+    pub allowance: Allowance,
+    pub warnings: Vec<String>,
+}
+
+impl Reading<'_> {
+    /// A file that the mesh file names. It must lie in or below that file's folder, links followed, so that a
+    /// downloaded mesh cannot copy a private file into an output.
+    pub fn companion(&mut self, name: &str) -> Parsed<Vec<u8>> {
+        let in_context = |fault: Fault| fault.within(format_args!("the external file {}", quoted(name)));
+        let bytes = self.read_companion(Path::new(name)).map_err(in_context)?;
+        self.allowance.add_file(bytes.len());
+        Ok(bytes)
+    }
+
+    fn read_companion(&self, name: &Path) -> Parsed<Vec<u8>> {
+        const OUTSIDE: &str = "it must lie in or below the folder of the mesh";
+        if super::is_standard_stream(self.path) {
+            refuse!("standard input has no folder to find it in");
+        }
+        if !name.components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir)) {
+            refuse!("{OUTSIDE}");
+        }
+        let folder = super::folder_of(self.path).canonicalize().map_err(unreadable)?;
+        let path = folder.join(name).canonicalize().map_err(unreadable)?;
+        if !path.starts_with(&folder) {
+            refuse!("{OUTSIDE}");
+        }
+        if !path.is_file() {
+            refuse!("it is not a regular file");
+        }
+        read(&path)
+    }
+}
+
+fn unreadable(error: io::Error) -> Fault {
+    Fault::new(format_args!("cannot read: {error}"))
+}
+
+pub fn read(path: &Path) -> Parsed<Vec<u8>> {
+    if super::is_standard_stream(path) {
+        return read_stream(io::stdin().lock());
+    }
+    let file = File::open(path).map_err(unreadable)?;
+    let metadata = file.metadata().map_err(unreadable)?;
+    if !metadata.is_file() {
+        return read_stream(file);
+    }
+    let size = usize::try_from(metadata.len()).unwrap_or(usize::MAX);
+    limits::at_most(size, limits::FILE_BYTES, "bytes")?;
+    let mut bytes = bytemuck::try_zeroed_vec(size).map_err(|()| unreadable(io::ErrorKind::OutOfMemory.into()))?;
+    fill(&file, &mut bytes).map_err(unreadable)?;
+    Ok(bytes)
+}
+
+/// Copying from the page cache into new memory is bound by the processor, so all threads share it.
+#[cfg(unix)]
+fn fill(file: &File, bytes: &mut [u8]) -> io::Result<()> {
+    use rayon::prelude::*;
+    use std::os::unix::fs::FileExt;
+    const BLOCK: usize = 4 << 20;
+    bytes.par_chunks_mut(BLOCK).enumerate().try_for_each(|(k, block)| file.read_exact_at(block, (k * BLOCK) as u64))
+}
+
+#[cfg(not(unix))]
+fn fill(mut file: &File, bytes: &mut [u8]) -> io::Result<()> {
+    file.read_exact(bytes)
+}
+
+/// Appends up to a block more. Running out of memory is an error like any other.
+fn read_block(stream: &mut impl Read, bytes: &mut Vec<u8>) -> io::Result<bool> {
+    const BLOCK: usize = 1 << 20;
+    bytes.try_reserve(BLOCK)?;
+    Ok(stream.take(BLOCK as u64).read_to_end(bytes)? > 0)
+}
+
+fn read_stream(mut stream: impl Read) -> Parsed<Vec<u8>> {
+    let mut bytes = Vec::new();
+    while read_block(&mut stream, &mut bytes).map_err(unreadable)? {
+        limits::at_most(bytes.len(), limits::FILE_BYTES, "bytes")?;
+    }
+    Ok(bytes)
+}
+
+pub fn is_gzip(bytes: &[u8]) -> bool {
+    bytes.starts_with(&[0x1F, 0x8B, 8])
+}
+
+/// Holds the output against the input used so far, so that a bomb is refused early whatever its size.
+pub fn gunzip(packed: &[u8]) -> Parsed<Vec<u8>> {
+    let mut decoder = MultiGzDecoder::new(packed);
+    let mut bytes = Vec::new();
+    while read_block(&mut decoder, &mut bytes).map_err(|error| Fault::new(error).within("cannot unpack gzip"))? {
+        if bytes.len() > limits::expanded_size(packed.len() - decoder.get_ref().len()) {
+            return Err(limits::expands_too_far());
+        }
+    }
+    Ok(bytes)
+}
+
+/// The first bytes of a regular file, decompressed, and its size where that is known. Never touches a pipe.
+pub fn head(path: &Path, length: usize) -> Option<(Vec<u8>, Option<usize>)> {
+    let size = path.metadata().ok().filter(|file| file.is_file() && !super::is_standard_stream(path))?.len();
+    let mut stored = Vec::new();
+    File::open(path).ok()?.take(length as u64).read_to_end(&mut stored).ok()?;
+    if !is_gzip(&stored) {
+        return Some((stored, usize::try_from(size).ok()));
+    }
+    let mut bytes = Vec::new();
+    // The stream is cut short, so an error is usual; what came before it is what counts.
+    let whole = MultiGzDecoder::new(&stored[..]).take(length as u64).read_to_end(&mut bytes).ok();
+    Some((bytes, whole.filter(|&size| size < length)))
+}
