@@ -7,6 +7,7 @@ mod analytic;
 mod closest;
 mod contour;
 mod grid;
+mod parse;
 mod relaxed;
 #[cfg(test)]
 mod tests;

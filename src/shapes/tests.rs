@@ -146,3 +146,14 @@ fn coarse_meshes_of_a_sharp_rim_do_not_fold() {
         }
     }
 }
+
+#[test]
+fn shapes_are_parsed_or_refused_with_the_cause() {
+    assert_eq!("torus:2,0.5,4".parse(), Ok(Shape::Torus { major: 2.0, minor: 0.5, squash: 4.0 }));
+    assert_eq!("torus".parse::<Shape>(), "torus:1, .5".parse());
+    assert_eq!("sphere:1e3".parse(), Ok(Shape::Sphere { radius: 1000.0 }));
+    let refused = [("torus:1,1", "below"), ("sphere:-1", "'-1'"), ("sphere:nan", "'nan'"), ("ellipsoid:1,2", "A,B,C")];
+    for (text, cause) in refused {
+        assert!(text.parse::<Shape>().unwrap_err().contains(cause), "{text}");
+    }
+}
