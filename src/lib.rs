@@ -2,6 +2,7 @@
 
 mod io;
 mod mesh;
+mod picture;
 mod shapes;
 
 pub use io::{Format, ReadError, WriteError};

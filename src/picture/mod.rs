@@ -1,0 +1,51 @@
+//! Pictures of fields on meshes: a PNG drawn on the CPU, a self-contained viewer page, vertex colours, and line plots.
+//!
+//! All of them take plain arrays, and the first three share one choice of colours and range, so that a field looks
+//! the same wherever it is shown.
+
+mod camera;
+mod image;
+mod page;
+pub(crate) mod plot;
+mod scale;
+mod scene;
+#[cfg(test)]
+mod tests;
+mod ticks;
+
+use crate::Vec3;
+pub(crate) use image::png;
+pub(crate) use page::html;
+pub(crate) use scale::{Scale, normal_color};
+pub(crate) use scene::{Field, Kind, Panel, Scene, Site};
+
+/// What the surface is coloured by.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Paint {
+    /// One colour, so that only the shading shows.
+    Plain,
+    /// The normal's x, y and z as red, green and blue.
+    Normals,
+    /// The field with this index in each panel.
+    Field(usize),
+}
+
+/// How a scene is drawn. The page starts from these choices and lets its reader change them.
+#[derive(Clone, Debug)]
+pub(crate) struct Style {
+    pub(crate) paint: Paint,
+    /// The values at the ends of the colour bar. By default they leave out the outliers.
+    pub(crate) range: Option<[f64; 2]>,
+    /// The direction from the mesh to the eye. By default, an oblique view of its broadest side.
+    pub(crate) view: Option<Vec3>,
+    pub(crate) up: Option<Vec3>,
+    /// The PNG's width and height in pixels. By default it depends on the number of panels.
+    pub(crate) size: Option<[u32; 2]>,
+    pub(crate) wireframe: bool,
+}
+
+impl Style {
+    pub(crate) fn new(paint: Paint) -> Self {
+        Self { paint, range: None, view: None, up: None, size: None, wireframe: false }
+    }
+}

@@ -1,0 +1,126 @@
+//! From values to colours, over a range that outliers do not spoil.
+
+use super::{Kind, ticks};
+use crate::Vec3;
+
+/// The colour of a value that is not finite.
+pub(super) const UNDEFINED: [u8; 3] = [140, 140, 140];
+/// The colour of a surface that shows no field.
+pub(super) const PLAIN: [u8; 3] = [214, 206, 194];
+
+/// The share of the area that may lie beyond each end of the default range.
+const OUTLIERS: f64 = 0.02;
+/// Enough values to place a percentile well within the rounding of the range.
+const SAMPLE_SIZE: usize = 100_000;
+/// The widest default range of a logarithmic scale.
+const MAX_RATIO: f64 = 1e4;
+
+/// A colour map with its range.
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
+pub(crate) struct Scale {
+    pub(super) kind: Kind,
+    pub(super) low: f64,
+    pub(super) high: f64,
+}
+
+impl Scale {
+    /// The scale for values that stand for the given areas: over `range` if there is one, otherwise over all but
+    /// their outliers.
+    pub(crate) fn new(kind: Kind, values: &[f64], areas: &[f64], negligible: f64, range: Option<[f64; 2]>) -> Self {
+        Self::of_distribution(kind, &weighted_sample(values, areas), negligible, range)
+    }
+
+    pub(super) fn of_distribution(kind: Kind, sample: &[(f64, f64)], negligible: f64, range: Option<[f64; 2]>) -> Self {
+        let [low, high] = range.unwrap_or_else(|| robust_range(kind, sample, negligible));
+        let suits = match kind {
+            Kind::Signed => low < 0.0 && high > 0.0,
+            Kind::Linear => true,
+            Kind::Logarithmic => low > 0.0,
+        };
+        Self { kind: if suits { kind } else { Kind::Linear }, low, high }
+    }
+
+    /// Where a value lies on the colour bar: 0 at its low end and 1 at its high end.
+    pub(super) fn position(&self, value: f64) -> f64 {
+        match self.kind {
+            Kind::Logarithmic => (value.max(f64::MIN_POSITIVE) / self.low).ln() / (self.high / self.low).ln(),
+            _ => (value - self.low) / (self.high - self.low),
+        }
+    }
+
+    pub(crate) fn color(&self, value: f64) -> [u8; 3] {
+        if value.is_finite() { self.color_at(self.position(value)) } else { UNDEFINED }
+    }
+
+    /// The colour at a position on the bar. Zero keeps the middle colour even if the range is lopsided.
+    pub(super) fn color_at(&self, position: f64) -> [u8; 3] {
+        let position = position.clamp(0.0, 1.0);
+        if self.kind != Kind::Signed {
+            return colorous::VIRIDIS.eval_continuous(position).as_array();
+        }
+        let signed = (self.low + position * (self.high - self.low)) / self.high.max(-self.low);
+        // The map's very ends are too dark to show any shading.
+        colorous::RED_BLUE.eval_continuous(0.5 - 0.45 * signed).as_array()
+    }
+
+    pub(super) fn ticks(&self) -> Vec<f64> {
+        match self.kind {
+            Kind::Logarithmic => ticks::logarithmic(self.low, self.high),
+            _ => ticks::linear(self.low, self.high),
+        }
+    }
+}
+
+/// The usual colours of a normal map.
+pub(crate) fn normal_color(normal: Vec3) -> [u8; 3] {
+    if normal.sum().is_finite() { normal.map(|part| (128.0 + 127.5 * part) as u8).into() } else { UNDEFINED }
+}
+
+/// The finite values with their weights, thinned at random to about `SAMPLE_SIZE`. The total weight is kept.
+pub(super) fn weighted_sample(values: &[f64], weights: &[f64]) -> Vec<(f64, f64)> {
+    let share = (SAMPLE_SIZE as f64 / values.len() as f64).min(1.0);
+    let mut random = fastrand::Rng::with_seed(0);
+    let pairs = values.iter().zip(weights).map(|(&value, &weight)| (value, weight / share));
+    pairs.filter(|&(value, weight)| value.is_finite() && weight > 0.0 && random.f64() < share).collect()
+}
+
+fn robust_range(kind: Kind, sample: &[(f64, f64)], negligible: f64) -> [f64; 2] {
+    // Flat regions say nothing about the range, and on a CAD part they are most of the area.
+    let significant = sample.iter().copied().filter(|(value, _)| value.abs() > negligible);
+    match kind {
+        Kind::Signed => {
+            let magnitudes = significant.map(|(value, weight)| (value.abs(), weight));
+            let reach = percentiles(magnitudes, 2.0 * OUTLIERS).map_or(1.0, |[_, high]| high);
+            ticks::rounded_outward(-reach, reach)
+        }
+        Kind::Linear => match percentiles(significant, OUTLIERS) {
+            None => [0.0, 1.0],
+            // A field that is nearly constant should look it.
+            Some([low, high]) if low > 0.0 && (low < high / 4.0 || low > 0.99 * high) => {
+                ticks::rounded_outward(0.0, high)
+            }
+            Some([low, high]) if high < 0.0 && high < 0.99 * low => ticks::rounded_outward(low, 0.0),
+            Some([low, high]) => {
+                let has_zeros = sample.iter().any(|(value, _)| value.abs() <= negligible);
+                ticks::rounded_outward(if has_zeros { low.min(0.0) } else { low }, high)
+            }
+        },
+        Kind::Logarithmic => match percentiles(significant.filter(|&(value, _)| value > 0.0), OUTLIERS) {
+            None => [0.1, 1.0],
+            Some([low, high]) => ticks::rounded_outward_logarithmically(low.clamp(high / MAX_RATIO, high / 2.0), high),
+        },
+    }
+}
+
+/// The values below and above which `tail` of the total weight lies.
+fn percentiles(sample: impl Iterator<Item = (f64, f64)>, tail: f64) -> Option<[f64; 2]> {
+    let mut sorted: Vec<_> = sample.collect();
+    sorted.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let mut total = 0.0;
+    for (_, weight) in &mut sorted {
+        total += *weight;
+        *weight = total;
+    }
+    let at = |share: f64| sorted.iter().find(|&&(_, below)| below >= share * total).map(|&(value, _)| value);
+    Some([at(tail)?, at(1.0 - tail)?])
+}
