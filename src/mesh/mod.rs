@@ -6,6 +6,8 @@
 mod attribute;
 mod polygons;
 mod subdivide;
+#[cfg(test)]
+mod tests;
 mod triangulate;
 mod values;
 mod weld;

@@ -4,7 +4,8 @@
 //! open a crack.
 
 use std::borrow::Cow;
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
+use std::f64::consts::PI;
 
 use earcut::Earcut;
 use nalgebra::Vector2;
@@ -75,6 +76,8 @@ struct Cutter {
     earcut: Earcut<f64>,
     ears: Vec<u32>,
     triangles: Vec<[u32; 3]>,
+    /// The triangle on the left of each directed edge, and its third corner.
+    beside: HashMap<[u32; 2], (usize, u32)>,
 }
 
 impl Cutter {
@@ -102,6 +105,7 @@ impl Cutter {
             self.split_at_skipped_corners();
             self.attach_unused_corners();
         }
+        self.flip_to_delaunay();
         &self.triangles
     }
 
@@ -158,6 +162,43 @@ impl Cutter {
         between.sort_by(|p, q| p.0.total_cmp(&q.0));
         between.dedup_by_key(|p| p.0);
         [a].into_iter().chain(between.into_iter().map(|(_, corner)| corner)).chain([b]).collect()
+    }
+
+    /// Ear cutting leaves slivers, some without area where rounding has bent a straight stretch. Flipping each
+    /// diagonal whose opposite angles exceed a half turn removes all that can be removed.
+    fn flip_to_delaunay(&mut self) {
+        /// Flips for each corner. Real outlines need a few; this stops the quadratic worst case.
+        const EFFORT: usize = 64;
+        self.beside.clear();
+        let mut pending = Vec::new();
+        for index in 0..self.triangles.len() {
+            self.set_triangle(index, self.triangles[index], &mut pending);
+        }
+        let mut flips_left = EFFORT * self.outline.len();
+        while let Some([a, b]) = pending.pop().filter(|_| flips_left > 0) {
+            let [Some(&(left, c)), Some(&(right, d))] = [[a, b], [b, a]].map(|edge| self.beside.get(&edge)) else {
+                continue;
+            };
+            let angle_at = |apex: u32| {
+                let [p, q] = [a, b].map(|end| self.points[end as usize] - self.points[apex as usize]);
+                p.cross(&q).norm().atan2(p.dot(&q))
+            };
+            if angle_at(c) + angle_at(d) > PI + STRAIGHT && self.area([a, d, c]).min(self.area([b, c, d])) > 0.0 {
+                self.beside.remove(&[a, b]);
+                self.beside.remove(&[b, a]);
+                self.set_triangle(left, [a, d, c], &mut pending);
+                self.set_triangle(right, [b, c, d], &mut pending);
+                flips_left -= 1;
+            }
+        }
+    }
+
+    fn set_triangle(&mut self, index: usize, [a, b, c]: [u32; 3], pending: &mut Vec<[u32; 2]>) {
+        self.triangles[index] = [a, b, c];
+        for (edge, apex) in [([a, b], c), ([b, c], a), ([c, a], b)] {
+            self.beside.insert(edge, (index, apex));
+            pending.push(edge);
+        }
     }
 
     /// What remains is repeated points and spikes. Triangles without area keep them attached.
