@@ -33,6 +33,11 @@ impl<'a> Strided<'a> {
         Self { bytes, scalar, rows: bytes.len() / scalar.size(), width: 1, stride: scalar.size(), big_endian }
     }
 
+    /// One column of values that are in memory already.
+    pub fn of(values: &'a Values) -> Self {
+        Self::packed(values.scalar(), values.as_bytes(), cfg!(target_endian = "big"))
+    }
+
     /// The same packed numbers, three to a row.
     pub fn in_threes(self) -> Self {
         Self { rows: self.rows / 3, width: 3, stride: 3 * self.stride, ..self }

@@ -4,6 +4,8 @@ use std::fmt;
 use std::io;
 use std::path::Path;
 
+use crate::mesh::InvalidMesh;
+
 /// Why a mesh could not be read. Displays like `bad.obj:4: face uses vertex 9, but the file has 3`.
 #[derive(Debug, thiserror::Error)]
 #[error("{file}{}: {cause}", .line.map(|line| format!(":{line}")).unwrap_or_default())]
@@ -64,6 +66,14 @@ impl Fault {
         self
     }
 
+    /// For a fault in a piece of text that starts at `start` of the file.
+    pub fn moved_by(mut self, start: usize) -> Self {
+        if let Place::Offset(offset) = &mut self.0.0 {
+            *offset += start;
+        }
+        self
+    }
+
     pub fn on_line(mut self, line: usize) -> Self {
         self.0.0 = Place::Line(line);
         self
@@ -86,6 +96,18 @@ impl Fault {
         let (place, cause) = *self.0;
         let line = if let Place::Line(line) = place { Some(line) } else { None };
         ReadError { file: label(path, "standard input"), line, cause: printable(&cause) }
+    }
+}
+
+impl From<InvalidMesh> for Fault {
+    fn from(invalid: InvalidMesh) -> Self {
+        match invalid {
+            // Readers put this in place of a number that cannot be an index.
+            InvalidMesh::MissingVertex { face, vertex: u32::MAX, .. } => {
+                Self::new(format_args!("face {face} has an index that is negative, too large or not whole"))
+            }
+            other => Self::new(other),
+        }
     }
 }
 

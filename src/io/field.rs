@@ -10,6 +10,8 @@ use crate::mesh::{Attribute, Number, Role, Scalar, Values, first_where, with_val
 pub struct Field<'a> {
     pub name: String,
     pub columns: Vec<String>,
+    /// Whether `columns` are names of their own, and not made up from the name or the role.
+    pub names_columns: bool,
     pub role: Role,
     /// Whether a command computed it, rather than the input holding it.
     pub is_result: bool,
@@ -110,7 +112,7 @@ pub fn suits_f32(values: &[f64]) -> bool {
 impl<'a> Field<'a> {
     fn new(name: &str, columns: &[&str], role: Role, data: Box<dyn Data + 'a>) -> Self {
         let columns = columns.iter().map(|&column| column.to_owned()).collect();
-        Self { name: name.to_owned(), columns, role, is_result: false, data }
+        Self { name: name.to_owned(), columns, names_columns: false, role, is_result: false, data }
     }
 
     /// As `f32` only where that loses nothing. Text is read back as `f64`, so there it always would.
@@ -131,7 +133,12 @@ impl<'a> Field<'a> {
 
     pub fn kept(attribute: &'a Attribute) -> Self {
         let data = with_values!(&attribute.values, values => unchanged(values));
-        Self { columns: attribute.column_names(), ..Self::new(&attribute.name, &[], attribute.role, data) }
+        let names_columns = !attribute.columns.is_empty();
+        Self {
+            columns: attribute.column_names(),
+            names_columns,
+            ..Self::new(&attribute.name, &[], attribute.role, data)
+        }
     }
 
     pub fn computed(attribute: &'a Attribute, as_f32: bool) -> Self {
@@ -164,6 +171,16 @@ impl<'a> Field<'a> {
 
     pub fn to_reals(&self) -> Vec<f64> {
         (0..self.data.len()).map(|index| self.data.get(index)).collect()
+    }
+
+    /// A field for each column.
+    pub fn split(&self) -> Vec<Self> {
+        let column = |(k, name): (usize, &String)| {
+            let reals: Vec<f64> = (0..self.rows()).map(|row| self.get(row, k)).collect();
+            let data = with_values!(Values::rounded(self.scalar(), &reals), values => unchanged(values));
+            Self { is_result: self.is_result, ..Self::new(name, &[name], Role::Plain, data) }
+        };
+        self.columns.iter().enumerate().map(column).collect()
     }
 
     pub fn set_values(&mut self, values: Values) {
@@ -203,12 +220,6 @@ impl<'a> Field<'a> {
 
     pub fn write_binary(&self, big_endian: bool, sink: &mut dyn Write) -> io::Result<()> {
         print::write_blocks(sink, self.rows(), |rows, out| pack(&[self], rows, big_endian, out))
-    }
-
-    pub fn to_little_endian(&self) -> Vec<u8> {
-        let mut bytes = Vec::new();
-        pack(&[self], 0..self.rows(), false, &mut bytes);
-        bytes
     }
 }
 

@@ -7,7 +7,7 @@ use std::path::Path;
 use memchr::memmem;
 
 use super::text::{self, Cursor};
-use super::{freesurfer, off, stl};
+use super::{freesurfer, gltf, off, stl, vtk};
 
 /// A kind of file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -119,7 +119,7 @@ impl fmt::Display for Format {
 pub(super) const HEAD_BYTES: usize = 1 << 16;
 
 fn by_magic(head: &[u8]) -> Option<Format> {
-    [(&b"glTF"[..], Glb), (freesurfer::SURFACE_MAGIC, FreeSurfer), (freesurfer::CURV_MAGIC, Curv)]
+    [(gltf::MAGIC, Glb), (freesurfer::SURFACE_MAGIC, FreeSurfer), (freesurfer::CURV_MAGIC, Curv)]
         .into_iter()
         .find_map(|(magic, format)| head.starts_with(magic).then_some(format))
 }
@@ -131,7 +131,7 @@ fn by_first_word(text: &[u8]) -> Option<Format> {
     };
     let first_word_is = |word| Cursor::new(text).accept(word);
     match () {
-        () if starts("# vtk DataFile") => Some(Vtk),
+        () if vtk::has_signature(text) => Some(Vtk),
         () if first_word_is("ply") => Some(Ply),
         () if first_word_is("solid") => Some(Stl),
         () if starts("<") && contains("<VTKFile") => Some(Vtp),

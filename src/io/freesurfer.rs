@@ -17,7 +17,7 @@ pub fn read(bytes: &[u8]) -> Parsed<Mesh> {
     let Some((counts, mut body)) = after_title.strip_prefix(b"\n").unwrap_or(after_title).split_at_checked(8) else {
         refuse!("the file is cut short: it ends within its header");
     };
-    let mut table = |count: &[u8], scalar, what| {
+    let mut table = |count: &[u8], scalar, what| -> Parsed<_> {
         let rows = u32::from_bytes(count, true) as usize;
         limits::present(rows, 12, body.len(), what)?;
         Ok(Strided::packed(scalar, body.split_off(..12 * rows).unwrap_or_default(), true).in_threes())

@@ -10,37 +10,43 @@ pub const POLYGON_CORNERS: usize = 16_384;
 pub const LINE_BYTES: usize = 1 << 16;
 /// Elements, properties or arrays that a file declares, and components of one array.
 pub const ARRAYS: usize = 4096;
-/// Depth of XML elements and of scene nodes.
-pub const NESTING: usize = 256;
+/// Depth of XML elements. The JSON parser has the same limit of its own.
+pub const NESTING: usize = 128;
 
-/// Any file may expand to this many bytes, and beyond that to `EXPANSION` times its size.
-/// Meshes deflate by a factor of 2 to 30, and a run of zeros by 1000.
-const FREE_BYTES: usize = 128 << 20;
+/// How many times its size a file may expand. Meshes deflate by a factor of 2 to 30, and a run of zeros by 1000.
 const EXPANSION: usize = 100;
+/// What any file may expand to on top of that, through compressed arrays and instances.
+const FREE_BYTES: usize = 256 << 20;
+/// The same for gzip. It is less, since what comes out has yet to be parsed and may grow again.
+const FREE_GZIP_BYTES: usize = 32 << 20;
 
-/// The most that `stored` bytes may become through compression or instancing.
-pub fn expanded_size(stored: usize) -> usize {
-    stored.saturating_mul(EXPANSION).saturating_add(FREE_BYTES).min(FILE_BYTES)
+fn expanded_size(stored: usize, free: usize) -> usize {
+    stored.saturating_mul(EXPANSION).saturating_add(free).min(FILE_BYTES)
 }
 
-pub fn expands_too_far() -> Fault {
-    let (free, most) = (FREE_BYTES >> 20, FILE_BYTES >> 30);
+pub fn gzip_within(unpacked: usize, stored: usize) -> Parsed<()> {
+    if unpacked > expanded_size(stored, FREE_GZIP_BYTES) { Err(expands_too_far(FREE_GZIP_BYTES)) } else { Ok(()) }
+}
+
+fn expands_too_far(free: usize) -> Fault {
+    let (free, most) = (free >> 20, FILE_BYTES >> 30);
     Fault::new(format_args!(
         "the data expands past the limit of {free} MiB plus {EXPANSION} times its stored size, or {most} GiB in all"
     ))
 }
 
 /// What a file may still expand to.
+#[derive(Clone, Copy)]
 pub struct Allowance(usize);
 
 impl Allowance {
     pub fn for_file(stored: usize) -> Self {
-        Self(expanded_size(stored))
+        Self(expanded_size(stored, FREE_BYTES))
     }
 
     /// Called before the bytes are allocated.
     pub fn spend(&mut self, bytes: usize) -> Parsed<()> {
-        self.0 = self.0.checked_sub(bytes).ok_or_else(expands_too_far)?;
+        self.0 = self.0.checked_sub(bytes).ok_or_else(|| expands_too_far(FREE_BYTES))?;
         Ok(())
     }
 
@@ -55,6 +61,14 @@ pub fn at_most(count: usize, limit: usize, what: &str) -> Parsed<()> {
         refuse!("{count} {what} are more than the limit of {limit}");
     }
     Ok(())
+}
+
+/// Checks the number of components that an array declares.
+pub fn width(width: usize) -> Parsed<usize> {
+    if width == 0 {
+        refuse!("an array must have at least one component");
+    }
+    at_most(width, ARRAYS, "components").map(|()| width)
 }
 
 /// Refuses a declared count that the bytes present cannot hold, before anything is allocated for it.

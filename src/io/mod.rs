@@ -3,13 +3,18 @@
 //! A reader gets the whole file as bytes and trusts none of them. It keeps what it can of the file and names the
 //! rest, so that a writer either carries a thing over or warns that it is gone.
 
+mod array;
 mod atomic;
 mod binary;
 mod csv;
+mod encoding;
 mod error;
 mod field;
 mod format;
 mod freesurfer;
+mod gifti;
+mod gltf;
+mod join;
 mod limits;
 mod obj;
 mod off;
@@ -19,6 +24,8 @@ mod print;
 mod source;
 mod stl;
 mod text;
+mod vtk;
+mod xml;
 
 use std::io::{self, Write};
 use std::path::Path;
@@ -27,11 +34,10 @@ use flate2::{Compression, write::GzEncoder};
 
 use crate::mesh::{Mesh, Results};
 pub(crate) use atomic::{discard_unfinished, write_atomically};
-use error::{Fault, Parsed, refuse};
+use error::{Parsed, refuse};
 pub use error::{ReadError, WriteError};
 pub use format::Format;
 pub(crate) use format::stem;
-use limits::Allowance;
 use output::Output;
 use source::Reading;
 
@@ -50,7 +56,7 @@ pub(crate) fn load(path: &Path) -> Result<Loaded, ReadError> {
 
 /// Reads a file's bytes. `name` is for errors, for a format that the content leaves open, and for companion files.
 pub(crate) fn decode(bytes: &[u8], name: &Path) -> Result<Loaded, ReadError> {
-    let reading = Reading { path: name, allowance: Allowance::for_file(bytes.len()), warnings: Vec::new() };
+    let reading = Reading::new(name, bytes.len());
     let loaded = if source::is_gzip(bytes) {
         source::gunzip(bytes).and_then(|bytes| read(&bytes, reading))
     } else {
@@ -83,9 +89,12 @@ fn read(bytes: &[u8], mut reading: Reading) -> Parsed<Loaded> {
         Format::Ply => ply::read(&narrowed(), &mut reading),
         Format::Stl => stl::read(bytes, &mut reading),
         Format::Off => off::read(&narrowed(), &mut reading),
+        Format::Vtk => vtk::read_legacy(&narrowed(), &mut reading),
+        Format::Vtp => vtk::read_xml(&narrowed(), &mut reading),
+        Format::Gltf | Format::Glb => gltf::read(&narrowed(), &mut reading),
+        Format::Gifti => gifti::read(&narrowed(), &mut reading),
         Format::FreeSurfer => freesurfer::read(bytes),
         Format::Curv | Format::Csv => refuse!("a {format} file holds values, not a surface"),
-        _ => refuse!("{format} is not read yet"),
     }?;
     accept(&mut mesh, &mut reading)?;
     Ok(Loaded { mesh, format, warnings: reading.warnings })
@@ -93,7 +102,7 @@ fn read(bytes: &[u8], mut reading: Reading) -> Parsed<Loaded> {
 
 /// The checks that every format shares.
 fn accept(mesh: &mut Mesh, reading: &mut Reading) -> Parsed<()> {
-    mesh.check().map_err(Fault::new)?;
+    mesh.check()?;
     let tables = [(&mesh.vertex_attributes, mesh.positions.len()), (&mesh.face_attributes, mesh.face_count())];
     for (attributes, rows) in tables {
         if let Some(odd) = attributes.iter().find(|attribute| attribute.values.len() != rows * attribute.width) {
@@ -125,7 +134,7 @@ pub(crate) fn save(
     format: Format,
     ascii: bool,
 ) -> Result<Vec<String>, WriteError> {
-    let mut output = Output::new(mesh, results, format, ascii);
+    let mut output = Output::new(path, mesh, results, format, ascii);
     write_atomically(path, |sink| {
         if !format::is_gz(path) {
             return write(&mut output, sink);
@@ -143,13 +152,16 @@ fn write(output: &mut Output, sink: &mut dyn Write) -> io::Result<()> {
         Format::Ply => ply::write(output, sink),
         Format::Stl => stl::write(output, sink),
         Format::Off => off::write(output, sink),
+        Format::Vtk => vtk::write_legacy(output, sink),
+        Format::Vtp => vtk::write_xml(output, sink),
+        Format::Glb => gltf::write(output, sink),
+        Format::Gifti => gifti::write(output, sink),
         Format::Curv => freesurfer::write_curv(output, sink),
         Format::Csv => csv::write(output, sink),
         Format::Gltf => Err(io::Error::other("glTF is written in its binary form only; use .glb")),
         Format::FreeSurfer => {
             Err(io::Error::other("FreeSurfer surfaces are only read; use .gii, which FreeSurfer reads"))
         }
-        _ => Err(io::Error::other("not written yet")),
     }
 }
 

@@ -1,12 +1,13 @@
 //! Decides what goes into a file: results replace the input's attributes, and what the format cannot hold is named.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 use std::io;
+use std::path::Path;
 
-use super::Format;
 use super::error::quoted;
 use super::field::{Field, is_exact_in_f32, suits_f32};
-use crate::mesh::{Attribute, Mesh, Results, Role, SectionKind};
+use super::{Format, gifti, gltf, obj};
+use crate::mesh::{Attribute, Mesh, Results, Role, Scalar, SectionKind};
 
 /// A reader's note in [`Mesh::omitted`] for normals that it skipped. They are no loss if new ones are written.
 pub const INPUT_NORMALS: &str = "the input's normals";
@@ -17,6 +18,8 @@ pub struct Output<'a> {
     pub results: &'a Results,
     pub format: Format,
     pub ascii: bool,
+    /// Whether the file is a table of results, which does not stand in for the mesh and so drops nothing of it.
+    pub only_values: bool,
     pub vertex_fields: Vec<Field<'a>>,
     pub face_fields: Vec<Field<'a>>,
     pub warnings: Vec<String>,
@@ -25,7 +28,7 @@ pub struct Output<'a> {
 }
 
 impl<'a> Output<'a> {
-    pub fn new(mesh: &'a Mesh, results: &'a Results, format: Format, ascii: bool) -> Self {
+    pub fn new(path: &Path, mesh: &'a Mesh, results: &'a Results, format: Format, ascii: bool) -> Self {
         let as_f32 = format != Format::Csv;
         let computed = |attributes: &'a [Attribute]| attributes.iter().map(move |field| Field::computed(field, as_f32));
         let normals = results.normals.iter().map(|normals| Field::normals(normals, as_f32));
@@ -34,13 +37,14 @@ impl<'a> Output<'a> {
             results,
             format,
             ascii,
+            only_values: matches!(format, Format::Csv | Format::Curv)
+                || format == Format::Gifti && gifti::holds_only_values(path),
             vertex_fields: normals.chain(computed(&results.vertex_fields)).collect(),
             face_fields: computed(&results.face_fields).collect(),
             warnings: Vec::new(),
             dropped: Vec::new(),
         };
-        // A table of values does not stand in for the mesh, so it drops nothing of it.
-        if !matches!(format, Format::Csv | Format::Curv) {
+        if !output.only_values {
             add_unreplaced(&mut output.vertex_fields, &mesh.vertex_attributes);
             add_unreplaced(&mut output.face_fields, &mesh.face_attributes);
             output.drop_fields();
@@ -79,6 +83,8 @@ impl<'a> Output<'a> {
             (objects > 1 && !(matches!(format, Obj | Glb) || format == Stl && self.ascii), "objects"),
             (has(SectionKind::Group) && format != Obj, "groups"),
             (has(SectionKind::Material) && !matches!(format, Obj | Glb), "materials"),
+            (format == Obj && gltf::has_materials(mesh), "the definitions of materials"),
+            (format == Glb && obj::has_library(mesh), "the material library"),
         ];
         self.dropped.extend(losses.into_iter().filter(|&(lost, _)| lost).map(|(_, what)| what.to_owned()));
         let is_replaced = |what: &str| what == INPUT_NORMALS && self.results.normals.is_some();
@@ -113,6 +119,22 @@ impl<'a> Output<'a> {
         let shift = coordinates.iter().map(|&x| (f64::from(x as f32) - x).abs()).fold(0.0, f64::max);
         self.warnings.push(format!("{format} holds 32-bit coordinates, so they were rounded by up to {shift:.1e}"));
         Ok(())
+    }
+
+    /// For a format that has only `f32`: warns if that changes a label, or cannot hold a value at all.
+    pub fn round_field(&mut self, field: &Field) {
+        let survives = match field.scalar() {
+            Scalar::F32 => true,
+            Scalar::F64 => suits_f32(&field.to_reals()),
+            _ => is_exact_in_f32(&field.to_reals()),
+        };
+        if !survives {
+            self.warnings.push(format!(
+                "some values of {} do not fit {}'s 32-bit numbers",
+                quoted(&field.name),
+                self.format
+            ));
+        }
     }
 
     pub fn into_warnings(mut self) -> Vec<String> {
@@ -151,18 +173,20 @@ fn add_unreplaced<'a>(fields: &mut Vec<Field<'a>>, attributes: &'a [Attribute]) 
 
 /// Hands out names that are safe in a header and differ from one another.
 #[derive(Default)]
-pub struct Names(HashSet<String>);
+pub struct Names {
+    /// For each name that is taken, the last number that was put after it.
+    copies: HashMap<String, usize>,
+}
 
 impl Names {
     /// `name`, with `_` for each letter that is not `allowed`, and with a number if it is taken.
     pub fn claim(&mut self, name: &str, allowed: impl Fn(char) -> bool) -> String {
         let base = if name.is_empty() { "unnamed".to_owned() } else { name.replace(|letter| !allowed(letter), "_") };
         let mut name = base.clone();
-        let mut copies = 1;
-        while !self.0.insert(name.clone()) {
-            copies += 1;
-            name = format!("{base}_{copies}");
+        while self.copies.contains_key(&name) {
+            name = format!("{base}_{}", self.copies.entry(base.clone()).and_modify(|copies| *copies += 1).or_default());
         }
+        self.copies.insert(name.clone(), 1);
         name
     }
 }

@@ -1,8 +1,10 @@
 //! Gets a file's bytes into memory: from disk, a pipe or gzip, and from the companion files that it names.
 
+use std::collections::HashMap;
 use std::fs::File;
 use std::io::{self, Read};
-use std::path::{Component, Path};
+use std::path::{Component, Path, PathBuf};
+use std::rc::Rc;
 
 use flate2::bufread::MultiGzDecoder;
 
@@ -14,19 +16,30 @@ pub struct Reading<'a> {
     pub path: &'a Path,
     pub allowance: Allowance,
     pub warnings: Vec<String>,
+    /// Each is read once, however often and by whatever name the mesh file asks for it.
+    companions: HashMap<PathBuf, Rc<Vec<u8>>>,
 }
 
-impl Reading<'_> {
+impl<'a> Reading<'a> {
+    pub fn new(path: &'a Path, stored_bytes: usize) -> Self {
+        Self { path, allowance: Allowance::for_file(stored_bytes), warnings: Vec::new(), companions: HashMap::new() }
+    }
+
     /// A file that the mesh file names. It must lie in or below that file's folder, links followed, so that a
     /// downloaded mesh cannot copy a private file into an output.
-    pub fn companion(&mut self, name: &str) -> Parsed<Vec<u8>> {
+    pub fn companion(&mut self, name: &str) -> Parsed<Rc<Vec<u8>>> {
         let in_context = |fault: Fault| fault.within(format_args!("the external file {}", quoted(name)));
-        let bytes = self.read_companion(Path::new(name)).map_err(in_context)?;
+        let path = self.find_companion(Path::new(name)).map_err(in_context)?;
+        if let Some(bytes) = self.companions.get(&path) {
+            return Ok(Rc::clone(bytes));
+        }
+        let bytes = Rc::new(read(&path).map_err(in_context)?);
         self.allowance.add_file(bytes.len());
+        self.companions.insert(path, Rc::clone(&bytes));
         Ok(bytes)
     }
 
-    fn read_companion(&self, name: &Path) -> Parsed<Vec<u8>> {
+    fn find_companion(&self, name: &Path) -> Parsed<PathBuf> {
         const OUTSIDE: &str = "it must lie in or below the folder of the mesh";
         if super::is_standard_stream(self.path) {
             refuse!("standard input has no folder to find it in");
@@ -42,7 +55,7 @@ impl Reading<'_> {
         if !path.is_file() {
             refuse!("it is not a regular file");
         }
-        read(&path)
+        Ok(path)
     }
 }
 
@@ -104,9 +117,7 @@ pub fn gunzip(packed: &[u8]) -> Parsed<Vec<u8>> {
     let mut decoder = MultiGzDecoder::new(packed);
     let mut bytes = Vec::new();
     while read_block(&mut decoder, &mut bytes).map_err(|error| Fault::new(error).within("cannot unpack gzip"))? {
-        if bytes.len() > limits::expanded_size(packed.len() - decoder.get_ref().len()) {
-            return Err(limits::expands_too_far());
-        }
+        limits::gzip_within(bytes.len(), packed.len() - decoder.get_ref().len())?;
     }
     Ok(bytes)
 }

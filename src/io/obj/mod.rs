@@ -8,10 +8,14 @@ mod write;
 pub use read::read;
 pub use write::write;
 
-use crate::mesh::SectionKind;
+use crate::mesh::{Mesh, SectionKind};
 
 /// The remnant of an `mtllib` statement.
 const LIBRARY: &str = "obj material library";
+
+pub fn has_library(mesh: &Mesh) -> bool {
+    mesh.remnants(LIBRARY).next().is_some()
+}
 
 const SECTIONS: [(&str, SectionKind); 4] = [
     ("o", SectionKind::Object),

@@ -9,12 +9,16 @@ use super::header::TYPES;
 use crate::io::field::{Field, fill, pack};
 use crate::io::output::{Names, Output};
 use crate::io::print::{counted, spaced, write_blocks, write_lines};
-use crate::mesh::{Mesh, Scalar, Texture};
+use crate::mesh::{Mesh, Role, Scalar, Texture};
 
 pub fn write(output: &mut Output, sink: &mut dyn Write) -> io::Result<()> {
     for field in output.vertex_fields.iter_mut().chain(&mut output.face_fields) {
         if matches!(field.scalar(), Scalar::I64 | Scalar::U64) {
             field.store_as(Scalar::I32);
+        }
+        // Most readers know colours only as bytes. Those from a PLY file have named columns, and stay as they were.
+        if field.role == Role::Color && !field.names_columns {
+            field.store_color_as(Scalar::U8);
         }
     }
     let mesh = output.mesh;

@@ -1,0 +1,80 @@
+//! A flat array of numbers that a file holds as text or as bytes, before it is known what they are for.
+
+use std::borrow::Cow;
+
+use super::binary::Strided;
+use super::error::Parsed;
+use super::limits;
+use super::text::Cursor;
+use crate::mesh::{Scalar, Values};
+
+pub enum Array<'a> {
+    Text { declared: Scalar, numbers: Vec<f64> },
+    Binary { scalar: Scalar, bytes: Cow<'a, [u8]>, big_endian: bool },
+}
+
+impl Array<'_> {
+    /// Takes `count` numbers, however they are spread over lines.
+    pub fn parse(cursor: &mut Cursor, declared: Scalar, count: usize) -> Parsed<Self> {
+        limits::present(count, 1, cursor.rest().len(), "numbers").map_err(|fault| fault.at(cursor.at))?;
+        let mut numbers = Vec::with_capacity(count);
+        for _ in 0..count {
+            cursor.more();
+            numbers.push(cursor.real()?);
+        }
+        Ok(Self::Text { declared, numbers })
+    }
+
+    /// Takes every number that is left.
+    pub fn parse_all(mut cursor: Cursor, declared: Scalar) -> Parsed<Self> {
+        let mut numbers = Vec::new();
+        while cursor.more() {
+            numbers.push(cursor.real()?);
+        }
+        Ok(Self::Text { declared, numbers })
+    }
+
+    pub fn len(&self) -> usize {
+        self.column().rows
+    }
+
+    /// Text keeps all of its digits, whatever type it declares.
+    pub fn points(&self) -> Vec<[f64; 3]> {
+        self.column().in_threes().points()
+    }
+
+    pub fn indices(&self) -> Vec<u32> {
+        self.column().indices()
+    }
+
+    pub fn into_values(self) -> Values {
+        match self {
+            Self::Text { declared, numbers } => Values::declared(declared, numbers),
+            Self::Binary { .. } => self.column().values(),
+        }
+    }
+
+    /// Turns a table that is stored column after column into one that is stored row after row.
+    pub fn transposed(self, width: usize) -> Self {
+        fn transpose<T: Copy>(table: &[T], width: usize, size: usize) -> Vec<T> {
+            let rows = table.len() / size / width;
+            let places = (0..rows).flat_map(|row| (0..width).map(move |column| column * rows + row));
+            places.flat_map(|place| &table[place * size..][..size]).copied().collect()
+        }
+        match self {
+            Self::Text { declared, numbers } => Self::Text { declared, numbers: transpose(&numbers, width, 1) },
+            Self::Binary { scalar, bytes, big_endian } => {
+                Self::Binary { scalar, bytes: transpose(&bytes, width, scalar.size()).into(), big_endian }
+            }
+        }
+    }
+
+    fn column(&self) -> Strided<'_> {
+        match self {
+            Self::Text { numbers, .. } => {
+                Strided::packed(Scalar::F64, bytemuck::cast_slice(numbers), cfg!(target_endian = "big"))
+            }
+            Self::Binary { scalar, bytes, big_endian } => Strided::packed(*scalar, bytes, *big_endian),
+        }
+    }
+}

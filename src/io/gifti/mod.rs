@@ -1,0 +1,17 @@
+//! GIFTI: an XML list of arrays, of which one holds the points, one the triangles, and the others values on the points.
+//!
+//! Coordinates are taken as they are stored. A transform to another space is kept, and not applied.
+
+mod read;
+mod write;
+
+pub use read::read;
+pub use write::{holds_only_values, write};
+
+/// The remnant of the file's own metadata and label table, as XML.
+const HEAD: &str = "gifti head";
+/// The remnants of the metadata and transforms of the points, and of the triangles, as XML.
+const POINTS: &str = "gifti points";
+const TRIANGLES: &str = "gifti triangles";
+/// The remnant of another array: its name, its intent and its metadata, with a zero byte after each of the first two.
+const ARRAY: &str = "gifti array";

@@ -1,0 +1,138 @@
+//! Writes the surface and then an array for each field, in the three number types that the format has.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use base64::engine::general_purpose::STANDARD;
+use base64::write::EncoderWriter;
+use quick_xml::escape::escape;
+
+use super::{ARRAY, HEAD, POINTS, TRIANGLES};
+use crate::io::field::Field;
+use crate::io::format::stem;
+use crate::io::output::{Names, Output};
+use crate::io::xml;
+use crate::mesh::{Mesh, Role, Scalar, Values};
+
+/// The format requires a transform with the points. This one says that none is known.
+const NO_TRANSFORM: &str = "<CoordinateSystemTransformMatrix>
+<DataSpace>NIFTI_XFORM_UNKNOWN</DataSpace>
+<TransformedSpace>NIFTI_XFORM_UNKNOWN</TransformedSpace>
+<MatrixData>1 0 0 0 0 1 0 0 0 0 1 0 0 0 0 1</MatrixData>
+</CoordinateSystemTransformMatrix>
+";
+
+/// By convention, `.shape.gii` and `.func.gii` files hold columns of values for a surface that is kept elsewhere.
+pub fn holds_only_values(path: &Path) -> bool {
+    let kind = Path::new(stem(path)).extension().unwrap_or_default();
+    kind.eq_ignore_ascii_case("shape") || kind.eq_ignore_ascii_case("func")
+}
+
+struct DataArray<'a> {
+    intent: String,
+    /// Metadata and transforms, as XML.
+    description: String,
+    field: Field<'a>,
+}
+
+pub fn write(output: &mut Output, sink: &mut dyn Write) -> io::Result<()> {
+    let mesh = output.mesh;
+    let triangles = mesh.triangles();
+    let mut fields = std::mem::take(&mut output.vertex_fields);
+    let mut arrays = Vec::new();
+    if output.only_values {
+        fields = fields.iter().flat_map(Field::split).collect();
+    } else {
+        let mut description = remnant(mesh, POINTS);
+        if !description.contains("<CoordinateSystemTransformMatrix") {
+            description += NO_TRANSFORM;
+        }
+        // Text has room for every digit, whatever type it declares.
+        let mut field = Field::positions(&mesh.positions, true);
+        if !output.ascii {
+            output.round_positions()?;
+            field.set_values(Values::rounded(Scalar::F32, mesh.positions.as_flattened()));
+        }
+        arrays.push(DataArray { intent: "POINTSET".into(), description, field });
+        let field = Field::array::<i32>("", 3, bytemuck::cast_slice(triangles.as_flattened()));
+        arrays.push(DataArray { intent: "TRIANGLE".into(), description: remnant(mesh, TRIANGLES), field });
+    }
+    let mut names = Names::default();
+    for mut field in fields {
+        if output.only_values || !matches!(field.scalar(), Scalar::U8 | Scalar::I32 | Scalar::F32) {
+            narrow(&mut field, output);
+        }
+        arrays.push(describe(field, mesh, &mut names));
+    }
+
+    writeln!(sink, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
+    writeln!(sink, r#"<GIFTI Version="1.0" NumberOfDataArrays="{}">"#, arrays.len())?;
+    sink.write_all(remnant(mesh, HEAD).as_bytes())?;
+    arrays.iter().try_for_each(|array| write_array(array, output.ascii, sink))?;
+    writeln!(sink, "</GIFTI>")
+}
+
+fn remnant(mesh: &Mesh, tag: &'static str) -> String {
+    mesh.remnants(tag).map(String::from_utf8_lossy).collect()
+}
+
+/// Labels become 32-bit integers if they fit, and all else 32-bit reals.
+fn narrow(field: &mut Field, output: &mut Output) {
+    if field.role == Role::Color {
+        return field.store_color_as(Scalar::F32);
+    }
+    if !field.scalar().is_real() && !output.only_values {
+        field.store_as(Scalar::I32);
+    }
+    if field.scalar() != Scalar::I32 || output.only_values {
+        output.round_field(field);
+        field.set_values(Values::rounded(Scalar::F32, &field.to_reals()));
+    }
+}
+
+/// An array that came from a GIFTI file is described as it was there.
+fn describe<'a>(field: Field<'a>, mesh: &Mesh, names: &mut Names) -> DataArray<'a> {
+    let name = names.claim(&field.name, xml::allows);
+    let key = format!("{name}\0");
+    let kept = mesh.remnants(ARRAY).find_map(|array| str::from_utf8(array.strip_prefix(key.as_bytes())?).ok());
+    if let Some((intent, description)) = kept.filter(|_| !field.is_result).and_then(|kept| kept.split_once('\0')) {
+        return DataArray { intent: escape(intent).into(), description: description.into(), field };
+    }
+    let intent = match (field.role, field.width()) {
+        (Role::Color, 3) => "RGB_VECTOR",
+        (Role::Color, _) => "RGBA_VECTOR",
+        (_, 3) => "VECTOR",
+        (_, 1) if field.scalar() == Scalar::F32 => "SHAPE",
+        _ => "NONE",
+    };
+    let description = format!("<MetaData><MD><Name>Name</Name><Value>{}</Value></MD></MetaData>\n", escape(name));
+    DataArray { intent: intent.into(), description, field }
+}
+
+fn write_array(
+    DataArray { intent, description, field }: &DataArray,
+    ascii: bool,
+    sink: &mut dyn Write,
+) -> io::Result<()> {
+    let scalar = match field.scalar() {
+        Scalar::U8 => "UINT8",
+        Scalar::I32 => "INT32",
+        _ => "FLOAT32",
+    };
+    write!(sink, r#"<DataArray Intent="NIFTI_INTENT_{intent}" DataType="NIFTI_TYPE_{scalar}" "#)?;
+    match (field.rows(), field.width()) {
+        (rows, 1) => write!(sink, r#"Dimensionality="1" Dim0="{rows}" "#)?,
+        (rows, width) => write!(sink, r#"Dimensionality="2" Dim0="{rows}" Dim1="{width}" "#)?,
+    }
+    let encoding = if ascii { "ASCII" } else { "Base64Binary" };
+    write!(sink, r#"ArrayIndexingOrder="RowMajorOrder" Encoding="{encoding}" Endian="LittleEndian" "#)?;
+    write!(sink, "ExternalFileName=\"\" ExternalFileOffset=\"\">\n{description}<Data>")?;
+    if ascii {
+        field.write_text(sink)?;
+    } else {
+        let mut encoder = EncoderWriter::new(&mut *sink, &STANDARD);
+        field.write_binary(false, &mut encoder)?;
+        encoder.finish()?;
+    }
+    writeln!(sink, "</Data>\n</DataArray>")
+}

@@ -1,0 +1,249 @@
+//! The XML format, for polygon data and unstructured grids. An array is text, base64, or appended after the XML.
+
+use std::borrow::Cow;
+
+use memchr::{memchr, memmem};
+use rayon::prelude::*;
+
+use super::TYPES;
+use super::dataset::{Cells, Dataset, Kinds, POLY_LINE, POLY_VERTEX, POLYGON, STRIP, lists_from_ends};
+use crate::io::array::Array;
+use crate::io::encoding::{from_base64, inflate};
+use crate::io::error::{Fault, Parsed, quoted, refuse};
+use crate::io::join::join;
+use crate::io::limits::{self, Allowance};
+use crate::io::source::Reading;
+use crate::io::xml::{self, Element};
+use crate::mesh::{Attribute, Mesh, Role, Scalar};
+
+pub fn read(bytes: &[u8], reading: &mut Reading) -> Parsed<Mesh> {
+    // Raw appended data is not XML, so the parser must not see it.
+    let (head, tail) = bytes.split_at(memmem::find(bytes, b"<AppendedData").unwrap_or(bytes.len()));
+    xml::parse(head, !tail.is_empty(), reading.allowance, |root| {
+        let kind = root.attribute("type");
+        let Some(dataset) = root.child(&kind).filter(|_| matches!(&*kind, "PolyData" | "UnstructuredGrid")) else {
+            return Err(root.unexpected("type", "a dataset that is `PolyData` or `UnstructuredGrid`"));
+        };
+        let mut decoder = Decoder::new(root, tail, &mut reading.allowance)?;
+        let read_piece = |piece| {
+            let mesh = decoder.piece(piece).and_then(|dataset| dataset.into_mesh(&mut reading.warnings));
+            mesh.map_err(|fault| piece.place(fault))
+        };
+        let pieces = dataset.all("Piece").map(read_piece).collect::<Parsed<_>>()?;
+        let mut mesh = join(pieces, &mut reading.allowance)?;
+        for array in dataset.all("FieldData").flat_map(|data| &data.children) {
+            mesh.omit(format!("the array {}", quoted(&*array.attribute("Name"))));
+        }
+        Ok(mesh)
+    })
+}
+
+/// What the file as a whole says about its arrays.
+struct Decoder<'a> {
+    big_endian: bool,
+    /// The type of the sizes that come before an array's bytes.
+    size_type: Scalar,
+    compressor: Cow<'a, str>,
+    appended: &'a [u8],
+    /// If the appended data is base64: every array's offset, in rising order, since each ends where the next starts.
+    base64_offsets: Option<Vec<usize>>,
+    allowance: &'a mut Allowance,
+}
+
+impl<'a> Decoder<'a> {
+    fn new(root: &'a Element, tail: &'a [u8], allowance: &'a mut Allowance) -> Parsed<Self> {
+        let (tag, content) = tail.split_at(memchr(b'>', tail).map_or(tail.len(), |end| end + 1));
+        let mut appended = content.trim_ascii_start().strip_prefix(b"_").unwrap_or_default();
+        let base64_offsets = memmem::find(tag, b"base64").map(|_| {
+            appended = &appended[..memchr(b'<', appended).unwrap_or(appended.len())];
+            let mut offsets = Vec::new();
+            collect_offsets(root, &mut offsets);
+            offsets.sort_unstable();
+            offsets
+        });
+        let big_endian = match &*root.attribute("byte_order") {
+            "" | "LittleEndian" => false,
+            "BigEndian" => true,
+            _ => return Err(root.unexpected("byte_order", "`LittleEndian` or `BigEndian`")),
+        };
+        let size_type = match &*root.attribute("header_type") {
+            "" | "UInt32" => Scalar::U32,
+            "UInt64" => Scalar::U64,
+            _ => return Err(root.unexpected("header_type", "`UInt32` or `UInt64`")),
+        };
+        Ok(Self {
+            big_endian,
+            size_type,
+            compressor: root.attribute("compressor"),
+            appended,
+            base64_offsets,
+            allowance,
+        })
+    }
+
+    fn piece(&mut self, piece: &Element) -> Parsed<Dataset> {
+        let mut dataset = Dataset::default();
+        let points = piece.count("NumberOfPoints")?.ok_or_else(|| piece.unexpected("NumberOfPoints", "a count"))?;
+        if points > 0 {
+            let Some(array) = piece.child("Points").and_then(|points| points.child("DataArray")) else {
+                refuse!("the piece has no array of `Points`");
+            };
+            dataset.positions = self.array(array, Some(points.saturating_mul(3)))?.points();
+        }
+        let kinds = [Some(POLY_VERTEX), Some(POLY_LINE), Some(POLYGON), Some(STRIP), None];
+        for (name, kind) in ["Verts", "Lines", "Polys", "Strips", "Cells"].into_iter().zip(kinds) {
+            if let Some(count @ 1..) = piece.count(&format!("NumberOf{name}"))? {
+                let cells = self.cells(piece.child(name), kind, count);
+                dataset.cells.push(cells.map_err(|fault| fault.within(quoted(name)))?);
+            }
+        }
+        let cells = dataset.cells.iter().map(|cells| cells.lists.len()).sum();
+        dataset.point_data = self.attributes(piece.child("PointData"), points, &mut dataset.omitted)?;
+        dataset.cell_data = self.attributes(piece.child("CellData"), cells, &mut dataset.omitted)?;
+        Ok(dataset)
+    }
+
+    fn cells(&mut self, element: Option<&Element>, kind: Option<u32>, count: usize) -> Parsed<Cells> {
+        let mut indices = |name: &str, count| -> Parsed<_> {
+            let mut arrays = element.into_iter().flat_map(|element| element.all("DataArray"));
+            let Some(array) = arrays.find(|array| array.attribute("Name") == name) else {
+                refuse!("it has no array named `{name}`");
+            };
+            Ok(self.array(array, count)?.indices())
+        };
+        let lists = lists_from_ends(indices("connectivity", None)?, &indices("offsets", Some(count))?)?;
+        let kinds = match kind {
+            Some(kind) => Kinds::All(kind),
+            None => Kinds::Each(indices("types", Some(count))?),
+        };
+        Ok(Cells { lists, kinds })
+    }
+
+    fn attributes(&mut self, data: Option<&Element>, rows: usize, omitted: &mut Vec<String>) -> Parsed<Vec<Attribute>> {
+        let Some(data) = data.filter(|_| rows > 0) else { return Ok(Vec::new()) };
+        limits::at_most(data.children.len(), limits::ARRAYS, "arrays")?;
+        let [normals, uvs, scalars] = ["Normals", "TCoords", "Scalars"].map(|key| data.attribute(key));
+        let mut attributes = Vec::new();
+        for array in data.children.iter().filter(|child| child.name().ends_with("Array")) {
+            let name = array.attribute("Name");
+            let Ok(scalar) = scalar_of(array) else {
+                omitted.push(format!("the array {}", quoted(&*name)));
+                continue;
+            };
+            let width =
+                limits::width(array.count("NumberOfComponents")?.unwrap_or(1)).map_err(|fault| array.place(fault))?;
+            let values = self.array(array, Some(rows * width))?.into_values();
+            let role = match () {
+                () if name.is_empty() => Role::Plain,
+                () if name == normals => Role::Normal,
+                () if name == uvs => Role::Uv,
+                () if name == scalars && scalar == Scalar::U8 => Role::Color,
+                () => Role::Plain,
+            };
+            let component =
+                |k| Some(array.attribute(&format!("ComponentName{k}")).into_owned()).filter(|name| !name.is_empty());
+            let columns = (0..width).map(component).collect::<Option<_>>().unwrap_or_default();
+            attributes.push(Attribute { columns, ..Attribute::new(&name, role, width, values) });
+        }
+        Ok(attributes)
+    }
+
+    fn array(&mut self, element: &Element, count: Option<usize>) -> Parsed<Array<'a>> {
+        let checked = self.decode(element).and_then(|array| match count {
+            Some(count) if count != array.len() => refuse!("it has {} numbers, where {count} are needed", array.len()),
+            _ => Ok(array),
+        });
+        checked.map_err(|fault| match &*element.attribute("Name") {
+            "" => element.place(fault),
+            name => element.place(fault.within(format_args!("the array {}", quoted(name)))),
+        })
+    }
+
+    fn decode(&mut self, element: &Element) -> Parsed<Array<'a>> {
+        let scalar = scalar_of(element)?;
+        let stored: Cow<'a, [u8]> = match &*element.attribute("format") {
+            "ascii" | "" => return element.numbers(scalar),
+            "binary" => from_base64(element.text.as_bytes())?.into(),
+            "appended" => {
+                self.appended(element.count("offset")?.ok_or_else(|| element.unexpected("offset", "a count"))?)?
+            }
+            _ => return Err(element.unexpected("format", "`ascii`, `binary` or `appended`")),
+        };
+        let bytes = match &*self.compressor {
+            "" => self.without_size(stored)?,
+            "vtkZLibDataCompressor" => self.inflate_blocks(&stored)?.into(),
+            other => refuse!("{} is not supported; save the file with zlib, or without compression", quoted(other)),
+        };
+        Ok(Array::Binary { scalar, bytes, big_endian: self.big_endian })
+    }
+
+    /// The bytes from an offset on, as far as the array there may reach.
+    fn appended(&mut self, offset: usize) -> Parsed<Cow<'a, [u8]>> {
+        let Some(rest) = self.appended.get(offset..) else {
+            refuse!("the file is cut short: its appended data ends before offset {offset}");
+        };
+        let Some(offsets) = &self.base64_offsets else { return Ok(rest.into()) };
+        let next = offsets.get(offsets.partition_point(|&other| other <= offset));
+        let text = next.and_then(|next| rest.get(..next - offset)).unwrap_or(rest);
+        self.allowance.spend(text.len())?;
+        Ok(from_base64(text)?.into())
+    }
+
+    /// Plain data comes after its size in bytes.
+    fn without_size(&mut self, stored: Cow<'a, [u8]>) -> Parsed<Cow<'a, [u8]>> {
+        let mut rest = &stored[..];
+        let size = self.take_size(&mut rest)?;
+        limits::present(size, 1, rest.len(), "bytes")?;
+        // Any number of arrays may name the same appended bytes.
+        self.allowance.spend(size)?;
+        let start = self.size_type.size();
+        Ok(match stored {
+            Cow::Borrowed(bytes) => bytes[start..][..size].into(),
+            Cow::Owned(mut bytes) => {
+                bytes.truncate(start + size);
+                bytes.drain(..start);
+                bytes.into()
+            }
+        })
+    }
+
+    /// First come the number of blocks, their size, that of the last if it is shorter, and each one's packed size.
+    fn inflate_blocks(&mut self, mut rest: &[u8]) -> Parsed<Vec<u8>> {
+        let count @ 1.. = self.take_size(&mut rest)? else { return Ok(Vec::new()) };
+        let (full, last) = (self.take_size(&mut rest)?, self.take_size(&mut rest)?);
+        if full == 0 || last > full {
+            refuse!("its blocks have {full} bytes, and the last one {last}");
+        }
+        limits::present(count, self.size_type.size(), rest.len(), "blocks")?;
+        let mut packed = &rest[count * self.size_type.size()..];
+        let take_block = |_| {
+            let size = self.take_size(&mut rest)?;
+            limits::present(size, 1, packed.len(), "compressed bytes")?;
+            Ok(packed.split_off(..size).unwrap_or_default())
+        };
+        let blocks: Vec<&[u8]> = (0..count).map(take_block).collect::<Parsed<_>>()?;
+        let size = full.saturating_mul(count - 1).saturating_add(if last == 0 { full } else { last });
+        self.allowance.spend(size.max(blocks.iter().map(|block| block.len()).sum()))?;
+        let mut bytes = vec![0; size];
+        let failures = bytes.par_chunks_mut(full).zip(blocks).map(|(place, block)| inflate(block, place));
+        failures.find_first(Result::is_err).unwrap_or(Ok(()))?;
+        Ok(bytes)
+    }
+
+    fn take_size(&self, bytes: &mut &[u8]) -> Parsed<usize> {
+        let size = bytes.split_off(..self.size_type.size()).and_then(|size| self.size_type.read(size, self.big_endian));
+        size.map(|size| size as usize)
+            .ok_or_else(|| Fault::new("the file is cut short: the data ends within its header"))
+    }
+}
+
+fn scalar_of(array: &Element) -> Parsed<Scalar> {
+    let name = array.attribute("type");
+    let found = TYPES.iter().find(|(.., own)| *own == name);
+    found.map(|names| names.0).ok_or_else(|| array.unexpected("type", "a type such as `Float32`"))
+}
+
+fn collect_offsets(element: &Element, offsets: &mut Vec<usize>) {
+    offsets.extend(element.count("offset").ok().flatten());
+    element.children.iter().for_each(|child| collect_offsets(child, offsets));
+}

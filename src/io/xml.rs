@@ -1,0 +1,140 @@
+//! An XML document as a tree that borrows its text. No DTD is fetched, and only XML's own entities are known.
+
+use std::borrow::Cow;
+
+use quick_xml::events::{BytesStart, Event};
+use quick_xml::{Reader, XmlVersion};
+
+use super::array::Array;
+use super::error::{Fault, Parsed, quoted, refuse};
+use super::limits::{self, Allowance};
+use super::text::Cursor;
+use crate::mesh::Scalar;
+
+pub struct Element<'a> {
+    tag: BytesStart<'a>,
+    pub children: Vec<Self>,
+    pub text: Cow<'a, str>,
+    /// The whole element, as the file spells it.
+    pub source: &'a str,
+    /// Where the element starts in the document, and where its text does.
+    at: usize,
+    text_at: usize,
+}
+
+/// Runs a reader on the root element, and gives its error a line number. With `is_head`, the document is known to
+/// stop before the root's end tag.
+pub fn parse<T>(
+    bytes: &[u8],
+    is_head: bool,
+    allowance: Allowance,
+    read: impl FnOnce(&Element) -> Parsed<T>,
+) -> Parsed<T> {
+    let text = str::from_utf8(bytes).map_or_else(|_| super::text::to_string(bytes).into(), Cow::Borrowed);
+    let result = tree(&text, is_head, allowance).and_then(|root| read(&root));
+    result.map_err(|fault| fault.locate(text.as_bytes()))
+}
+
+fn tree(text: &str, is_head: bool, mut allowance: Allowance) -> Parsed<Element<'_>> {
+    let mut reader = Reader::from_str(text);
+    reader.config_mut().expand_empty_elements = true;
+    let mut open: Vec<Element> = Vec::new();
+    loop {
+        let at = reader.buffer_position() as usize;
+        let malformed = |cause: &dyn std::fmt::Display| Fault::new(cause).within("not valid XML").at(at);
+        let piece = match reader.read_event().map_err(|error| malformed(&error))? {
+            Event::Start(tag) => {
+                limits::at_most(open.len() + 1, limits::NESTING, "levels of XML elements")
+                    .and(limits::at_most(tag.len(), limits::LINE_BYTES, "bytes in an XML tag"))
+                    .and(allowance.spend(2 * size_of::<Element>()))
+                    .map_err(|fault| fault.at(at))?;
+                open.push(Element { tag, children: Vec::new(), text: "".into(), source: "", at, text_at: at });
+                continue;
+            }
+            Event::End(_) => {
+                let mut element = open.pop().ok_or_else(|| malformed(&"an end tag has no start"))?;
+                element.source = text.get(element.at..reader.buffer_position() as usize).unwrap_or_default();
+                let Some(parent) = open.last_mut() else { return Ok(element) };
+                parent.children.push(element);
+                continue;
+            }
+            Event::Text(piece) => piece.into_inner(),
+            Event::CData(piece) => piece.into_inner(),
+            Event::GeneralRef(name) => {
+                let entity = format!("&{};", &*name);
+                let unknown = |_| malformed(&format_args!("the entity {} is unknown", quoted(&entity)));
+                quick_xml::escape::unescape(&entity).map_err(unknown)?.into_owned().into()
+            }
+            Event::Eof => match open.pop() {
+                Some(root) if is_head && open.is_empty() => return Ok(root),
+                Some(inner) => {
+                    let cause = format!("the file is cut short: it ends within the element {}", quoted(inner.name()));
+                    return Err(Fault::new(cause).at(at));
+                }
+                None => refuse!("this is not XML: it has no element"),
+            },
+            _ => continue,
+        };
+        if let Some(element) = open.last_mut() {
+            element.add_text(piece, at);
+        }
+    }
+}
+
+impl<'a> Element<'a> {
+    fn add_text(&mut self, piece: Cow<'a, str>, at: usize) {
+        if self.text.trim_ascii_start().is_empty() {
+            (self.text, self.text_at) = (piece, at);
+        } else if self.children.is_empty() || !piece.trim_ascii_start().is_empty() {
+            self.text.to_mut().push_str(&piece);
+        }
+    }
+
+    pub fn name(&self) -> &str {
+        self.tag.name().into_inner()
+    }
+
+    pub fn all(&self, name: &str) -> impl Iterator<Item = &Self> {
+        self.children.iter().filter(move |child| child.name() == name)
+    }
+
+    pub fn child(&self, name: &str) -> Option<&Self> {
+        self.all(name).next()
+    }
+
+    /// Empty if the element does not have it.
+    pub fn attribute(&self, key: &str) -> Cow<'_, str> {
+        let mut attributes = self.tag.attributes();
+        let found = attributes.with_checks(false).map_while(Result::ok).find(|found| found.key.into_inner() == key);
+        found.map_or("".into(), |found| found.normalized_value(XmlVersion::Implicit1_0).unwrap_or(found.value))
+    }
+
+    /// An attribute that holds a count, if the element has it.
+    pub fn count(&self, key: &str) -> Parsed<Option<usize>> {
+        match self.attribute(key).trim() {
+            "" => Ok(None),
+            value => value.parse().map(Some).map_err(|_| self.unexpected(key, "a count")),
+        }
+    }
+
+    /// The text as a list of numbers.
+    pub fn numbers(&self, declared: Scalar) -> Parsed<Array<'static>> {
+        Array::parse_all(Cursor::new(self.text.as_bytes()), declared).map_err(|fault| fault.moved_by(self.text_at))
+    }
+
+    /// The fault of an attribute that is not `what` it should be.
+    pub fn unexpected(&self, key: &str, what: &str) -> Fault {
+        let value = self.attribute(key);
+        let found = if value.is_empty() { "nothing".to_owned() } else { quoted(&*value) };
+        self.place(Fault::new(format_args!("expected {what} for `{key}`, found {found}")))
+    }
+
+    pub fn place(&self, fault: Fault) -> Fault {
+        fault.at(self.at)
+    }
+}
+
+/// Whether a letter may stand in XML, and comes back unchanged from an attribute.
+pub fn allows(letter: char) -> bool {
+    !letter.is_control() && !matches!(letter, '\u{fffe}' | '\u{ffff}')
+}
