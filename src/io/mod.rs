@@ -23,6 +23,8 @@ mod ply;
 mod print;
 mod source;
 mod stl;
+#[cfg(test)]
+mod tests;
 mod text;
 mod vtk;
 mod xml;

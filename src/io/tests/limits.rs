@@ -1,0 +1,82 @@
+//! A file that asks for too much is refused before it gets it.
+
+use serde_json::json;
+
+use super::*;
+use crate::io::limits::{ARRAYS, LINE_BYTES, NESTING, POLYGON_CORNERS};
+
+const EXPANDS: &str = "expands past the limit";
+
+#[test]
+fn counts_are_held_against_the_bytes_present() {
+    let ply = |encoding| {
+        format!(
+            "ply\nformat {encoding} 1.0\nelement vertex 4000000000\nproperty float x\nproperty float y\nproperty float z\nend_header\n0 0 0\n"
+        )
+    };
+    let vtk = |encoding| {
+        format!("# vtk DataFile Version 4.2\n\n{encoding}\nDATASET POLYDATA\nPOINTS 4000000000 float\n0 0 0\n")
+    };
+    for text in
+        [ply("ascii"), ply("binary_little_endian"), vtk("ASCII"), vtk("BINARY"), "OFF\n4000000000 1 0\n0 0 0\n".into()]
+    {
+        refused("huge", text, "cut short");
+    }
+    refused("huge.stl", [&[0; 80][..], &[0xFF; 4], &[0; 50]].concat(), "it declares 4294967295 triangles");
+    refused("lh.huge", b"\xFF\xFF\xFE\n\n\x7F\xFF\xFF\xFF\0\0\0\0", "it declares 2147483647 vertices");
+}
+
+#[test]
+fn compression_is_bounded() {
+    refused("bomb.obj.gz", gzip(&[b'\n'; 1 << 20]).repeat(2000), EXPANDS);
+    let points = gifti::with_points("Encoding='GZipBase64Binary'", &base64(&zlib(&[0; 48])));
+    refused("bomb.gii", points.replace("Dim0='4'", "Dim0='1000000000'"), EXPANDS);
+    let data = base64(&packed(&[1u32, 4_000_000_000, 0, 0], false));
+    let array = format!("<DataArray type='Float32' format='binary'>{data}</DataArray>");
+    let piece = format!("<PolyData><Piece NumberOfPoints='3'><Points>{array}</Points></Piece></PolyData>");
+    refused(
+        "bomb.vtp",
+        format!("<VTKFile type='PolyData' compressor='vtkZLibDataCompressor'>{piece}</VTKFile>"),
+        EXPANDS,
+    );
+}
+
+#[test]
+fn instances_and_accessors_without_data_are_bounded() {
+    let mut file = gltf::square();
+    file["accessors"][0] = json!({ "componentType": 5126, "count": 1_000_000_000, "type": "VEC3" });
+    refused("zeros.gltf", file.to_string(), EXPANDS);
+
+    let mut file = gltf::square();
+    file["scenes"][0]["nodes"] = (0..1000).collect();
+    file["nodes"] = vec![json!({ "mesh": 0 }); 1000].into();
+    file["meshes"][0]["primitives"] = vec![file["meshes"][0]["primitives"][0].clone(); 1000].into();
+    refused("copies.gltf", file.to_string(), EXPANDS);
+}
+
+#[test]
+fn nesting_is_bounded_and_entities_are_not_expanded() {
+    refused("deep.gii", format!("<GIFTI>{}", "<a>".repeat(NESTING)), "levels of XML elements");
+    refused("deep.gltf", format!(r#"{{"materials": [{}"#, r#"{"a":"#.repeat(NESTING)), "recursion limit");
+    refused("laughs.gii", "<!DOCTYPE GIFTI [<!ENTITY a 'ha'>]><GIFTI>&a;</GIFTI>", "the entity `&a;` is unknown");
+}
+
+#[test]
+fn a_long_chain_of_nodes_needs_no_stack() {
+    let chain = (1..50_000).map(|child| json!({ "children": [child] })).chain([json!({ "mesh": 0 })]);
+    assert_eq!(mesh("chain.gltf", gltf::changed("", "nodes", chain.collect())).positions, SQUARE);
+}
+
+#[test]
+fn names_lists_and_polygons_are_bounded() {
+    let long = "a".repeat(LINE_BYTES + 1);
+    refused("a.obj", format!("g {long}\n"), "more than the limit of 65536");
+    refused("a.ply", format!("ply\ncomment {long}\n"), "more than the limit of 65536");
+    refused("a.gii", format!("<GIFTI Version='{long}'/>"), "more than the limit of 65536");
+    refused(
+        "a.ply",
+        format!("ply\nelement vertex 1\n{}", "property int a\n".repeat(ARRAYS + 1)),
+        "more than the limit of 4096",
+    );
+    refused("a.obj", format!("v 0 0 0\nf{}\n", " 1".repeat(POLYGON_CORNERS + 1)), "corners in one polygon");
+}

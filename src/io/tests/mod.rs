@@ -1,0 +1,119 @@
+//! Every reader and writer against files written out here, against one another, and against other people's parsers.
+
+mod damage;
+mod gifti;
+mod gltf;
+mod limits;
+mod obj;
+mod off_stl;
+mod ply;
+mod round_trip;
+mod saved_text;
+mod vtk;
+
+use std::io::Write;
+use std::path::Path;
+
+use flate2::Compression;
+use flate2::write::{GzEncoder, ZlibEncoder};
+use proptest::test_runner::{Config, RngSeed};
+
+use super::output::Output;
+use super::{Format, Loaded, decode};
+use crate::Vec3;
+use crate::mesh::{Attribute, Mesh, Results};
+
+fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}
+
+#[track_caller]
+fn loaded(name: &str, bytes: impl AsRef<[u8]>) -> Loaded {
+    match decode(bytes.as_ref(), Path::new(name)) {
+        Ok(loaded) => loaded,
+        Err(error) => panic!("{error}"),
+    }
+}
+
+#[track_caller]
+fn mesh(name: &str, bytes: impl AsRef<[u8]>) -> Mesh {
+    loaded(name, bytes).mesh
+}
+
+/// Asserts that the file is refused with a message that holds `cause`.
+#[track_caller]
+fn refused(name: &str, bytes: impl AsRef<[u8]>, cause: &str) {
+    let Err(error) = decode(bytes.as_ref(), Path::new(name)) else { panic!("{name} was read, despite: {cause}") };
+    assert!(error.to_string().contains(cause), "expected `{cause}` in `{error}`");
+}
+
+/// The file's bytes, and the warnings.
+fn encoded(mesh: &Mesh, results: &Results, format: Format, ascii: bool) -> (Vec<u8>, Vec<String>) {
+    let mut output = Output::new(Path::new("out"), mesh, results, format, ascii);
+    let mut bytes = Vec::new();
+    super::write(&mut output, &mut bytes).unwrap();
+    (bytes, output.into_warnings())
+}
+
+/// The mesh after it has been written without results and read again.
+#[track_caller]
+fn rewritten(original: &Mesh, format: Format, ascii: bool) -> Mesh {
+    mesh("nameless", encoded(original, &Results::default(), format, ascii).0)
+}
+
+/// Every format that is both written and read, with each of its forms.
+fn forms() -> impl Iterator<Item = (Format, bool)> {
+    use Format::*;
+    let both = [Ply, Stl, Vtk, Vtp, Gifti].into_iter().flat_map(|format| [(format, false), (format, true)]);
+    both.chain([(Obj, true), (Off, true), (Glb, false)])
+}
+
+fn faces(mesh: &Mesh) -> Vec<Vec<u32>> {
+    mesh.polygons.iter().map(<[u32]>::to_vec).collect()
+}
+
+/// The sum of the faces' areas times their normals.
+fn vector_area(mesh: &Mesh) -> [f64; 3] {
+    let of_triangle = |triangle: &[u32; 3]| {
+        let [a, b, c] = triangle.map(|vertex| Vec3::from(mesh.positions[vertex as usize]));
+        (b - a).cross(&(c - a)) / 2.0
+    };
+    mesh.triangles().iter().map(of_triangle).sum::<Vec3>().into()
+}
+
+#[track_caller]
+fn values(attributes: &[Attribute], name: &str) -> Vec<f64> {
+    let Some(attribute) = attributes.iter().find(|attribute| attribute.name == name) else {
+        panic!("no `{name}` in {attributes:?}");
+    };
+    attribute.values.clone().into_reals()
+}
+
+fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut packer = GzEncoder::new(Vec::new(), Compression::fast());
+    packer.write_all(bytes).unwrap();
+    packer.finish().unwrap()
+}
+
+fn zlib(bytes: &[u8]) -> Vec<u8> {
+    let mut packer = ZlibEncoder::new(Vec::new(), Compression::fast());
+    packer.write_all(bytes).unwrap();
+    packer.finish().unwrap()
+}
+
+fn base64(bytes: &[u8]) -> String {
+    base64::Engine::encode(&base64::engine::general_purpose::STANDARD, bytes)
+}
+
+fn packed<T: crate::mesh::Number>(numbers: &[T], big_endian: bool) -> Vec<u8> {
+    let mut bytes = vec![0; size_of_val(numbers)];
+    numbers.iter().zip(bytes.chunks_mut(size_of::<T>())).for_each(|(number, place)| number.to_bytes(place, big_endian));
+    bytes
+}
+
+/// The unit square, counter-clockwise.
+const SQUARE: [[f64; 3]; 4] = [[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [1.0, 1.0, 0.0], [0.0, 1.0, 0.0]];
+
+fn square_bytes(big_endian: bool) -> Vec<u8> {
+    packed(SQUARE.map(|point| point.map(|x| x as f32)).as_flattened(), big_endian)
+}
