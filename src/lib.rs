@@ -4,6 +4,7 @@ mod io;
 mod mesh;
 mod picture;
 mod shapes;
+mod solve;
 
 pub use io::{Format, ReadError, WriteError};
 pub use mesh::{InvalidMesh, Mesh};
