@@ -5,6 +5,8 @@ mod mesh;
 mod picture;
 mod shapes;
 mod solve;
+mod surface;
+mod timing;
 
 pub use io::{Format, ReadError, WriteError};
 pub use mesh::{InvalidMesh, Mesh};

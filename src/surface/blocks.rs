@@ -1,0 +1,97 @@
+//! Parallel sums from faces to vertices, with no locks and no dependence on the number of threads.
+//!
+//! Vertices come in blocks, and each block knows the faces that touch it. A face on a boundary between blocks is
+//! simply computed by each of them.
+
+use std::ops::{AddAssign, Range};
+
+use bytemuck::Zeroable;
+use rayon::prelude::*;
+
+/// Vertices in a block: their faces fit the second-level cache, and only a few percent are shared.
+pub const BLOCK: usize = 4096;
+
+/// Items that one task adds up in [`sum`].
+const SUM_CHUNK: usize = 8192;
+
+#[derive(Debug, Clone)]
+pub struct Blocks {
+    vertex_count: usize,
+    faces: Vec<Vec<Range<u32>>>,
+}
+
+impl Blocks {
+    pub fn new(vertex_count: usize, triangles: &[[u32; 3]]) -> Self {
+        let runs = |(chunk, triangles): (usize, &[[u32; 3]])| {
+            let mut runs: Vec<(u32, Range<u32>)> = Vec::new();
+            let mut latest = u32::MAX;
+            for (face, triangle) in ((chunk * SUM_CHUNK) as u32..).zip(triangles) {
+                let [a, b, c] = triangle.map(|vertex| vertex / BLOCK as u32);
+                match runs.last_mut() {
+                    Some((_, run)) if (a == latest) & (b == latest) & (c == latest) => run.end += 1,
+                    _ => {
+                        let others = [(b, b != a), (c, c != a && c != b)].into_iter().filter(|other| other.1);
+                        runs.extend(others.map(|other| other.0).chain([a]).map(|block| (block, face..face + 1)));
+                        latest = a;
+                    }
+                }
+            }
+            runs
+        };
+        let runs: Vec<_> = triangles.par_chunks(SUM_CHUNK).enumerate().map(runs).collect();
+        let mut faces: Vec<Vec<Range<u32>>> = vec![Vec::new(); vertex_count.div_ceil(BLOCK)];
+        for (block, run) in runs.into_iter().flatten() {
+            match faces[block as usize].last_mut() {
+                Some(last) if last.end == run.start => last.end = run.end,
+                _ => faces[block as usize].push(run),
+            }
+        }
+        Self { vertex_count, faces }
+    }
+
+    pub fn len(&self) -> usize {
+        self.faces.len()
+    }
+
+    /// The faces that touch a block, in order.
+    pub fn faces(&self, block: usize) -> impl Iterator<Item = usize> {
+        self.faces[block].iter().flat_map(|run| run.start as usize..run.end as usize)
+    }
+
+    /// For each vertex, folds in what `per_corner` gives its corners, starting from zero.
+    pub fn fold<T: Zeroable + Send, U>(
+        &self,
+        triangles: &[[u32; 3]],
+        per_corner: impl Fn(usize) -> [U; 3] + Sync,
+        combine: impl Fn(&mut T, U) + Sync,
+    ) -> Vec<T> {
+        let mut totals = bytemuck::zeroed_vec(self.vertex_count);
+        totals.par_chunks_mut(BLOCK).zip(&self.faces).enumerate().for_each(|(block, (totals, runs))| {
+            let mut add = |vertex: u32, value| {
+                if let Some(total) = totals.get_mut((vertex as usize).wrapping_sub(block * BLOCK)) {
+                    combine(total, value);
+                }
+            };
+            for run in runs {
+                for face in run.start as usize..run.end as usize {
+                    let ([a, b, c], [at_a, at_b, at_c]) = (triangles[face], per_corner(face));
+                    add(a, at_a);
+                    add(b, at_b);
+                    add(c, at_c);
+                }
+            }
+        });
+        totals
+    }
+}
+
+/// The sum of `term` over `0..count`, in parallel but in a fixed order.
+pub fn sum<T: Zeroable + AddAssign + Send>(count: usize, term: impl Fn(usize) -> T + Sync) -> T {
+    let add = |mut total: T, term: T| {
+        total += term;
+        total
+    };
+    let chunk = |k: usize| (k * SUM_CHUNK..count.min((k + 1) * SUM_CHUNK)).map(&term).fold(T::zeroed(), add);
+    let sums: Vec<T> = (0..count.div_ceil(SUM_CHUNK)).into_par_iter().map(chunk).collect();
+    sums.into_iter().fold(T::zeroed(), add)
+}

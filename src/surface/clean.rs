@@ -1,0 +1,145 @@
+//! From any triangles to a [`Surface`], with an account of what was wrong with them.
+
+use serde::Serialize;
+
+use super::blocks::sum;
+use super::creases::{self, Creases};
+use super::edges::Side;
+use super::repair::{Repaired, repair};
+use super::triangle::{Triangle, at_corners};
+use super::winding::{self, Orient};
+use super::{Bounds, Parts, Rows, Surface};
+use crate::Vec3;
+use crate::timing::stage;
+
+/// Fourth powers of lengths must stay within `f64`, with room for small faces.
+const EXTENTS: std::ops::RangeInclusive<f64> = 1e-25..=1e30;
+
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Cleaning {
+    pub creases: Creases,
+    pub orient: Orient,
+}
+
+pub struct Cleaned {
+    pub surface: Surface,
+    pub rows: Rows,
+    /// For each face, the input triangle that it lies in.
+    pub sources: Vec<u32>,
+    /// For each face, whether it is wound against that triangle.
+    pub reversed: Vec<bool>,
+    /// The area of the triangles as they were given.
+    pub area: f64,
+    pub defects: Defects,
+}
+
+/// What cleaning found. The names are keys of the JSON report.
+#[derive(Debug, Clone, Default, Serialize)]
+pub struct Defects {
+    pub components: usize,
+    pub boundary_edges: usize,
+    pub nonmanifold_edges: usize,
+    pub crease_edges: usize,
+    pub cone_tips: usize,
+    /// Edges between two faces that still disagree on which side is out.
+    pub seam_edges: usize,
+    pub unused_vertices: usize,
+    pub stitched_vertices: usize,
+    pub degenerate_faces: usize,
+    pub repeated_faces: usize,
+    pub flipped_faces: usize,
+}
+
+/// Why triangles do not make a surface.
+#[derive(Debug, Clone, thiserror::Error)]
+pub enum Unusable {
+    #[error("no face has any area")]
+    NoArea,
+    #[error("the mesh is {extent:e} across; rescale it to between {:e} and {:e}", EXTENTS.start(), EXTENTS.end())]
+    Extent { extent: f64 },
+    #[error("the mesh has more than {} triangles", Side::MAX_FACES)]
+    TooLarge,
+}
+
+pub fn clean(points: &[Vec3], triangles: &[[u32; 3]], cleaning: Cleaning) -> Result<Cleaned, Unusable> {
+    check_size(points, triangles)?;
+    let Repaired { mut complex, mut cuts, sources, joined, degenerate, repeated } =
+        stage("repair", || repair(points, triangles));
+    if sources.is_empty() {
+        return Err(Unusable::NoArea);
+    }
+    let area_of = |face: usize| Triangle::new(at_corners(points, triangles[face])).area();
+    let (components, area) = stage("components", || {
+        rayon::join(|| Parts::connected(complex.positions.len(), &complex.triangles), || sum(triangles.len(), area_of))
+    });
+    let reversed = stage("winding", || winding::orient(&mut complex, &mut cuts, &components, cleaning.orient));
+    let features = stage("creases", || creases::find(&complex, &cuts, cleaning.creases));
+
+    let count = |test: &dyn Fn(Side) -> bool| cuts.iter().filter(|&&side| test(side)).count();
+    let mut defects = Defects {
+        components: components.count,
+        boundary_edges: count(&|side| complex.edges.is_border(side)),
+        nonmanifold_edges: count(&|side| !complex.edges.is_manifold(side)),
+        seam_edges: count(&|side| winding::is_seam(&complex, side)),
+        crease_edges: features.creases.len(),
+        cone_tips: features.tip_rows.len(),
+        degenerate_faces: degenerate,
+        repeated_faces: repeated,
+        flipped_faces: reversed.iter().filter(|&&reversed| reversed).count(),
+        ..Defects::default()
+    };
+    let vertex_count = complex.positions.len();
+    stage("cutting", || {
+        features.creases.iter().for_each(|&side| complex.edges.cut(side));
+        cuts.extend(features.creases);
+        let surface = Surface::cut_open(complex, cuts, &features.tip_rows, Some(&components));
+        let rows = Rows::new(&surface, points.len(), joined);
+        defects.unused_vertices = rows.unused();
+        defects.stitched_vertices = points.len() - defects.unused_vertices - vertex_count;
+        Ok(Cleaned { surface, rows, sources, reversed, area, defects })
+    })
+}
+
+fn check_size(points: &[Vec3], triangles: &[[u32; 3]]) -> Result<(), Unusable> {
+    if triangles.len() > Side::MAX_FACES {
+        return Err(Unusable::TooLarge);
+    }
+    if !triangles.is_empty() && EXTENTS.contains(&Bounds::of(points).extent()) {
+        return Ok(());
+    }
+    // The fault may lie with vertices that no face uses.
+    let used = triangles.as_flattened().iter().map(|&row| &points[row as usize]);
+    match used.fold(Bounds::EMPTY, Bounds::with).extent() {
+        ..=0.0 => Err(Unusable::NoArea),
+        extent if EXTENTS.contains(&extent) => Ok(()),
+        extent => Err(Unusable::Extent { extent }),
+    }
+}
+
+impl Cleaned {
+    /// For each node, the connected part of the mesh that it is in. Parts are numbered by their first rows.
+    pub fn components(&self) -> Parts {
+        let pieces = &self.surface.pieces;
+        let mut sets = super::sets::Sets::new(pieces.count);
+        let piece_lists = || (0..self.rows.len()).map(|row| self.rows.nodes(row).map(|node| pieces.of[node]));
+        for sides in piece_lists() {
+            sides.reduce(|first, other| {
+                sets.join(first, other);
+                first
+            });
+        }
+        let (mut numbers, mut count) = (vec![None; pieces.count], 0);
+        for piece in piece_lists().flatten() {
+            let root = sets.find(piece) as usize;
+            if numbers[root].is_none() {
+                numbers[root] = Some(count);
+                count += 1;
+            }
+            numbers[piece as usize] = numbers[root];
+        }
+        Parts {
+            of: pieces.of.iter().map(|&piece| numbers[piece as usize].unwrap_or(0)).collect(),
+            count: count as usize,
+        }
+    }
+}

@@ -1,0 +1,136 @@
+//! Triangles with their edges linked: what cleaning works on, before the surface is cut into smooth pieces.
+
+use rayon::prelude::*;
+
+use super::blocks::Blocks;
+use super::edges::{Edges, Side};
+use super::triangle::{Triangle, at_corners};
+use crate::Vec3;
+
+/// Stands for no vertex.
+pub const NONE: u32 = u32::MAX;
+
+#[derive(Debug, Clone)]
+pub struct Complex {
+    pub positions: Vec<Vec3>,
+    pub triangles: Vec<[u32; 3]>,
+    pub edges: Edges,
+    /// For each vertex, the input row that it came from.
+    pub rows: Vec<u32>,
+    pub(super) blocks: Blocks,
+}
+
+impl Complex {
+    pub fn new(points: &[Vec3], mut triangles: Vec<[u32; 3]>) -> Self {
+        let rows = number_by_first_use(&mut triangles, points.len());
+        let (positions, blocks) = (pick(points, &rows), Blocks::new(rows.len(), &triangles));
+        Self { positions, edges: Edges::new(&triangles, &blocks), triangles, rows, blocks }
+    }
+
+    /// Renumbers the vertices after some corners were given new ones: copies of `originals`, numbered after the rest.
+    pub(super) fn add_copies(&mut self, originals: &[u32]) {
+        let count = self.positions.len();
+        let mut sources = number_by_first_use(&mut self.triangles, count + originals.len());
+        for source in sources.iter_mut().filter(|source| **source as usize >= count) {
+            *source = originals[*source as usize - count];
+        }
+        (self.positions, self.rows) = (pick(&self.positions, &sources), pick(&self.rows, &sources));
+        self.blocks = Blocks::new(sources.len(), &self.triangles);
+    }
+
+    /// The input row that a side starts at.
+    #[inline(always)]
+    pub fn row(&self, side: Side) -> u32 {
+        self.rows[self.origin(side) as usize]
+    }
+
+    /// The vertex that a side starts at.
+    #[inline(always)]
+    pub fn origin(&self, side: Side) -> u32 {
+        side.get(&self.triangles)
+    }
+
+    #[inline(always)]
+    pub fn ends(&self, side: Side) -> [u32; 2] {
+        [self.origin(side), self.origin(side.next())]
+    }
+
+    /// The vertex that faces a side.
+    #[inline(always)]
+    pub fn apex(&self, side: Side) -> u32 {
+        self.origin(side.previous())
+    }
+
+    #[inline(always)]
+    pub fn vector(&self, side: Side) -> Vec3 {
+        let [from, to] = self.ends(side);
+        self.positions[to as usize] - self.positions[from as usize]
+    }
+
+    #[inline(always)]
+    pub fn triangle(&self, face: usize) -> Triangle {
+        Triangle::new(self.corners(&self.positions, face))
+    }
+
+    /// A face's share of a per-vertex array.
+    #[inline(always)]
+    pub fn corners<T: Copy>(&self, values: &[T], face: usize) -> [T; 3] {
+        at_corners(values, self.triangles[face])
+    }
+
+    /// The triangles in terms of input rows.
+    pub fn row_triangles(&self) -> Vec<[u32; 3]> {
+        self.triangles.par_iter().map(|&triangle| at_corners(&self.rows, triangle)).collect()
+    }
+
+    /// For each vertex, the sum of what `per_corner` gives its corners.
+    pub fn gather<T>(&self, per_corner: impl Fn(usize) -> [T; 3] + Sync) -> Vec<T>
+    where
+        T: bytemuck::Zeroable + std::ops::AddAssign + Send,
+    {
+        self.blocks.fold(&self.triangles, per_corner, |total, value| *total += value)
+    }
+
+    /// The next corner anticlockwise around the same vertex, unless a cut is in the way or the vertex is a tip.
+    #[inline(always)]
+    pub fn turn_left(&self, corner: Side) -> Option<Side> {
+        self.edges.twin(corner.previous()).filter(|&next| self.origin(next) == self.origin(corner))
+    }
+
+    /// The corners from `first` anticlockwise to the next cut, or all the way round.
+    #[inline(always)]
+    pub fn fan_from(&self, first: Side) -> impl Iterator<Item = Side> {
+        std::iter::successors(Some(first), move |&corner| self.turn_left(corner).filter(|&next| next != first))
+    }
+
+    /// For each vertex, a corner to walk its fan from: one that follows a cut, if there is one.
+    pub fn first_corners(&self, cuts: &[Side]) -> Vec<Side> {
+        let mut firsts: Vec<Side> = self.blocks.fold(&self.triangles, Side::of, |first, corner| *first = corner);
+        for side in cuts.iter().flat_map(|&cut| self.edges.ring(cut)) {
+            firsts[self.origin(side) as usize] = side;
+        }
+        firsts
+    }
+}
+
+/// Numbers vertices in the order that the faces first use them, which keeps the faces' locality.
+/// Returns the old number of each.
+fn number_by_first_use(triangles: &mut [[u32; 3]], vertex_count: usize) -> Vec<u32> {
+    let mut numbers = vec![NONE; vertex_count];
+    let (mut old, mut count) = (vec![0; vertex_count + 1], 0);
+    for corner in triangles.as_flattened_mut() {
+        // No branch here: whether a vertex is new cannot be predicted.
+        let number = &mut numbers[*corner as usize];
+        old[count as usize] = *corner;
+        *number = count.min(*number);
+        count += u32::from(*number == count);
+        *corner = *number;
+    }
+    old.truncate(count as usize);
+    old
+}
+
+/// The values at the given indices.
+pub fn pick<T: Copy + Send + Sync>(values: &[T], indices: &[u32]) -> Vec<T> {
+    indices.par_iter().map(|&index| values[index as usize]).collect()
+}

@@ -1,0 +1,94 @@
+//! Outlines the flat faces of CAD parts, so that they stay flat where they run into a fillet or a chamfer.
+//!
+//! An exporter fills a plane with a few large triangles, and covers what is curved with narrow strips.
+
+use super::{Bends, chord, holds};
+use crate::surface::{NONE, Side};
+
+/// Faces within this many degrees are in one plane, even as slivers in single precision.
+const COPLANAR: f64 = 0.1;
+
+/// A plane whose outline bends by fewer degrees all round is not pulled out of shape.
+const NOTICEABLE: f64 = 1.0;
+
+/// Two planes of a part that meet at more degrees are meant to: a hexagon is a nut, an octagon may be a shaft.
+const FACETED: f64 = 50.0;
+
+/// How many times as wide as its neighbours a plane is, if it has a crease and if it has none.
+const WIDER: [f64; 2] = [3.0, 6.0];
+
+/// A plane that is meshed finely, with inner vertices, has fewer edges than this on its outline for each face.
+const OUTLINE_PER_FACE: f64 = 0.8;
+
+struct Plane {
+    faces: usize,
+    outline: Vec<Side>,
+    /// Area over half the perimeter: a long strip's width.
+    width: f64,
+}
+
+/// Adds to the sorted `creases`.
+pub fn add_outlines(bends: &Bends, mut creases: Vec<Side>) -> Vec<Side> {
+    let (edges, coplanar, noticeable) = (&bends.complex.edges, chord(COPLANAR), chord(NOTICEABLE));
+    let seeds = edges.select(|side| {
+        let [here, next, previous] = [side, side.next(), side.previous()].map(|side| side.get(&bends.chords));
+        (here < coplanar) & (next.max(previous) > noticeable) && edges.twin(side).is_some()
+    });
+    if seeds.is_empty() {
+        return creases;
+    }
+    let (mut planes, mut plane_of) = (Vec::new(), vec![NONE; bends.chords.len()]);
+    for seed in seeds {
+        if plane_of[seed.face()] == NONE {
+            planes.push(flood(bends, seed.face(), planes.len() as u32, &mut plane_of));
+        }
+    }
+    let plane_beyond = |side: Side| planes.get(plane_of[edges.mate(side).face()] as usize);
+    let width_beyond = |side: Side| {
+        plane_beyond(side).map_or_else(
+            || width(bends, &[edges.mate(side).face()], &Side::of(edges.mate(side).face())),
+            |plane| plane.width,
+        )
+    };
+
+    let mut added = Vec::new();
+    for plane in planes.iter().filter(|plane| plane.outline.len() as f64 >= OUTLINE_PER_FACE * plane.faces as f64) {
+        let is_crease = |side: Side| holds(&creases, bends.owner(side));
+        let has_crease = plane.outline.iter().any(|&side| is_crease(side));
+        let smooth = || plane.outline.iter().copied().filter(|&side| edges.twin(side).is_some() && !is_crease(side));
+        let limit = plane.width / WIDER[usize::from(!has_crease)];
+        let length = |side: Side| bends.complex.vector(side).norm();
+        let is_wide = smooth().map(|side| length(side) * (limit - width_beyond(side)).signum()).sum::<f64>()
+            >= if has_crease { 0.0 } else { 0.9 * smooth().map(length).sum::<f64>() };
+        let is_facet = |side: Side| has_crease && bends.degrees(side) > FACETED && plane_beyond(side).is_some();
+        added.extend(smooth().filter(|&side| is_wide || is_facet(side)).map(|side| bends.owner(side)));
+    }
+    creases.extend(added);
+    creases.sort_unstable();
+    creases.dedup();
+    creases
+}
+
+fn flood(bends: &Bends, seed: usize, number: u32, plane_of: &mut [u32]) -> Plane {
+    let (mut faces, mut outline, mut next, coplanar) = (vec![seed], Vec::new(), 0, chord(COPLANAR));
+    plane_of[seed] = number;
+    while let Some(&face) = faces.get(next) {
+        next += 1;
+        for side in Side::of(face) {
+            match bends.complex.edges.twin(side).filter(|_| side.get(&bends.chords) < coplanar) {
+                Some(twin) if plane_of[twin.face()] == NONE => {
+                    plane_of[twin.face()] = number;
+                    faces.push(twin.face());
+                }
+                Some(_) => {}
+                None => outline.push(side),
+            }
+        }
+    }
+    Plane { faces: faces.len(), width: width(bends, &faces, &outline), outline }
+}
+
+fn width(bends: &Bends, faces: &[usize], outline: &[Side]) -> f64 {
+    let area: f64 = faces.iter().map(|&face| bends.complex.triangle(face).area()).sum();
+    2.0 * area / outline.iter().map(|&side| bends.complex.vector(side).norm()).sum::<f64>()
+}

@@ -1,0 +1,101 @@
+//! Finds the edges and points where a surface is not smooth.
+//!
+//! No threshold on the dihedral angle can do that: coarse, noisy and voxel meshes bend sharply everywhere. So an edge
+//! must stand out from its neighbours, and join others in a line. A false crease costs more than a missed one.
+
+mod flats;
+mod lattice;
+mod network;
+mod rivals;
+mod tips;
+
+use nalgebra::Vector3;
+use rayon::prelude::*;
+
+use super::complex::Complex;
+use super::edges::Side;
+
+/// Which edges are creases.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub enum Creases {
+    #[default]
+    Auto,
+    None,
+    /// All whose faces' normals differ by more than this many degrees.
+    Above(f64),
+}
+
+#[derive(Default)]
+pub struct Features {
+    /// The owning side of each crease, sorted.
+    pub creases: Vec<Side>,
+    /// Sorted.
+    pub tip_rows: Vec<u32>,
+}
+
+/// An edge that bends by fewer degrees is a crease only beside a flat face.
+const GENTLE: f64 = 20.0;
+
+/// `cuts` are the edges that are cut already.
+pub fn find(complex: &Complex, cuts: &[Side], creases: Creases) -> Features {
+    if creases == Creases::None {
+        return Features::default();
+    }
+    let bends = Bends::new(complex);
+    let creases = if let Creases::Above(degrees) = creases {
+        bends.above(degrees)
+    } else {
+        let bent = bends.above(GENTLE);
+        if lattice::is_staircase(complex, &bent) {
+            return Features::default();
+        }
+        let lines = network::lines(&bends, cuts, rivals::outstanding(&bends, &bent), &bent);
+        flats::add_outlines(&bends, lines)
+    };
+    Features { tip_rows: tips::find(&bends, cuts, &creases), creases }
+}
+
+/// How sharply the surface bends at each edge. It does not at a cut.
+struct Bends<'a> {
+    complex: &'a Complex,
+    /// The distance between the unit normals on either side.
+    chords: Vec<[f32; 3]>,
+}
+
+impl<'a> Bends<'a> {
+    fn new(complex: &'a Complex) -> Self {
+        let faces = || (0..complex.triangles.len()).into_par_iter();
+        let normals: Vec<Vector3<f32>> =
+            faces().map(|face| complex.triangle(face).normal().map(|x| x as f32)).collect();
+        let chord =
+            |side: Side| (normals[complex.edges.twin(side).unwrap_or(side).face()] - normals[side.face()]).norm();
+        let chords = |face: usize| {
+            let [a, b, c] = Side::of(face);
+            [chord(a), chord(b), chord(c)]
+        };
+        Self { complex, chords: faces().map(chords).collect() }
+    }
+
+    fn degrees(&self, side: Side) -> f64 {
+        2.0 * (f64::from(side.get(&self.chords)) / 2.0).min(1.0).asin().to_degrees()
+    }
+
+    /// The owning sides of the edges that bend by more than an angle.
+    fn above(&self, degrees: f64) -> Vec<Side> {
+        let least = chord(degrees);
+        self.complex.edges.select(|side| side.get(&self.chords) > least && self.complex.edges.owns(side))
+    }
+
+    /// The side that stands for a manifold edge.
+    fn owner(&self, side: Side) -> Side {
+        side.max(self.complex.edges.mate(side))
+    }
+}
+
+fn chord(degrees: f64) -> f32 {
+    (2.0 * (degrees.to_radians() / 2.0).sin()) as f32
+}
+
+fn holds<T: Ord>(sorted: &[T], item: T) -> bool {
+    sorted.binary_search(&item).is_ok()
+}

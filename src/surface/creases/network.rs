@@ -1,0 +1,89 @@
+//! Keeps the candidate creases that form lines, and closes short gaps in them.
+
+use super::{Bends, holds};
+use crate::surface::sets::Sets;
+use crate::surface::{Side, unit};
+
+/// Real creases close up or run to a border. Noise makes short twigs.
+const EDGES_PER_LOOSE_END: usize = 15;
+
+/// A smaller loop is a fold in a scan. A tetrahedron has this many edges.
+const SMALLEST_LOOP: usize = 6;
+
+/// The most edges that a gap spans.
+const LONGEST_GAP: usize = 3;
+
+/// A line goes on along an edge that turns by less than 45° from it.
+const STRAIGHT_ON: f64 = 0.7;
+
+/// The edges of the networks that are kept, sorted. `bent` holds all edges that might close a gap.
+pub fn lines(bends: &Bends, cuts: &[Side], mut candidates: Vec<Side>, bent: &[Side]) -> Vec<Side> {
+    if candidates.is_empty() {
+        return candidates;
+    }
+    let complex = bends.complex;
+    let mut anchored = vec![false; complex.positions.len()];
+    cuts.iter().flat_map(|&cut| complex.ends(cut)).for_each(|end| anchored[end as usize] = true);
+    let degrees = |edges: &[Side]| {
+        let mut degrees = vec![0u8; anchored.len()];
+        for end in edges.iter().flat_map(|&side| complex.ends(side)) {
+            degrees[end as usize] = degrees[end as usize].saturating_add(1);
+        }
+        degrees
+    };
+
+    let before = degrees(&candidates);
+    let arrivals = candidates.iter().flat_map(|&side| complex.edges.ring(side));
+    let loose = arrivals.filter(|&side| before[complex.origin(side.next()) as usize] == 1);
+    let is_goal = |vertex: u32| before[vertex as usize] > 0 || anchored[vertex as usize];
+    let bridges: Vec<Side> = loose.filter_map(|side| bridge(bends, side, bent, is_goal)).flatten().collect();
+    candidates.extend(bridges);
+    candidates.sort_unstable();
+    candidates.dedup();
+
+    let (after, mut networks) = (degrees(&candidates), Sets::new(anchored.len()));
+    for [a, b] in candidates.iter().map(|&side| complex.ends(side)) {
+        networks.join(a, b);
+    }
+    let mut tallies = std::collections::HashMap::<u32, Tally>::new();
+    for ends in candidates.iter().map(|&side| complex.ends(side)) {
+        let tally = tallies.entry(networks.find(ends[0])).or_default();
+        tally.edges += 1;
+        tally.loose_ends += ends.iter().filter(|&&end| after[end as usize] == 1 && !anchored[end as usize]).count();
+        tally.anchored |= ends.iter().any(|&end| anchored[end as usize]);
+    }
+    candidates.retain(|&side| tallies[&networks.find(complex.origin(side))].is_line());
+    candidates
+}
+
+#[derive(Default)]
+struct Tally {
+    edges: usize,
+    loose_ends: usize,
+    anchored: bool,
+}
+
+impl Tally {
+    fn is_line(&self) -> bool {
+        self.edges >= EDGES_PER_LOOSE_END * self.loose_ends && (self.anchored || self.edges >= SMALLEST_LOOP)
+    }
+}
+
+/// The edges that lead straight on from the end of `arrival` to a goal, if a few that bend about as much do.
+fn bridge(bends: &Bends, mut arrival: Side, bent: &[Side], is_goal: impl Fn(u32) -> bool) -> Option<Vec<Side>> {
+    let (complex, least, mut path) = (bends.complex, bends.degrees(arrival) / 2.0, Vec::new());
+    while path.len() < LONGEST_GAP {
+        let heading = unit(complex.vector(arrival));
+        let onward = complex.fan_from(arrival.next()).filter(|&side| {
+            holds(bent, bends.owner(side))
+                && bends.degrees(side) > least
+                && unit(complex.vector(side)).dot(&heading) > STRAIGHT_ON
+        });
+        arrival = onward.max_by(|&a, &b| bends.degrees(a).total_cmp(&bends.degrees(b)))?;
+        path.push(bends.owner(arrival));
+        if is_goal(complex.origin(arrival.next())) {
+            return Some(path);
+        }
+    }
+    None
+}

@@ -1,0 +1,198 @@
+//! Which faces share each edge, found by sorting, and which edges the surface is cut along.
+
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+use rayon::prelude::*;
+
+use super::blocks::{BLOCK, Blocks};
+
+/// A face's use of an edge, running from one corner to the next. It also stands for the corner that it starts at.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, bytemuck::Zeroable)]
+pub struct Side(u32);
+
+impl Side {
+    /// The most faces that sides can number.
+    pub const MAX_FACES: usize = 1 << 29;
+
+    #[inline(always)]
+    pub fn new(face: usize, corner: usize) -> Self {
+        Self((face << 2 | corner) as u32)
+    }
+
+    #[inline(always)]
+    pub fn of(face: usize) -> [Self; 3] {
+        [Self::new(face, 0), Self::new(face, 1), Self::new(face, 2)]
+    }
+
+    #[inline(always)]
+    pub fn face(self) -> usize {
+        (self.0 >> 2) as usize
+    }
+
+    #[inline(always)]
+    pub fn corner(self) -> usize {
+        (self.0 & 3) as usize
+    }
+
+    #[inline(always)]
+    pub fn next(self) -> Self {
+        Self::new(self.face(), 0b00_10_01 >> (2 * self.corner()) & 3)
+    }
+
+    #[inline(always)]
+    pub fn previous(self) -> Self {
+        Self::new(self.face(), 0b01_00_10 >> (2 * self.corner()) & 3)
+    }
+
+    /// This side's entry in an array that has three for each face.
+    #[inline(always)]
+    pub fn get<T: Copy>(self, per_side: &[[T; 3]]) -> T {
+        per_side.as_flattened()[self.index()]
+    }
+
+    /// This side's place in a flat array that has three entries for each face.
+    #[inline(always)]
+    pub fn index(self) -> usize {
+        self.0 as usize - self.face()
+    }
+}
+
+const CUT: u32 = 1 << 31;
+
+/// The sides of each edge, linked in a ring: one on a border, two as a rule, more where it is not manifold.
+///
+/// An edge is cut unless it has exactly two sides that run against each other.
+#[derive(Debug, Clone)]
+pub struct Edges {
+    links: Vec<[u32; 3]>,
+}
+
+#[derive(Clone, Copy, bytemuck::Zeroable)]
+struct Use {
+    /// The lower vertex, counted from the start of its block.
+    low: u16,
+    ascends: bool,
+    high: u32,
+    side: Side,
+}
+
+impl Edges {
+    pub fn new(triangles: &[[u32; 3]], blocks: &Blocks) -> Self {
+        let links: Vec<AtomicU32> = vec![0; 3 * triangles.len()].into_iter().map(AtomicU32::new).collect();
+        let link = |from: &Use, to: &Use, cut: u32| links[from.side.index()].store(to.side.0 | cut, Relaxed);
+        (0..blocks.len()).into_par_iter().for_each_init(<[Vec<Use>; 2]>::default, |[uses, spare], block| {
+            collect_uses(triangles, blocks, block, uses);
+            // Two stable counting sorts bring the sides of an edge together without one unpredictable branch.
+            counting_sort(uses, spare, |item| item.high as usize % BLOCK);
+            counting_sort(spare, uses, |item| item.low as usize % BLOCK);
+            let alike = |a: &Use, b: &Use| (a.low == b.low) & (a.high as usize % BLOCK == b.high as usize % BLOCK);
+            for run in uses.chunk_by_mut(alike) {
+                if let [a, b] = run
+                    && a.high == b.high
+                    && a.ascends != b.ascends
+                {
+                    link(a, b, 0);
+                    link(b, a, 0);
+                    continue;
+                }
+                run.sort_by_key(|item| item.high);
+                for ring in run.chunk_by(|a, b| a.high == b.high) {
+                    let cut = if matches!(ring, [a, b] if a.ascends != b.ascends) { 0 } else { CUT };
+                    ring.iter().zip(ring.iter().cycle().skip(1)).for_each(|(from, to)| link(from, to, cut));
+                }
+            }
+        });
+        let links: Vec<u32> = links.into_iter().map(AtomicU32::into_inner).collect();
+        Self { links: bytemuck::try_cast_vec(links).unwrap_or_else(|(_, links)| links.as_chunks().0.to_vec()) }
+    }
+
+    /// The side across the edge, unless the edge is cut.
+    #[inline(always)]
+    pub fn twin(&self, side: Side) -> Option<Side> {
+        let link = side.get(&self.links);
+        (link & CUT == 0).then_some(Side(link))
+    }
+
+    /// The next side in the edge's ring: `side` itself on a border.
+    #[inline(always)]
+    pub fn mate(&self, side: Side) -> Side {
+        Side(side.get(&self.links) & !CUT)
+    }
+
+    /// All sides of the edge, `side` first.
+    pub fn ring(&self, side: Side) -> impl Iterator<Item = Side> {
+        std::iter::successors(Some(side), move |&at| Some(self.mate(at)).filter(|&mate| mate != side))
+    }
+
+    pub fn is_border(&self, side: Side) -> bool {
+        self.mate(side) == side
+    }
+
+    /// Whether the edge has at most two sides.
+    pub fn is_manifold(&self, side: Side) -> bool {
+        self.mate(self.mate(side)) == side
+    }
+
+    /// True for exactly one side of each edge: rings ascend, and this is the side that closes one.
+    #[inline(always)]
+    pub fn owns(&self, side: Side) -> bool {
+        self.mate(side) <= side
+    }
+
+    pub fn cut(&mut self, side: Side) {
+        for side in [side, self.mate(side)] {
+            self.links[side.face()][side.corner()] |= CUT;
+        }
+    }
+
+    /// The sides that pass a test, in order.
+    pub fn select(&self, test: impl Fn(Side) -> bool + Sync) -> Vec<Side> {
+        let faces = self.links.len();
+        let chunk = |k: usize| {
+            let mut found = Vec::new();
+            for face in k * BLOCK..faces.min((k + 1) * BLOCK) {
+                for side in Side::of(face) {
+                    if test(side) {
+                        found.push(side);
+                    }
+                }
+            }
+            found
+        };
+        (0..faces.div_ceil(BLOCK)).into_par_iter().map(chunk).collect::<Vec<_>>().concat()
+    }
+
+    /// One side of each cut edge.
+    pub fn cuts(&self) -> Vec<Side> {
+        self.select(|side| self.twin(side).is_none() && self.owns(side))
+    }
+}
+
+/// Lists the sides whose lower vertex is in `block`.
+fn collect_uses(triangles: &[[u32; 3]], blocks: &Blocks, block: usize, uses: &mut Vec<Use>) {
+    uses.clear();
+    blocks.faces(block).for_each(|face| {
+        let [a, b, c] = triangles[face];
+        for (side, (from, to)) in Side::of(face).into_iter().zip([(a, b), (b, c), (c, a)]) {
+            let low = from.min(to) as usize;
+            if low / BLOCK == block {
+                uses.push(Use { low: (low % BLOCK) as u16, ascends: from < to, high: from.max(to), side });
+            }
+        }
+    });
+}
+
+fn counting_sort(items: &[Use], sorted: &mut Vec<Use>, key: impl Fn(&Use) -> usize) {
+    let mut starts = [0u32; BLOCK];
+    items.iter().for_each(|item| starts[key(item)] += 1);
+    let mut total = 0;
+    for start in &mut starts {
+        (*start, total) = (total, total + *start);
+    }
+    sorted.resize(items.len(), bytemuck::Zeroable::zeroed());
+    for item in items {
+        let start = &mut starts[key(item)];
+        sorted[*start as usize] = *item;
+        *start += 1;
+    }
+}

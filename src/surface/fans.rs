@@ -1,0 +1,61 @@
+//! Gives each fan of faces around a vertex a node of its own.
+
+use std::collections::HashSet;
+
+use rayon::prelude::*;
+
+use super::blocks::sum;
+use super::complex::Complex;
+use super::edges::Side;
+use super::flag;
+
+/// Splits the vertices that have several fans, and tips into single corners. Returns the first corner of each fan.
+pub fn separate(complex: &mut Complex, cuts: &[Side], tip_rows: &[u32]) -> Vec<Side> {
+    let firsts = complex.first_corners(cuts);
+    let fan_size = |vertex: usize| complex.fan_from(firsts[vertex]).count();
+    if tip_rows.is_empty() && sum(firsts.len(), fan_size) == 3 * complex.triangles.len() {
+        return firsts;
+    }
+    let is_tip = |vertex: usize| tip_rows.binary_search(&complex.rows[vertex]).is_ok();
+    let valences: Vec<u32> = complex.gather(|_| [1; 3]);
+    let splits = |(vertex, &valence): (usize, &u32)| is_tip(vertex) || fan_size(vertex) != valence as usize;
+    let splits: Vec<bool> = valences.par_iter().enumerate().map(splits).collect();
+    let mut corners = complex.edges.select(|corner| splits[complex.origin(corner) as usize]);
+    // An open fan must be walked from its start.
+    corners.sort_by_key(|&corner| complex.edges.twin(corner).is_some());
+
+    let (mut originals, mut moves, mut seen) = (Vec::new(), Vec::new(), HashSet::new());
+    for first in corners {
+        if seen.contains(&first) {
+            continue;
+        }
+        let vertex = complex.origin(first);
+        let copy = (firsts.len() + originals.len()) as u32;
+        originals.push(vertex);
+        for corner in complex.fan_from(first).take(if is_tip(vertex as usize) { 1 } else { usize::MAX }) {
+            seen.insert(corner);
+            moves.push((corner, copy));
+        }
+    }
+    for (corner, copy) in moves {
+        complex.triangles[corner.face()][corner.corner()] = copy;
+    }
+    complex.add_copies(&originals);
+    complex.first_corners(cuts)
+}
+
+/// What each node lies on.
+pub fn flags(complex: &Complex, cuts: &[Side], tip_rows: &[u32]) -> Vec<u8> {
+    let tip = |row: &u32| if tip_rows.binary_search(row).is_ok() { flag::TIP | flag::CREASE } else { 0 };
+    let mut flags: Vec<u8> =
+        if tip_rows.is_empty() { vec![0; complex.rows.len()] } else { complex.rows.par_iter().map(tip).collect() };
+    for &cut in cuts {
+        let kind = match complex.edges.ring(cut).take(3).count() {
+            1 => flag::BORDER,
+            2 => flag::CREASE,
+            _ => flag::NON_MANIFOLD,
+        };
+        complex.edges.ring(cut).flat_map(|side| complex.ends(side)).for_each(|node| flags[node as usize] |= kind);
+    }
+    flags
+}

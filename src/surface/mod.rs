@@ -1,0 +1,127 @@
+//! The surface that the estimators work on: clean triangles in a cache-friendly order, cut into smooth pieces.
+//!
+//! A vertex becomes one *node* for each fan of faces around it, so a field can jump across a crease. Within a piece,
+//! every face has area, every edge has at most two faces, and neighbours agree on which side is out.
+
+mod blocks;
+mod clean;
+mod complex;
+mod creases;
+mod edges;
+mod fans;
+mod nearest;
+mod order;
+mod repair;
+mod rows;
+mod sets;
+mod stitch;
+#[cfg(test)]
+pub mod tests;
+mod triangle;
+mod winding;
+
+use std::ops::Deref;
+
+pub use blocks::sum;
+pub use clean::{Cleaned, Cleaning, Defects, Unusable, clean};
+pub use complex::{Complex, NONE, pick};
+pub use creases::Creases;
+pub use edges::Side;
+pub use nearest::{Nearest, barycentric};
+pub use order::Bounds;
+pub use rows::Rows;
+pub use sets::Parts;
+pub use triangle::{Triangle, angle_between, at_corners, reject, tangent_frame, unit};
+pub use winding::Orient;
+
+use crate::Vec3;
+
+/// Bits that say what a node lies on. All but `TIP` are written as `flags`.
+pub mod flag {
+    pub const BORDER: u8 = 1;
+    pub const CREASE: u8 = 2;
+    pub const NON_MANIFOLD: u8 = 4;
+    pub const UNUSED: u8 = 8;
+    /// The point of a cone, which is one node in each of its faces.
+    pub const TIP: u8 = 16;
+}
+
+#[derive(Debug, Clone)]
+pub struct Surface {
+    /// Its vertices are the nodes.
+    complex: Complex,
+    first_corners: Vec<Side>,
+    pub flags: Vec<u8>,
+    /// The smooth piece of each node.
+    pub pieces: Parts,
+    /// One side of each edge that is a border, a crease or not manifold.
+    pub cuts: Vec<Side>,
+}
+
+impl Deref for Surface {
+    type Target = Complex;
+
+    fn deref(&self) -> &Complex {
+        &self.complex
+    }
+}
+
+impl Surface {
+    /// Takes faces that need no repair, and keeps their order. Nodes are renumbered: see [`Complex::rows`].
+    pub fn new(points: &[Vec3], triangles: Vec<[u32; 3]>) -> Self {
+        Self::with_features(points, triangles, &[], &[])
+    }
+
+    /// Like [`Surface::new`], with creases, and with tips at the given rows, which are sorted.
+    pub fn with_features(points: &[Vec3], triangles: Vec<[u32; 3]>, creases: &[Side], tip_rows: &[u32]) -> Self {
+        let mut complex = Complex::new(points, triangles);
+        creases.iter().for_each(|&side| complex.edges.cut(side));
+        let cuts = complex.edges.cuts();
+        Self::cut_open(complex, cuts, tip_rows, None)
+    }
+
+    /// `components` are the complex's connected parts, if they are known.
+    fn cut_open(mut complex: Complex, cuts: Vec<Side>, tip_rows: &[u32], components: Option<&Parts>) -> Self {
+        let vertex_count = complex.positions.len();
+        let first_corners = fans::separate(&mut complex, &cuts, tip_rows);
+        let pieces = match components {
+            Some(components) if first_corners.len() == vertex_count => components.clone(),
+            _ => Parts::connected(first_corners.len(), &complex.triangles),
+        };
+        Self { flags: fans::flags(&complex, &cuts, tip_rows), complex, first_corners, pieces, cuts }
+    }
+
+    pub fn node_count(&self) -> usize {
+        self.positions.len()
+    }
+
+    pub fn face_count(&self) -> usize {
+        self.triangles.len()
+    }
+
+    /// A node's corners, anticlockwise.
+    #[inline(always)]
+    pub fn fan(&self, node: usize) -> impl Iterator<Item = Side> {
+        self.fan_from(self.first_corners[node])
+    }
+
+    /// A node's neighbours, anticlockwise.
+    #[inline(always)]
+    pub fn neighbours(&self, node: usize) -> impl Iterator<Item = u32> {
+        let first = self.first_corners[node];
+        let before_cut = self.hinge(first).is_none().then(|| self.origin(first.next()));
+        before_cut.into_iter().chain(self.fan_from(first).map(|corner| self.apex(corner)))
+    }
+
+    /// The side across an edge, if the two faces share both of its nodes.
+    #[inline(always)]
+    pub fn hinge(&self, side: Side) -> Option<Side> {
+        let [from, to] = self.ends(side);
+        self.edges.twin(side).filter(|&twin| self.ends(twin) == [to, from])
+    }
+
+    /// A third of the area of each node's faces.
+    pub fn masses(&self) -> Vec<f64> {
+        self.gather(|face| [self.triangle(face).area() / 3.0; 3])
+    }
+}

@@ -1,0 +1,30 @@
+//! Wall time by stage, for `--timings`. Each thread keeps its own record, so the files of a batch do not mix.
+
+use std::cell::RefCell;
+use std::time::{Duration, Instant};
+
+/// Each stage with its total time, in order of first appearance.
+pub type Timings = Vec<(&'static str, Duration)>;
+
+thread_local! {
+    static RECORD: RefCell<Option<Timings>> = const { RefCell::new(None) };
+}
+
+/// Runs `work`, and returns the stages that it went through.
+pub fn record<T>(work: impl FnOnce() -> T) -> (T, Timings) {
+    RECORD.set(Some(Vec::new()));
+    (work(), RECORD.take().unwrap_or_default())
+}
+
+/// Runs `work` as a stage. Stages within it count as part of it.
+pub fn stage<T>(name: &'static str, work: impl FnOnce() -> T) -> T {
+    let Some(mut timings) = RECORD.take() else { return work() };
+    let start = Instant::now();
+    let result = work();
+    match timings.iter_mut().find(|stage| stage.0 == name) {
+        Some(stage) => stage.1 += start.elapsed(),
+        None => timings.push((name, start.elapsed())),
+    }
+    RECORD.set(Some(timings));
+    result
+}
