@@ -1,7 +1,11 @@
 //! Vertex normals, curvatures and curved adaptive refinement of triangle meshes.
 
+mod curvature;
+mod fem;
 mod io;
+mod jet;
 mod mesh;
+mod normals;
 mod picture;
 mod shapes;
 mod solve;

@@ -1,0 +1,110 @@
+//! The default curvatures: derivatives of the default normals, projected as the normals were.
+//!
+//! `H` is half the divergence of the normal. `K` is the area that a face's normals span on the unit sphere, over the
+//! face's own, so `∫K` is exactly `2πχ` on a closed mesh. Borders need no special case.
+
+use nalgebra::Matrix3;
+use rayon::prelude::*;
+
+use super::principal::first_direction;
+use super::{Curvatures, Extras, uncertainty};
+use crate::Vec3;
+use crate::fem::{Elements, Projection, Smoothing, face_gradient, knob};
+use crate::normals::{Normals, Smoothed};
+use crate::solve::{Lanes, NotConverged};
+use crate::timing::stage;
+
+/// How near a solve must come, as a share of the typical curvature.
+const TOLERANCE: f64 = 1e-4;
+
+pub fn curvatures(elements: &Elements, smoothing: Smoothing, extras: Extras) -> Result<Curvatures, NotConverged> {
+    let Smoothed { normals: Normals { of: normals, mut effort }, lengths, mut projection, derivative_lengths } =
+        Smoothed::new(elements, smoothing)?;
+    if let Some(lengths) = &derivative_lengths {
+        drop(projection);
+        projection = lengths.projection(elements)?;
+    }
+    let spent = projection.iterations();
+    let [mean, gauss] = mean_and_gauss(elements, &mut projection, &normals)?;
+    let directions = extras.directions.then(|| directions(elements, &mut projection, &normals)).transpose()?;
+    effort.iterations += projection.iterations() - spent;
+    drop(projection);
+    let mean_errors = extras
+        .uncertainty
+        .then(|| uncertainty::of_mean(elements, &normals, &mean, &lengths, derivative_lengths.as_ref()))
+        .transpose()?;
+    Ok(Curvatures { normals, mean, gauss: Some(gauss), directions, vectors: None, mean_errors, effort })
+}
+
+pub fn mean_and_gauss(
+    elements: &Elements,
+    projection: &mut Projection,
+    normals: &[Vec3],
+) -> Result<[Vec<f64>; 2], NotConverged> {
+    let surface = elements.surface;
+    let load = stage("loads", || {
+        elements.load(|face| {
+            let ([_, at_b, at_c], [a, b, c]) =
+                (surface.triangle(face).weighted_gradients(), surface.corners(normals, face));
+            Lanes::new(((b - a).dot(&at_b) + (c - a).dot(&at_c)) / 2.0, solid_angle(a, b, c), 0.0, 0.0)
+        })
+    });
+    let mut field = elements.lumped(&load);
+    let typical = typical_curvature(elements, |node| field[node].x.powi(2) + field[node].y.abs());
+    projection.improve(
+        &load,
+        &mut field,
+        Lanes::new(typical, typical * typical, 1.0, 1.0) * knob("TOLH", TOLERANCE),
+    )?;
+
+    // The exact projection keeps each piece's integrals. A constant restores what the iteration left out.
+    Ok(stage("loads", || {
+        let pieces = &surface.pieces;
+        let missing = pieces
+            .totals(|node| (load[node].xy() - field[node].xy() * elements.masses[node]).push(elements.masses[node]));
+        let shifts: Vec<_> = missing.iter().map(|total| total.xy() / total.z).collect();
+        [0, 1].map(|lane| {
+            field.par_iter().zip(&pieces.of).map(|(value, &piece)| value[lane] + shifts[piece as usize][lane]).collect()
+        })
+    }))
+}
+
+/// Only the directions come from the projected `∇n`: its magnitude is biased where the surface folds.
+fn directions(elements: &Elements, projection: &mut Projection, normals: &[Vec3]) -> Result<Vec<Vec3>, NotConverged> {
+    let surface = elements.surface;
+    let traceless = |face: usize| {
+        let triangle = surface.triangle(face);
+        let tangential = Matrix3::identity() - triangle.normal() * triangle.normal().transpose();
+        let gradient = tangential * face_gradient(&triangle, surface.corners(normals, face));
+        gradient + gradient.transpose() - tangential * gradient.trace()
+    };
+    let mut project = |entries: fn(Matrix3<f64>) -> Vec3| {
+        let load = stage("loads", || elements.load(|face| entries(traceless(face)).push(0.0)));
+        let mut field = elements.lumped(&load);
+        let typical = typical_curvature(elements, |node| field[node].norm_squared());
+        projection.improve(&load, &mut field, Lanes::repeat(10.0 * TOLERANCE * typical)).map(|()| field)
+    };
+    let (diagonals, others) = (project(|m| m.diagonal())?, project(|m| Vec3::new(m.m23, m.m13, m.m12))?);
+    let direction = |(normal, d, o): (&Vec3, Lanes, Lanes)| {
+        first_direction(normal, &Matrix3::new(d.x, o.z, o.y, o.z, d.y, o.x, o.y, o.x, d.z))
+    };
+    Ok((normals, diagonals, others).into_par_iter().map(direction).collect())
+}
+
+/// The root mean square of a curvature, and on a plane that of a very large sphere.
+fn typical_curvature(elements: &Elements, square: impl Fn(usize) -> f64 + Sync) -> f64 {
+    elements.mean(|node| square(node) + 1e-16 / elements.masses[node]).sqrt()
+}
+
+/// The signed area of the spherical triangle between three unit vectors.
+#[inline(always)]
+fn solid_angle(a: Vec3, b: Vec3, c: Vec3) -> f64 {
+    let (sine, cosine) = (a.dot(&(b - a).cross(&(c - a))), 1.0 + a.dot(&b) + b.dot(&c) + c.dot(&a));
+    if sine.abs() < 1e-3 * cosine {
+        // Nearly always, and two terms of the series are exact to 1e-13.
+        let tangent = sine / cosine;
+        2.0 * tangent * (1.0 - tangent * tangent / 3.0)
+    } else {
+        2.0 * sine.atan2(cosine)
+    }
+}

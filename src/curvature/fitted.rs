@@ -1,0 +1,51 @@
+//! Curvatures of local polynomial fits.
+
+use nalgebra::{Matrix2, Matrix3, Matrix3x2, Vector2};
+use rayon::prelude::*;
+
+use super::Curvatures;
+use super::principal::first_direction;
+use crate::Vec3;
+use crate::jet::{Jet, Osculant};
+use crate::normals;
+use crate::surface::{Surface, tangent_frame};
+
+pub fn jets(surface: &Surface, jet: Jet) -> Curvatures {
+    collect(jet.fit(surface, &normals::rough(surface), read))
+}
+
+/// The paper's smooth surface fit: `z = (a u² + 2b uv + c v²) / 2` over the plane of the angle-weighted normal.
+pub fn quadrics(surface: &Surface) -> Curvatures {
+    let fit = |(node, normal): (usize, Vec3)| {
+        let plane = Matrix3x2::from_columns(&tangent_frame(&normal));
+        let (mut matrix, mut load) = (Matrix3::zeros(), Vec3::zeros());
+        for other in surface.neighbours(node) {
+            let offset = surface.positions[other as usize] - surface.positions[node];
+            let at = plane.tr_mul(&offset);
+            let terms = Vec3::new(at.x * at.x / 2.0, at.x * at.y, at.y * at.y / 2.0);
+            matrix += terms * terms.transpose();
+            load -= terms * offset.dot(&normal);
+        }
+        // A trace of damping picks the flattest quadric where the neighbours leave a choice.
+        let damped = matrix + Matrix3::identity() * (1e-10 * matrix.trace());
+        let [a, b, c] = damped.cholesky().map_or([0.0; 3], |factor| factor.solve(&load).into());
+        read(Osculant {
+            normal,
+            shape: plane * Matrix2::new(a, b, b, c) * plane.transpose(),
+            variances: Vector2::zeros(),
+        })
+    };
+    collect(normals::rough(surface).into_par_iter().enumerate().map(fit).collect())
+}
+
+/// The normal, `H`, `K` and the first principal direction.
+type Reading = (Vec3, f64, f64, Vec3);
+
+fn read(osculant: Osculant) -> Reading {
+    (osculant.normal, osculant.mean(), osculant.gauss(), first_direction(&osculant.normal, &osculant.shape))
+}
+
+fn collect(readings: Vec<Reading>) -> Curvatures {
+    let (normals, mean, gauss, directions) = readings.into_iter().collect();
+    Curvatures { normals, mean, gauss: Some(gauss), directions: Some(directions), ..Curvatures::default() }
+}

@@ -1,0 +1,111 @@
+//! The shape and size of each face, and the matrices that need nothing else: mass and stiffness.
+
+use std::ops::{Add, AddAssign, Mul};
+
+use bytemuck::Zeroable;
+use rayon::prelude::*;
+
+use crate::Vec3;
+use crate::solve::Lanes;
+use crate::surface::{Side, Surface, sum};
+
+/// Rounds of averaging that make the local mesh size vary gently.
+const SIZE_ROUNDS: usize = 4;
+
+/// What assembly needs of a face. Single precision halves the memory that it waits for.
+#[derive(Clone, Copy)]
+pub(super) struct Element {
+    pub cotangents: [f32; 3],
+    /// In units of [`Elements::unit_area`].
+    pub area: f32,
+}
+
+pub struct Elements<'a> {
+    pub surface: &'a Surface,
+    /// The row sums of `M`: a third of the area of each node's faces.
+    pub masses: Vec<f64>,
+    pub(super) faces: Vec<Element>,
+    pub(super) unit_area: f64,
+}
+
+impl<'a> Elements<'a> {
+    pub fn new(surface: &'a Surface) -> Self {
+        let sample = || (0..surface.face_count()).step_by(surface.face_count().div_ceil(1024));
+        let unit_area = sample().map(|face| surface.triangle(face).area()).sum::<f64>() / sample().len() as f64;
+        let element = |face: usize| {
+            let triangle = surface.triangle(face);
+            let ([a, b, c], area) = (triangle.cotangents(), (triangle.area() / unit_area) as f32);
+            Element { cotangents: [a as f32, b as f32, c as f32], area: area.clamp(1e-30, 1e30) }
+        };
+        let faces: Vec<Element> = (0..surface.face_count()).into_par_iter().map(element).collect();
+        let masses = surface.gather(|face| [f64::from(faces[face].area) * (unit_area / 3.0); 3]);
+        Self { surface, masses, faces, unit_area }
+    }
+
+    #[inline(always)]
+    pub fn area(&self, face: usize) -> f64 {
+        f64::from(self.faces[face].area) * self.unit_area
+    }
+
+    /// `M field`.
+    pub fn mass_times<T>(&self, field: &[T]) -> Vec<T>
+    where
+        T: Copy + Send + Sync + Zeroable + AddAssign + Add<Output = T> + Mul<f64, Output = T>,
+    {
+        self.surface.gather(|face| {
+            let ([a, b, c], share) = (self.surface.corners(field, face), self.area(face) / 12.0);
+            let total = a + b + c;
+            [(total + a) * share, (total + b) * share, (total + c) * share]
+        })
+    }
+
+    /// `M field / mass`, repeated: a local mean, which widens with the root of `rounds`.
+    pub fn blur<T>(&self, mut field: Vec<T>, rounds: usize) -> Vec<T>
+    where
+        T: Copy + Send + Sync + Zeroable + AddAssign + Add<Output = T> + Mul<f64, Output = T>,
+    {
+        for _ in 0..rounds {
+            field = self.mass_times(&field);
+            field.par_iter_mut().zip(&self.masses).for_each(|(value, mass)| *value = *value * mass.recip());
+        }
+        field
+    }
+
+    /// The mesh size at each node: the root of the area that a node has thereabouts.
+    pub fn local_sizes(&self) -> Vec<f64> {
+        let mut sizes = self.blur(self.masses.clone(), super::knob("SR", SIZE_ROUNDS as f64) as usize);
+        sizes.par_iter_mut().for_each(|size| *size = size.sqrt());
+        sizes
+    }
+
+    /// `∫ φ f` for a field `f` that is constant on each face, given `∫ f` over each.
+    pub fn load(&self, integral: impl Fn(usize) -> Lanes + Sync) -> Vec<Lanes> {
+        self.surface.gather(|face| [integral(face) * (1.0 / 3.0); 3])
+    }
+
+    /// The projection with a lumped mass and no smoothing, which is a good first guess.
+    pub fn lumped(&self, load: &[Lanes]) -> Vec<Lanes> {
+        load.par_iter().zip(&self.masses).map(|(load, mass)| load * mass.recip()).collect()
+    }
+
+    /// The area-weighted mean of a value at the nodes.
+    pub fn mean(&self, value: impl Fn(usize) -> f64 + Sync) -> f64 {
+        let term = |node: usize| nalgebra::Vector2::new(value(node), 1.0) * self.masses[node];
+        let total = sum(self.masses.len(), term);
+        total.x / total.y
+    }
+}
+
+/// `S x`, less the co-normal integral along borders and creases: the load of the mean curvature vector.
+pub fn curvature_vector_load(surface: &Surface) -> Vec<Vec3> {
+    surface.gather(|face| {
+        let gradients = surface.triangle(face).weighted_gradients();
+        let mut load = gradients;
+        for side in Side::of(face).into_iter().filter(|&side| surface.hinge(side).is_none()) {
+            // Half a side's outward co-normal, times its length, is minus the weighted gradient of its apex.
+            load[side.corner()] += gradients[side.previous().corner()];
+            load[side.next().corner()] += gradients[side.previous().corner()];
+        }
+        load
+    })
+}

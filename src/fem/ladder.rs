@@ -1,0 +1,129 @@
+//! Chooses the smoothing of each piece from its own data.
+//!
+//! While smoothing removes noise, each rung of a ladder changes the normals less than the one before. Once it starts
+//! to remove shape, each changes them more. The first turn is taken, as a later one may flatten a coarse model.
+
+use std::collections::HashSet;
+
+use rayon::prelude::*;
+
+use super::{Corrector, Elements, Jump, Projection, knob};
+use crate::Vec3;
+use crate::solve::{Conditioning, Lanes, NotConverged};
+use crate::surface::{Surface, pick};
+
+/// The lowest rung, in mesh sizes. On exact vertices the error is flat from here to the next.
+pub const BASE: f64 = 0.42;
+
+/// Each rung is √2 times the one below, so the highest is 4.75 mesh sizes.
+const RUNGS: usize = 8;
+
+/// A piece is at least this many smoothing lengths across.
+const LENGTHS_ACROSS: f64 = 15.0;
+
+/// A large piece is judged on this many patches, each of this many nodes.
+const PATCHES: usize = 12;
+const PATCH_NODES: usize = 2000;
+
+/// Only a patch's core is measured, since its rim lacks neighbours.
+const CORE_NODES: usize = 1200;
+
+/// A step below this share of the normals' turn within a face finds nothing left to remove.
+const SETTLED: f64 = 0.002;
+
+/// The smoothing at a height on the ladder, in mesh sizes.
+pub fn smoothing_at(height: f64) -> f64 {
+    BASE * (height / 2.0).exp2()
+}
+
+/// For each piece, the height at which smoothing changes its normals least.
+pub fn heights(surface: &Surface, rough: &[Vec3]) -> Result<Vec<f64>, NotConverged> {
+    let mut members = vec![Vec::new(); surface.pieces.count];
+    surface.pieces.of.iter().zip(0..).for_each(|(&piece, node)| members[piece as usize].push(node));
+    let height = |nodes: &Vec<u32>| {
+        let fits = |&rung: &usize| LENGTHS_ACROSS * smoothing_at(rung as f64 - 1.0) <= (nodes.len() as f64).sqrt();
+        match (0..RUNGS).take_while(fits).count() {
+            ..3 => Ok(0.0),
+            rungs => Sample::new(surface, nodes, rough).climb(rungs),
+        }
+    };
+    members.par_iter().map(height).collect()
+}
+
+struct Sample {
+    surface: Surface,
+    rough: Vec<Vec3>,
+    in_core: Vec<bool>,
+}
+
+impl Sample {
+    fn new(surface: &Surface, piece: &[u32], rough: &[Vec3]) -> Self {
+        let (mut nodes, core) =
+            if piece.len() <= PATCHES * PATCH_NODES { (piece.to_vec(), None) } else { patches(surface, piece) };
+        nodes.sort_unstable();
+        // Each face is found from its first corner.
+        let corners = nodes.iter().flat_map(|&node| surface.fan(node as usize)).filter(|corner| corner.corner() == 0);
+        let mut faces: Vec<usize> = corners.map(|corner| corner.face()).collect();
+        faces.sort_unstable();
+        let local = |node: u32| nodes.binary_search(&node).ok().map(|index| index as u32);
+        let inside = |face: usize| {
+            let [a, b, c] = surface.triangles[face];
+            Some([local(a)?, local(b)?, local(c)?])
+        };
+        let sample = Surface::new(&pick(&surface.positions, &nodes), faces.into_iter().filter_map(inside).collect());
+        let originals = pick(&nodes, &sample.rows);
+        let in_core = originals.iter().map(|node| core.as_ref().is_none_or(|core| core.contains(node))).collect();
+        Self { surface: sample, rough: pick(rough, &originals), in_core }
+    }
+
+    fn climb(&self, rungs: usize) -> Result<f64, NotConverged> {
+        let elements = Elements::new(&self.surface);
+        let (sizes, corrector) = (elements.local_sizes(), Corrector::new(&elements, &self.rough));
+        let mut projected: Vec<Lanes> = self.rough.iter().map(|normal| normal.push(0.0)).collect();
+        let mut normals_at = |rung: usize| {
+            let lengths: Vec<f64> = sizes.iter().map(|size| size * smoothing_at(rung as f64)).collect();
+            let mut projection = Projection::new(Jump::local(&elements, &lengths), Conditioning::Mild)?;
+            for _ in 0..if rung == 0 { 2 } else { 1 } {
+                corrector.project(&mut projection, &mut projected, 1.0)?;
+            }
+            corrector.polish(&mut projection, &projected)
+        };
+        let in_core = |node: usize| f64::from(self.in_core[node]);
+        let (mut below, mut steps) = (normals_at(0)?, Vec::new());
+        for rung in 1..rungs {
+            let above = normals_at(rung)?;
+            let square = elements.mean(|node| in_core(node) * (above[node] - below[node]).norm_squared());
+            let step = (square / elements.mean(in_core)).sqrt();
+            if knob("DUMP", 0.0) > 0.0 {
+                eprintln!("step {} {} {}", rung, step, corrector.turn);
+            }
+            steps.push(step.ln());
+            match steps[..] {
+                _ if step <= knob("SETTLED", SETTLED) * corrector.turn => return Ok(rung as f64 - 1.0),
+                [least, last] if last >= least => return Ok(0.0),
+                [.., before, least, last] if last >= least => {
+                    // The vertex of the parabola through the three steps.
+                    return Ok(rung as f64 - 2.0 + (before - last) / (2.0 * (before + last - 2.0 * least)));
+                }
+                _ => below = above,
+            }
+        }
+        Ok(rungs as f64 - 2.0)
+    }
+}
+
+/// The nodes of patches that are spread evenly over a piece, and those in their cores.
+fn patches(surface: &Surface, piece: &[u32]) -> (Vec<u32>, Option<HashSet<u32>>) {
+    let (mut nodes, mut core, mut taken) = (Vec::new(), HashSet::new(), HashSet::new());
+    for seed in (0..PATCHES).map(|k| piece[(2 * k + 1) * piece.len() / (2 * PATCHES)]) {
+        let (start, mut next) = (nodes.len(), nodes.len());
+        nodes.extend(taken.insert(seed).then_some(seed));
+        while next < nodes.len() && nodes.len() - start < PATCH_NODES {
+            let node = nodes[next] as usize;
+            nodes.extend(surface.neighbours(node).filter(|&other| taken.insert(other)));
+            next += 1;
+        }
+        core.extend(nodes[start..].iter().take(CORE_NODES));
+    }
+    (nodes, Some(core))
+}

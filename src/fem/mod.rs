@@ -1,0 +1,44 @@
+//! Piecewise linear finite elements: the mass, stiffness and edge-jump matrices, and the projection `(M + J)⁻¹`.
+//!
+//! Projecting a field that is constant on each face gives a continuous one. `M` alone would do that faithfully, noise
+//! and all; `J` charges for every kink across an edge, which smooths without flattening anything linear.
+
+mod defect;
+mod elements;
+mod jump;
+mod ladder;
+mod smoothing;
+#[cfg(test)]
+mod tests;
+
+pub use defect::{Corrector, face_gradient};
+pub use elements::{Elements, curvature_vector_load};
+pub use jump::Jump;
+pub use smoothing::{Lengths, Smoothing};
+
+use crate::solve::{Conditioning, Lanes, NotConverged, Solver};
+use crate::timing::stage;
+
+pub fn knob(name: &str, default: f64) -> f64 {
+    std::env::var(name).map_or(default, |value| value.parse().unwrap())
+}
+
+/// The system `M + J`, ready for any number of loads.
+pub struct Projection<'a> {
+    solver: Solver<Jump<'a>>,
+}
+
+impl<'a> Projection<'a> {
+    pub fn new(jump: Jump<'a>, conditioning: Conditioning) -> Result<Self, NotConverged> {
+        Ok(Self { solver: stage("assembly", || Solver::new(jump, conditioning))? })
+    }
+
+    /// Improves `field` until its root-mean-square error is within `tolerance`.
+    pub fn improve(&mut self, load: &[Lanes], field: &mut [Lanes], tolerance: Lanes) -> Result<(), NotConverged> {
+        stage("solving", || self.solver.solve(load, field, tolerance))
+    }
+
+    pub fn iterations(&self) -> usize {
+        self.solver.iterations()
+    }
+}
