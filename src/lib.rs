@@ -7,6 +7,7 @@ mod jet;
 mod mesh;
 mod normals;
 mod picture;
+mod refine;
 mod shapes;
 mod solve;
 mod surface;
