@@ -1,0 +1,139 @@
+//! Works through the inputs: several at once within bounded memory, reported in order, and none stopping another.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Condvar, Mutex, PoisonError, mpsc};
+
+use anyhow::{Context, Result};
+use indicatif::{ProgressBar, ProgressStyle};
+
+use super::destination::is_stream;
+use super::options::Input;
+use super::report::{self, Report, label};
+use super::{Status, misuse};
+use crate::io::{self, Format, Loaded};
+use crate::job::Model;
+use crate::timing::{self, stage};
+
+/// Files of this many bytes in all are worked on at once, in about 1 GB. A larger one has the cores to itself.
+const BYTES_AT_ONCE: u64 = 48 << 20;
+
+/// Whether a command's memory follows the size of its input.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Inputs {
+    SideBySide,
+    OneAtATime,
+}
+
+/// An input that has been read and cleaned.
+pub struct Task<'a> {
+    pub path: &'a Path,
+    pub format: Format,
+    pub model: Model,
+    /// Filled in as far as reading and cleaning go.
+    pub report: Report,
+}
+
+pub fn run(options: &Input, inputs: Inputs, work: impl Fn(Task) -> Result<Report> + Sync) -> Result<Status> {
+    let paths = &options.meshes;
+    if paths.iter().filter(|path| is_stream(path)).count() > 1 {
+        misuse!("standard input can be read only once");
+    }
+    let process = |path: &Path| timing::record(|| work(prepare(path, options)?));
+    let progress = progress_bar(options);
+    let print = |index: usize, (outcome, timings)| {
+        progress.inc(1);
+        progress.suspend(|| report::print(options, &paths[index], outcome, &timings))
+    };
+    let workers = if inputs == Inputs::SideBySide { rayon::current_num_threads().min(paths.len()) } else { 1 };
+    let mut status = Status::Done;
+    if workers == 1 {
+        progress.set_draw_target(indicatif::ProgressDrawTarget::hidden());
+        for (index, path) in paths.iter().enumerate() {
+            status = status.max(print(index, process(path))?);
+        }
+        return Ok(status);
+    }
+
+    let (next, allowance, (sender, receiver)) = (AtomicUsize::new(0), Allowance::default(), mpsc::channel());
+    std::thread::scope(|scope| {
+        for sender in std::iter::repeat_n(sender, workers) {
+            let (next, allowance, process) = (&next, &allowance, &process);
+            scope.spawn(move || {
+                let jobs = std::iter::repeat_with(|| next.fetch_add(1, Relaxed))
+                    .map_while(|index| Some((index, paths.get(index)?)));
+                // Sending fails once the reader of our output has gone.
+                jobs.map(|(index, path)| (index, allowance.within(weight(path), || process(path))))
+                    .try_for_each(|done| sender.send(done))
+                    .is_ok()
+            });
+        }
+        let (mut waiting, mut due) = (BTreeMap::new(), 0);
+        for (index, outcome) in receiver {
+            waiting.insert(index, outcome);
+            while let Some(outcome) = waiting.remove(&due) {
+                status = status.max(print(due, outcome)?);
+                due += 1;
+            }
+        }
+        progress.finish_and_clear();
+        Ok(status)
+    })
+}
+
+pub fn start_threads(options: &Input) -> Result<()> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(options.threads.map_or(0, usize::from));
+    pool.build_global().context("cannot start the threads")
+}
+
+fn prepare<'a>(path: &'a Path, options: &Input) -> Result<Task<'a>> {
+    let Loaded { mesh, format, mut warnings } = stage("reading", || io::load(path))?;
+    let model = Model::new(mesh, options.cleaning()).with_context(|| label(path))?;
+    warnings.extend(model.survey.warnings(options.cleaning().orient));
+    let survey = model.survey.clone();
+    let report = Report {
+        output: None,
+        survey,
+        details: Default::default(),
+        warnings,
+        summary: String::new(),
+        status: Status::Done,
+    };
+    Ok(Task { path, format, model, report })
+}
+
+/// It draws only on a terminal.
+fn progress_bar(options: &Input) -> ProgressBar {
+    match ProgressStyle::with_template("{bar:40} {pos}/{len} meshes, {eta} left") {
+        Ok(style) if !options.quiet => ProgressBar::new(options.meshes.len() as u64).with_style(style),
+        _ => ProgressBar::hidden(),
+    }
+}
+
+/// About the bytes that a file holds. A stream may hold any number.
+fn weight(path: &Path) -> u64 {
+    let packing = if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz")) { 5 } else { 1 };
+    let size = path.metadata().ok().filter(|found| found.is_file()).map(|found| found.len().saturating_mul(packing));
+    size.map_or(BYTES_AT_ONCE, |size| size.min(BYTES_AT_ONCE))
+}
+
+#[derive(Default)]
+struct Allowance {
+    taken: Mutex<u64>,
+    freed: Condvar,
+}
+
+impl Allowance {
+    fn within<T>(&self, bytes: u64, work: impl FnOnce() -> T) -> T {
+        let taken = || self.taken.lock().unwrap_or_else(PoisonError::into_inner);
+        *self
+            .freed
+            .wait_while(taken(), |taken| *taken + bytes > BYTES_AT_ONCE)
+            .unwrap_or_else(PoisonError::into_inner) += bytes;
+        let result = work();
+        *taken() -= bytes;
+        self.freed.notify_all();
+        result
+    }
+}

@@ -1,0 +1,114 @@
+//! Where each input's result goes, and in which format.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf, is_separator};
+
+use anyhow::{Context, Result};
+
+use super::options::{Input, Output};
+use super::{misuse, values};
+use crate::io::{self, Format};
+use crate::mesh::{Mesh, Results};
+use crate::timing::stage;
+
+pub struct Destinations<'a> {
+    output: &'a Output,
+    /// The file or stream that `-o` names, if it names no folder.
+    file: Option<&'a Path>,
+    /// What default names carry before their extension.
+    tag: &'static str,
+    /// Whether a format can hold the command's result.
+    holds: fn(Format) -> bool,
+}
+
+pub struct Destination {
+    pub path: PathBuf,
+    pub format: Format,
+    ascii: bool,
+}
+
+impl<'a> Destinations<'a> {
+    /// Refuses outputs that would overwrite one another or an input, before any work is done.
+    pub fn new(input: &Input, output: &'a Output, tag: &'static str, holds: fn(Format) -> bool) -> Result<Self> {
+        let is_folder =
+            |path: &Path| path.to_string_lossy().ends_with(is_separator) || (!is_stream(path) && path.is_dir());
+        let destinations = Self { output, file: output.output.as_deref().filter(|path| !is_folder(path)), tag, holds };
+        match destinations.file {
+            Some(file) => destinations.check_file(file, input)?,
+            None => destinations.check_names(&input.meshes)?,
+        }
+        Ok(destinations)
+    }
+
+    pub fn of(&self, input: &Path, input_format: Option<Format>) -> Destination {
+        let inherited = input_format.filter(|&format| format.is_writable() && (self.holds)(format));
+        let format = self.output.format.or(self.file.and_then(Format::from_path)).or(inherited).unwrap_or(Format::Ply);
+        let default_path = || {
+            let mut name = io::stem(input).to_owned();
+            name.push(format!(".{}.{}", self.tag, format.extension()));
+            self.output.output.clone().unwrap_or_default().join(name)
+        };
+        Destination { path: self.file.map_or_else(default_path, Path::to_owned), format, ascii: self.output.ascii }
+    }
+
+    fn check_file(&self, file: &Path, input: &Input) -> Result<()> {
+        let name = file.display();
+        if let [first, second, ..] = &input.meshes[..]
+            && file != "/dev/null"
+        {
+            misuse!(
+                "{} and {} would both be written to {name}; name a folder, ending in /",
+                first.display(),
+                second.display()
+            );
+        }
+        if input.json && (is_stream(file) || file == "/dev/stdout") {
+            misuse!("--json and -o {name} both need standard output");
+        }
+        let is_special =
+            is_stream(file) || file.starts_with("/dev") || file.metadata().is_ok_and(|found| !found.is_file());
+        if self.output.format.is_none() && !is_special && !Format::from_path(file).is_some_and(Format::is_writable) {
+            misuse!(
+                "{name} names no format that can be written; use one of {}, or --format, or end a folder's name in /",
+                values::writable_formats()
+            );
+        }
+        Ok(())
+    }
+
+    fn check_names(&self, inputs: &[PathBuf]) -> Result<()> {
+        let real_inputs: HashMap<PathBuf, &PathBuf> =
+            inputs.iter().filter_map(|input| Some((input.canonicalize().ok()?, input))).collect();
+        let mut taken = HashMap::new();
+        for input in inputs {
+            let path = self.of(input, io::sniff(input)).path;
+            if let Some(victim) = path.canonicalize().ok().and_then(|real| real_inputs.get(&real)) {
+                misuse!(
+                    "the result of {} would replace the input {}; name another folder with -o",
+                    input.display(),
+                    victim.display()
+                );
+            }
+            if let Some(first) = taken.insert(path.clone(), input) {
+                misuse!("{} and {} would both be written to {}", first.display(), input.display(), path.display());
+            }
+        }
+        match &self.output.output {
+            Some(folder) => {
+                std::fs::create_dir_all(folder).with_context(|| format!("{}: cannot make the folder", folder.display()))
+            }
+            None => Ok(()),
+        }
+    }
+}
+
+impl Destination {
+    /// Returns warnings on what the format could not hold.
+    pub fn save(&self, mesh: &Mesh, results: &Results) -> Result<Vec<String>> {
+        Ok(stage("writing", || io::save(&self.path, mesh, results, self.format, self.ascii))?)
+    }
+}
+
+pub fn is_stream(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}

@@ -1,0 +1,70 @@
+//! `surfcurv info`.
+
+use anyhow::Result;
+use serde_json::json;
+
+use super::Status;
+use super::batch::{self, Inputs, Task};
+use super::options::Input;
+use super::report::figure;
+use crate::job::{self, Info, Survey};
+
+const EXAMPLES: &str = "\
+Examples:
+  surfcurv info part.stl
+  surfcurv info scans/*.ply --json | jq -r 'select(.closed | not) | .input'";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Arguments {
+    #[command(flatten)]
+    input: Input,
+}
+
+pub fn run(arguments: &Arguments) -> Result<Status> {
+    batch::start_threads(&arguments.input)?;
+    batch::run(&arguments.input, Inputs::SideBySide, |Task { format, model, mut report, .. }| {
+        let info = job::info(&model);
+        report.summary = table(&format.to_string(), &model.survey, &info);
+        report.add(json!({ "format": format.extension() }))?;
+        report.add(info)?;
+        Ok(report)
+    })
+}
+
+fn table(format: &str, Survey { vertices, faces, area, defects }: &Survey, info: &Info) -> String {
+    let ([low, high], lengths, angles) = (info.bounds, &info.edge_length, &info.smallest_angle);
+    let rows = [
+        ("format", format.to_owned()),
+        (
+            "vertices",
+            format!("{vertices} ({} unused, {} stitched)", defects.unused_vertices, defects.stitched_vertices),
+        ),
+        (
+            "triangles",
+            format!(
+                "{faces} ({} without area, {} repeated, {} reversed, {} slivers)",
+                defects.degenerate_faces, defects.repeated_faces, defects.flipped_faces, info.slivers
+            ),
+        ),
+        (
+            "edges",
+            format!(
+                "{} ({} on borders, {} on creases, {} non-manifold)",
+                info.edges, defects.boundary_edges, defects.crease_edges, defects.nonmanifold_edges
+            ),
+        ),
+        ("cone tips", defects.cone_tips.to_string()),
+        ("components", defects.components.to_string()),
+        ("Euler number", info.euler_number.to_string()),
+        ("size", [0, 1, 2].map(|axis| figure(high[axis] - low[axis])).join(" x ")),
+        ("area", figure(*area)),
+        ("volume", info.volume.map_or("none: the mesh is not closed".to_owned(), figure)),
+        (
+            "edge length",
+            format!("{} to {}, median {}", figure(lengths.min), figure(lengths.max), figure(lengths.median)),
+        ),
+        ("smallest angle", format!("{} degrees, median {}", figure(angles.min), figure(angles.median))),
+    ];
+    rows.map(|(name, value)| format!("  {name:16}{value}")).join("\n")
+}

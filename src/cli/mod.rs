@@ -1,0 +1,103 @@
+//! The command line: arguments become checked settings, then one library call for each input, then a report.
+
+mod batch;
+mod curvature;
+mod destination;
+mod info;
+mod manual;
+mod methods;
+mod normals;
+mod options;
+mod refine;
+mod report;
+mod values;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+const EXAMPLES: &str = "\
+Examples:
+  surfcurv normals mesh.obj
+  surfcurv curvature scan.ply -o scan.csv --picture scan.png
+  surfcurv refine --tol 1e-3 bunny.ply
+  surfcurv curvature cells/*.vtp -o results/ --json | jq .integrals.willmore
+
+Exit status: 0 done; 1 an input or output failed; 2 wrong usage; 3 refine wrote its best mesh but missed --tol.";
+
+/// Accurate vertex normals and curvatures of triangle meshes, and refinement onto a smooth surface
+#[derive(Parser)]
+#[command(name = "surfcurv", version, after_help = EXAMPLES, max_term_width = 120)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Compute vertex normals
+    Normals(normals::Arguments),
+    /// Compute normals, and mean, Gauss and principal curvatures
+    Curvature(curvature::Arguments),
+    /// Refine onto a smooth surface where the error is largest
+    Refine(refine::Arguments),
+    /// Report size, topology, defects and quality; writes no file
+    Info(info::Arguments),
+    /// Print completions for a shell
+    Completions {
+        /// The shell to complete in
+        shell: clap_complete::Shell,
+    },
+    /// Print the manual page, for `man -l -`
+    Manual,
+}
+
+/// How a command ended. Of several, the last in this list wins.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Status {
+    Done,
+    MissedTolerance,
+    Failed,
+}
+
+/// The arguments parse, but do not make sense together.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+struct Misuse(String);
+
+/// Returns a [`Misuse`] with a formatted message.
+macro_rules! misuse {
+    ($($message:tt)*) => {
+        return Err($crate::cli::Misuse(format!($($message)*)).into())
+    };
+}
+use misuse;
+
+/// Runs the command line. It is for the binary, and is no part of the library's interface.
+#[doc(hidden)]
+pub fn main() -> ExitCode {
+    let command = Arguments::parse().command;
+    // Without the handler an interrupt still leaves no partial output, only a hidden temporary file.
+    let _ = ctrlc::set_handler(|| {
+        crate::io::discard_unfinished();
+        std::process::exit(130);
+    });
+    let outcome = match command {
+        Command::Normals(arguments) => normals::run(&arguments),
+        Command::Curvature(arguments) => curvature::run(&arguments),
+        Command::Refine(arguments) => refine::run(&arguments),
+        Command::Info(arguments) => info::run(&arguments),
+        Command::Completions { shell } => manual::completions(shell),
+        Command::Manual => manual::manual(),
+    };
+    ExitCode::from(match outcome {
+        Ok(Status::Done) => 0,
+        Ok(Status::Failed) => 1,
+        Ok(Status::MissedTolerance) => 3,
+        Err(error) if report::is_closed_pipe(&error) => 0,
+        Err(error) => {
+            report::say(format_args!("error: {error:#}"));
+            if error.is::<Misuse>() { 2 } else { 1 }
+        }
+    })
+}

@@ -1,0 +1,65 @@
+//! The options of every command that reads a mesh.
+
+use std::path::PathBuf;
+
+use super::values;
+use crate::io::Format;
+use crate::surface::{Cleaning, Creases, Orient};
+
+#[derive(clap::Args)]
+pub struct Input {
+    /// Mesh files, gzipped or not, or - for standard input
+    ///
+    /// OBJ, PLY, STL, OFF, VTK, VTP, glTF, GLB, GIFTI and FreeSurfer surfaces are read.
+    #[arg(value_name = "MESH", required = true)]
+    pub meshes: Vec<PathBuf>,
+
+    /// Edges that stay sharp: auto, none, or all that bend by more than DEGREES
+    #[arg(long, value_name = "auto|none|DEGREES", default_value = "auto", value_parser = values::creases, help_heading = "Cleaning")]
+    creases: Creases,
+
+    /// Which side is out
+    #[arg(long, value_enum, default_value_t, help_heading = "Cleaning")]
+    orient: Orient,
+
+    /// Print one line of JSON for each input, failed ones too
+    #[arg(long, help_heading = "Running")]
+    pub json: bool,
+
+    /// Print only warnings and errors on standard error
+    #[arg(short, long, help_heading = "Running")]
+    pub quiet: bool,
+
+    /// Threads to use; the output does not depend on it [default: all cores]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024), help_heading = "Running")]
+    pub threads: Option<u16>,
+
+    /// Print the time of each stage
+    #[arg(long, help_heading = "Running")]
+    pub timings: bool,
+}
+
+impl Input {
+    pub fn cleaning(&self) -> Cleaning {
+        Cleaning { creases: self.creases, orient: self.orient }
+    }
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Output")]
+pub struct Output {
+    /// A file, whose extension picks the format; a folder, ending in /; or - for standard output
+    ///
+    /// By default the result goes into the current folder, named after the input and the command: in the input's
+    /// format if that can hold it, and otherwise as PLY.
+    #[arg(short, long = "output", value_name = "PATH")]
+    pub output: Option<PathBuf>,
+
+    /// Write obj, ply, stl, off, vtk, vtp, glb, gii, curv or csv, whatever the extension
+    #[arg(long, value_name = "F", value_parser = values::format)]
+    pub format: Option<Format>,
+
+    /// Write text where the format has a binary form too
+    #[arg(long)]
+    pub ascii: bool,
+}

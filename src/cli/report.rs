@@ -1,0 +1,121 @@
+//! What is said about each input: a line of JSON on standard output, and words on standard error.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use serde::Serialize;
+use serde_json::{Map, Value, json};
+
+use super::Status;
+use super::destination::is_stream;
+use super::options::Input;
+use crate::io::WriteError;
+use crate::job::Survey;
+use crate::timing::Timings;
+
+/// A command's account of one input.
+pub struct Report {
+    pub output: Option<PathBuf>,
+    pub survey: Survey,
+    /// The command's own JSON keys.
+    pub details: Map<String, Value>,
+    pub warnings: Vec<String>,
+    /// For people. If there is no output file, this is the result, and goes to standard output.
+    pub summary: String,
+    pub status: Status,
+}
+
+impl Report {
+    /// Adds the keys of a struct.
+    pub fn add(&mut self, details: impl Serialize) -> Result<()> {
+        if let Value::Object(keys) = serde_json::to_value(details)? {
+            self.details.extend(keys);
+        }
+        Ok(())
+    }
+}
+
+#[derive(Serialize)]
+struct Line<'a> {
+    input: &'a str,
+    output: Option<String>,
+    #[serde(flatten)]
+    survey: &'a Survey,
+    #[serde(flatten)]
+    details: &'a Map<String, Value>,
+    warnings: &'a [String],
+    #[serde(skip_serializing_if = "Option::is_none")]
+    timings: Option<Map<String, Value>>,
+}
+
+/// Fails only if standard output does.
+pub fn print(options: &Input, input: &Path, outcome: Result<Report>, timings: &Timings) -> Result<Status> {
+    let (name, mut out) = (label(input), io::stdout().lock());
+    let report = match outcome {
+        Ok(report) => report,
+        Err(error) if is_closed_pipe(&error) => return Err(error),
+        Err(error) => {
+            say(format_args!("error: {error:#}"));
+            if options.json {
+                writeln!(out, "{}", json!({ "input": input.to_string_lossy(), "error": format!("{error:#}") }))?;
+            }
+            return Ok(Status::Failed);
+        }
+    };
+    report.warnings.iter().for_each(|warning| say(format_args!("warning: {name}: {warning}")));
+    match &report.output {
+        None if !options.json => writeln!(out, "{name}\n{}", report.summary)?,
+        Some(output) if !options.quiet => {
+            let output = if is_stream(output) { "standard output".to_owned() } else { label(output) };
+            say(format_args!("{name} -> {output}: {}", report.summary));
+        }
+        _ => {}
+    }
+    if options.timings {
+        timings.iter().for_each(|(stage, time)| say(format_args!("{stage:>12} {:9.1} ms", time.as_secs_f64() * 1e3)));
+    }
+    if options.json {
+        let line = Line {
+            input: &input.to_string_lossy(),
+            output: report.output.map(|path| path.to_string_lossy().into_owned()),
+            survey: &report.survey,
+            details: &report.details,
+            warnings: &report.warnings,
+            timings: options
+                .timings
+                .then(|| timings.iter().map(|&(stage, time)| (stage.into(), time.as_secs_f64().into())).collect()),
+        };
+        writeln!(out, "{}", serde_json::to_string(&line)?)?;
+    }
+    Ok(report.status)
+}
+
+/// An input's name, fit for a terminal.
+pub fn label(input: &Path) -> String {
+    if is_stream(input) {
+        "standard input".to_owned()
+    } else {
+        input.to_string_lossy().replace(char::is_control, "\u{fffd}")
+    }
+}
+
+/// Writes a line to standard error. Unlike `eprintln!`, it does not panic if that is closed.
+pub fn say(line: impl Display) {
+    let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
+}
+
+pub fn is_closed_pipe(error: &anyhow::Error) -> bool {
+    error.downcast_ref::<WriteError>().is_some_and(WriteError::is_broken_pipe)
+        || error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
+}
+
+/// Four significant digits, with an exponent only where that is shorter.
+pub fn figure(value: f64) -> String {
+    match value.abs().log10().floor() {
+        _ if value == 0.0 => "0".to_owned(),
+        power @ -2.0..=5.0 => format!("{value:.*}", (3.0 - power).max(0.0) as usize),
+        _ => format!("{value:.3e}"),
+    }
+}

@@ -1,0 +1,68 @@
+//! The fields that can be written for each vertex.
+
+/// In the order of a CSV file's columns.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Column {
+    Normal,
+    Mean,
+    Gauss,
+    K1,
+    K2,
+    D1,
+    D2,
+    ShapeIndex,
+    Curvedness,
+    Vector,
+    Area,
+    Flags,
+    MeanError,
+}
+
+use Column::*;
+
+impl Column {
+    /// All but the one that `--uncertainty` adds.
+    pub const ALL: [Self; 12] = [Normal, Mean, Gauss, K1, K2, D1, D2, ShapeIndex, Curvedness, Vector, Area, Flags];
+    pub const USUAL: [Self; 6] = [Normal, Mean, Gauss, K1, K2, Flags];
+    pub const WITHOUT_CURVATURE: [Self; 3] = [Normal, Area, Flags];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Normal => "normal",
+            Mean => "mean_curvature",
+            Gauss => "gauss_curvature",
+            K1 => "k1",
+            K2 => "k2",
+            D1 => "d1",
+            D2 => "d2",
+            ShapeIndex => "shape_index",
+            Curvedness => "curvedness",
+            Vector => "h",
+            Area => "area",
+            Flags => "flags",
+            MeanError => "mean_curvature_error",
+        }
+    }
+
+    /// The names of a vector's three columns.
+    pub fn components(self) -> Option<[&'static str; 3]> {
+        match self {
+            Normal => Some(["nx", "ny", "nz"]),
+            D1 => Some(["d1x", "d1y", "d1z"]),
+            D2 => Some(["d2x", "d2y", "d2z"]),
+            Vector => Some(["hx", "hy", "hz"]),
+            _ => None,
+        }
+    }
+
+    /// A field by its name, its usual symbol, or the name of one of its columns.
+    pub fn from_name(name: &str) -> Option<Self> {
+        match name {
+            "n" | "normals" => Some(Normal),
+            "H" | "mean" => Some(Mean),
+            "K" | "gauss" => Some(Gauss),
+            _ => (Self::ALL.into_iter().chain([MeanError]))
+                .find(|column| column.name() == name || column.components().is_some_and(|names| names.contains(&name))),
+        }
+    }
+}

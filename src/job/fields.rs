@@ -1,0 +1,94 @@
+//! `normals` and `curvature`.
+
+use rayon::prelude::*;
+use serde::Serialize;
+
+use super::statistics::{Regions, Summary, scalar, summarise};
+use super::{Column, Failure, Model, Outcome, arrays};
+use crate::Vec3;
+use crate::curvature::{self, Curvatures, Extras};
+use crate::mesh::Attribute;
+use crate::normals::{self, Effort};
+use crate::surface::{Rows, reject, unit};
+use crate::timing::stage;
+
+pub struct NormalsJob<'a> {
+    pub method: normals::Method,
+    /// Of [`Column::WITHOUT_CURVATURE`], in order.
+    pub columns: &'a [Column],
+}
+
+impl NormalsJob<'_> {
+    pub fn run(&self, model: Model) -> Result<Outcome<Effort>, Failure> {
+        let normals = normals::estimate(&model.cleaned.surface, self.method)?;
+        let (mesh, results) = stage("rows", || {
+            let fields = self.columns.iter().filter(|&&column| column != Column::Normal);
+            let fields = fields.map(|&column| model.mesh_field(column)).collect();
+            model.finish(self.columns.contains(&Column::Normal).then_some(&normals.of), fields)
+        });
+        Ok(Outcome { mesh, results, details: normals.effort })
+    }
+}
+
+pub struct CurvatureJob<'a> {
+    pub method: curvature::Method,
+    /// In order. Those that the method does not compute are left out.
+    pub columns: &'a [Column],
+    pub regions: Regions,
+}
+
+#[derive(Serialize)]
+pub struct CurvatureDetails {
+    #[serde(flatten)]
+    pub effort: Effort,
+    #[serde(flatten)]
+    pub summary: Summary,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub by_component: Option<Vec<Summary>>,
+}
+
+impl CurvatureJob<'_> {
+    pub fn run(&self, model: Model) -> Result<Outcome<CurvatureDetails>, Failure> {
+        let wants = |column| self.columns.contains(&column);
+        let extras =
+            Extras { directions: wants(Column::D1) || wants(Column::D2), uncertainty: wants(Column::MeanError) };
+        let curvatures = curvature::estimate(&model.cleaned.surface, self.method, extras)?;
+        let (summary, by_component) = stage("statistics", || summarise(&model.cleaned, &curvatures, self.regions));
+        let (mesh, results) = stage("rows", || {
+            let fields = self.columns.iter().filter_map(|&column| field(&model, &curvatures, column)).collect();
+            model.finish(wants(Column::Normal).then_some(&curvatures.normals), fields)
+        });
+        Ok(Outcome { mesh, results, details: CurvatureDetails { effort: curvatures.effort, summary, by_component } })
+    }
+}
+
+fn field(model: &Model, curvatures: &Curvatures, column: Column) -> Option<Attribute> {
+    let rows = &model.cleaned.rows;
+    let vectors = match column {
+        Column::Normal => return None,
+        Column::Area | Column::Flags => return Some(model.mesh_field(column)),
+        Column::D1 | Column::D2 => directions(rows, curvatures, curvatures.directions.as_ref()?, column),
+        Column::Vector => rows.means(Vec3::repeat(f64::NAN), |node| curvatures.vector(node)),
+        _ => {
+            scalar(curvatures, column, 0)?;
+            let values = rows.means(f64::NAN, |node| scalar(curvatures, column, node).unwrap_or(f64::NAN));
+            return Some(Attribute::scalar(column.name(), values));
+        }
+    };
+    Some(Attribute::vector(column.name(), column.components()?, arrays(vectors)))
+}
+
+/// On a crease, the most curved side decides, and its frame is turned into the row's tangent plane.
+fn directions(rows: &Rows, curvatures: &Curvatures, firsts: &[Vec3], column: Column) -> Vec<Vec3> {
+    let direction = |(row, normal): (usize, Vec3)| {
+        let most_curved =
+            rows.nodes(row).max_by(|&a, &b| curvatures.mean[a].abs().total_cmp(&curvatures.mean[b].abs()));
+        let Some(node) = most_curved else { return normal };
+        let mut first = reject(firsts[node], &normal);
+        if first.norm_squared() < 1e-6 {
+            first = normal.cross(&curvatures.normals[node].cross(&firsts[node]));
+        }
+        if column == Column::D1 { unit(first) } else { normal.cross(&unit(first)) }
+    };
+    rows.normals(&curvatures.normals).into_par_iter().enumerate().map(direction).collect()
+}

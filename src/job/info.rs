@@ -1,0 +1,72 @@
+//! `info`: a mesh's size, topology and quality.
+
+use rayon::prelude::*;
+use serde::Serialize;
+
+use super::Model;
+use crate::surface::{Bounds, Cleaned, Side, angle_between, sum};
+
+/// A face whose longest side is this many times its height is a sliver.
+const SLIVER: f64 = 50.0;
+
+/// All are taken after cleaning. The names are keys of the JSON report.
+#[derive(Serialize)]
+pub struct Info {
+    pub edges: usize,
+    pub euler_number: i64,
+    /// Whether every edge has two faces that agree.
+    pub closed: bool,
+    /// Only if the mesh is closed.
+    pub volume: Option<f64>,
+    pub bounds: [[f64; 3]; 2],
+    pub edge_length: Spread,
+    /// Of each face, in degrees.
+    pub smallest_angle: Spread,
+    pub slivers: usize,
+}
+
+#[derive(Serialize)]
+pub struct Spread {
+    pub min: f64,
+    pub median: f64,
+    pub max: f64,
+}
+
+pub fn info(Model { cleaned: Cleaned { surface, defects, .. }, survey, .. }: &Model) -> Info {
+    let edges = surface.edges.select(|side| surface.edges.owns(side));
+    let vertices = survey.vertices - defects.unused_vertices - defects.stitched_vertices;
+    let closed = defects.boundary_edges + defects.nonmanifold_edges + defects.seam_edges == 0;
+    let cone = |face: usize| {
+        surface.triangle(face).cross.dot(&(surface.corners(&surface.positions, face)[0] - surface.positions[0])) / 6.0
+    };
+    let angle = |corner: Side| angle_between(&surface.vector(corner), &-surface.vector(corner.previous())).to_degrees();
+    let is_sliver = |&face: &usize| {
+        let triangle = surface.triangle(face);
+        triangle.squared_lengths().iter().any(|&square| square > SLIVER * triangle.cross.norm())
+    };
+    let (faces, Bounds { low, high }) = (|| (0..surface.face_count()).into_par_iter(), Bounds::of(&surface.positions));
+    Info {
+        edges: edges.len(),
+        euler_number: (vertices + surface.face_count()) as i64 - edges.len() as i64,
+        closed,
+        volume: closed.then(|| sum(surface.face_count(), cone)),
+        bounds: [low.into(), high.into()],
+        edge_length: Spread::new(edges.par_iter().map(|&side| surface.vector(side).norm()).collect()),
+        smallest_angle: Spread::new(
+            faces().map(|face| Side::of(face).map(angle).into_iter().fold(60.0, f64::min)).collect(),
+        ),
+        slivers: faces().filter(is_sliver).count(),
+    }
+}
+
+impl Spread {
+    fn new(mut values: Vec<f64>) -> Self {
+        let middle = values.len() / 2;
+        let (below, &mut median, above) = values.select_nth_unstable_by(middle, f64::total_cmp);
+        Self {
+            min: below.iter().copied().fold(median, f64::min),
+            median,
+            max: above.iter().copied().fold(median, f64::max),
+        }
+    }
+}

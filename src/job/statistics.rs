@@ -1,0 +1,146 @@
+//! Integrals and area-weighted statistics of the curvatures. Each side of a crease counts with its own values.
+
+use std::collections::BTreeMap;
+
+use rayon::prelude::*;
+use serde::Serialize;
+
+use super::Column;
+use super::margin::near_border;
+use crate::curvature::{Curvatures, Principal};
+use crate::surface::Cleaned;
+
+const SCALARS: [Column; 7] =
+    [Column::Mean, Column::Gauss, Column::K1, Column::K2, Column::ShapeIndex, Column::Curvedness, Column::MeanError];
+
+/// Percentiles of a larger region come from an even sample of about this many nodes.
+const PERCENTILE_SAMPLE: usize = 50_000;
+
+/// What to summarise.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Regions {
+    /// The width of a strip along the border to leave out.
+    pub margin: Option<f64>,
+    pub by_component: bool,
+}
+
+/// The names are keys of the JSON report.
+#[derive(Serialize)]
+pub struct Summary {
+    /// The area that the figures are taken over.
+    pub measured_area: f64,
+    pub integrals: Integrals,
+    pub statistics: BTreeMap<&'static str, Statistics>,
+    /// The L2 norm of the estimated error of `H`, over that of `H`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub relative_uncertainty: Option<f64>,
+}
+
+#[derive(Serialize)]
+pub struct Integrals {
+    pub mean: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub gauss: Option<f64>,
+    pub willmore: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub dirichlet: Option<f64>,
+}
+
+#[derive(Serialize)]
+pub struct Statistics {
+    pub min: f64,
+    pub p05: f64,
+    pub median: f64,
+    pub p95: f64,
+    pub max: f64,
+    pub mean: f64,
+    pub std: f64,
+    pub rms: f64,
+}
+
+/// A scalar field's value, if the method computed it.
+#[inline(always)]
+pub fn scalar(curvatures: &Curvatures, column: Column, node: usize) -> Option<f64> {
+    let gauss = || Some(curvatures.gauss.as_ref()?[node]);
+    let principal = || Some(Principal::new(curvatures.mean[node], gauss()?));
+    match column {
+        Column::Mean => Some(curvatures.mean[node]),
+        Column::Gauss => gauss(),
+        Column::K1 => Some(principal()?.k1),
+        Column::K2 => Some(principal()?.k2),
+        Column::ShapeIndex => Some(principal()?.shape_index()),
+        Column::Curvedness => Some(principal()?.curvedness()),
+        Column::MeanError => Some(curvatures.mean_errors.as_ref()?[node]),
+        _ => None,
+    }
+}
+
+/// The whole surface, and each connected part if that is asked for.
+pub fn summarise(cleaned: &Cleaned, curvatures: &Curvatures, regions: Regions) -> (Summary, Option<Vec<Summary>>) {
+    let masses = cleaned.surface.masses();
+    let mut nodes: Vec<u32> = (0..masses.len() as u32).collect();
+    if let Some(width) = regions.margin {
+        let near = near_border(cleaned, width);
+        nodes.retain(|&node| !near[node as usize]);
+    }
+    let by_component = regions.by_component.then(|| {
+        let components = cleaned.components();
+        let mut members = vec![Vec::new(); components.count];
+        nodes.iter().for_each(|&node| members[components.of[node as usize] as usize].push(node));
+        members.par_iter().map(|nodes| Summary::new(curvatures, &masses, nodes)).collect()
+    });
+    (Summary::new(curvatures, &masses, &nodes), by_component)
+}
+
+impl Summary {
+    fn new(curvatures: &Curvatures, masses: &[f64], nodes: &[u32]) -> Self {
+        let measured_area = nodes.iter().fold(0.0, |area, &node| area + masses[node as usize]);
+        let computed =
+            SCALARS.into_par_iter().filter(|&column| !nodes.is_empty() && scalar(curvatures, column, 0).is_some());
+        let describe = |column: Column| {
+            let weighted =
+                |&node: &u32| (scalar(curvatures, column, node as usize).unwrap_or(f64::NAN), masses[node as usize]);
+            (column.name(), Statistics::new(nodes, measured_area, weighted))
+        };
+        let statistics: BTreeMap<_, _> = computed.map(describe).collect();
+        let integral = |column: Column, read: fn(&Statistics) -> f64| {
+            scalar(curvatures, column, 0).map(|_| statistics.get(column.name()).map_or(0.0, read) * measured_area)
+        };
+        let square = |column| integral(column, |field| field.rms * field.rms);
+        let integrals = Integrals {
+            mean: integral(Column::Mean, |field| field.mean).unwrap_or(0.0),
+            gauss: integral(Column::Gauss, |field| field.mean),
+            willmore: square(Column::Mean).unwrap_or(0.0),
+            dirichlet: square(Column::Curvedness).map(|half| 2.0 * half),
+        };
+        let relative_uncertainty =
+            square(Column::MeanError).map(|error| (error / integrals.willmore.max(f64::MIN_POSITIVE)).sqrt());
+        Self { measured_area, integrals, statistics, relative_uncertainty }
+    }
+}
+
+impl Statistics {
+    /// `weighted` gives a node's value and area. There is at least one node.
+    fn new(nodes: &[u32], area: f64, weighted: impl Fn(&u32) -> (f64, f64) + Sync) -> Self {
+        let mut sample: Vec<(f64, f64)> =
+            nodes.iter().step_by(nodes.len().div_ceil(PERCENTILE_SAMPLE)).map(&weighted).collect();
+        sample.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
+        let mut below = 0.0;
+        for (_, weight) in &mut sample {
+            below += *weight;
+            *weight = below;
+        }
+        let percentile = |share: f64| sample[sample.partition_point(|entry| entry.1 < share * below)].0;
+        let median = percentile(0.5);
+
+        // Moments about the median do not cancel, even where the field is nearly constant.
+        let (mut min, mut max, mut first, mut second) = (median, median, 0.0, 0.0);
+        for (value, weight) in nodes.iter().map(weighted) {
+            (min, max) = (if value < min { value } else { min }, if value > max { value } else { max });
+            first += weight * (value - median);
+            second += weight * (value - median).powi(2);
+        }
+        let (mean, std) = (median + first / area, (second / area - (first / area).powi(2)).max(0.0).sqrt());
+        Self { min, p05: percentile(0.05), median, p95: percentile(0.95), max, mean, std, rms: mean.hypot(std) }
+    }
+}

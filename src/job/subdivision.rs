@@ -1,0 +1,122 @@
+//! Traces each refined face back to the input polygon that it lies in, so that it can inherit what that carried.
+
+use std::collections::HashMap;
+
+use nalgebra::Vector3;
+use rayon::prelude::*;
+
+use super::points;
+use crate::mesh::{Blend, Mesh, Subdivision, Triangulation};
+use crate::refine::{Origin, Refined};
+use crate::surface::{NONE, Rows, Surface, at_corners, barycentric};
+
+/// How the first surface relates to the input.
+pub struct Lineage<'a> {
+    input: &'a Mesh,
+    triangulation: Triangulation<'a>,
+    /// For each face of the surface, the input triangle that it lies in, and its own rows.
+    sources: Vec<u32>,
+    triangles: Vec<[u32; 3]>,
+    /// For each input row, the row that it was stitched to, or itself.
+    stitched_to: Vec<u32>,
+}
+
+pub struct Subdivided {
+    pub mesh: Mesh,
+    /// For each face of the mesh, the face of the refined surface that it is.
+    pub faces: Vec<u32>,
+    /// For each vertex of the mesh, the refined surface's row at its place.
+    pub stand_ins: Vec<u32>,
+}
+
+impl<'a> Lineage<'a> {
+    pub fn new(input: &'a Mesh, surface: &Surface, rows: &Rows, sources: Vec<u32>) -> Self {
+        let stitched_to = |row: usize| rows.nodes(row).next().map_or(row as u32, |node| surface.rows[node]);
+        let stitched_to = (0..rows.len()).into_par_iter().map(stitched_to).collect();
+        Self { input, triangulation: input.triangulate(), sources, triangles: surface.row_triangles(), stitched_to }
+    }
+
+    pub fn subdivide(&self, refined: &Refined) -> Subdivided {
+        let surface = &refined.level.surface;
+        let source = |face: u32| self.sources[refined.root(face as usize)];
+        let mut keys: Vec<u64> = (0..surface.face_count() as u32)
+            .into_par_iter()
+            .map(|face| u64::from(source(face)) << 32 | u64::from(face))
+            .collect();
+        keys.par_sort_unstable();
+        let faces: Vec<u32> = keys.par_iter().map(|&key| key as u32).collect();
+        let mut finer = Subdivision {
+            positions: bytemuck::cast_slice(&refined.level.points).to_vec(),
+            triangles: faces.par_iter().map(|&face| surface.corners(&surface.rows, face as usize)).collect(),
+            parents: keys.par_iter().map(|key| self.triangulation.polygon((key >> 32) as usize) as u32).collect(),
+            vertex_blends: Vec::new(),
+            corner_blends: Vec::new(),
+        };
+        let mut stand_ins = self.stitched_to.clone();
+        stand_ins.extend(stand_ins.len() as u32..finer.positions.len() as u32);
+
+        let blends = |of_source: &(dyn Fn(usize) -> [u32; 3] + Sync)| -> Vec<Blend> {
+            let of_face = |&face: &u32| {
+                let sources = of_source(source(face) as usize);
+                self.weights(refined.origin(face as usize)).map(|weights| Blend { sources, weights: weights.into() })
+            };
+            faces.par_iter().flat_map_iter(of_face).collect()
+        };
+        if self.input.has_corner_data() {
+            finer.corner_blends = blends(&|source| self.triangulation.corners(source).map(|corner| corner as u32));
+        }
+        if self.input.has_vertex_data() {
+            self.blend_vertices(&blends(&|source| self.triangulation.triangles[source]), &mut finer, &mut stand_ins);
+        }
+        Subdivided { mesh: self.input.subdivided(finer), faces, stand_ins }
+    }
+
+    /// The barycentric coordinates of a face's corners in its input triangle.
+    fn weights(&self, origin: Origin) -> [Vector3<f32>; 3] {
+        let (source, points) =
+            (self.triangulation.triangles[self.sources[origin.face as usize] as usize], points(self.input));
+        // Cleaning may have reversed the face, or split it at a vertex that lay on its side.
+        let place = |row: u32| match source.iter().position(|&own| self.stitched_to[own as usize] == row) {
+            Some(corner) => Vector3::ith(corner, 1.0),
+            None => barycentric(at_corners(points, source), points[row as usize]).map(|weight| weight as f32).into(),
+        };
+        let [a, b, c] = self.triangles[origin.face as usize].map(place);
+        origin.corners.map(|weights| a * weights.x + b * weights.y + c * weights.z)
+    }
+
+    /// Gives each new vertex its blend. Stitched rows that carry different values, as along a texture seam, stay
+    /// apart, and so do the new vertices between them.
+    fn blend_vertices(&self, at_corners: &[Blend], finer: &mut Subdivision, stand_ins: &mut Vec<u32>) {
+        let old = self.stitched_to.len();
+        let kept = |(&to, row): (&u32, u32)| if self.input.same_vertex_data(row, to) { to } else { row };
+        let kept: Vec<u32> = self.stitched_to.iter().zip(0..).map(kept).collect();
+        let has_seams = kept != self.stitched_to;
+        let key = |blend: &Blend| {
+            let mut rows =
+                [0, 1, 2].map(|k| if blend.weights[k] == 0.0 { NONE } else { kept[blend.sources[k] as usize] });
+            rows.sort_unstable();
+            rows
+        };
+        let (mut blends, mut copies) = (vec![None; finer.positions.len() - old], HashMap::new());
+        for (vertex, blend) in finer.triangles.as_flattened_mut().iter_mut().zip(at_corners) {
+            let Some(new) = (*vertex as usize).checked_sub(old) else {
+                if let [row, NONE, NONE] = key(blend)
+                    && self.stitched_to[row as usize] == *vertex
+                {
+                    *vertex = row;
+                }
+                continue;
+            };
+            let first = *blends[new].get_or_insert(*blend);
+            if has_seams && key(&first) != key(blend) {
+                *vertex = *copies.entry((*vertex, key(blend))).or_insert_with(|| {
+                    finer.positions.push(finer.positions[old + new]);
+                    stand_ins.push((old + new) as u32);
+                    blends.push(Some(*blend));
+                    finer.positions.len() as u32 - 1
+                });
+            }
+        }
+        finer.vertex_blends = blends.into_iter().flatten().collect();
+    }
+}
