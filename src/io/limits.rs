@@ -1,6 +1,7 @@
 //! How far a file is trusted. Every limit is far above real use, and is listed in `docs/formats.md`.
 
 use super::error::{Fault, Parsed, refuse};
+use crate::mesh::Attribute;
 
 /// Bytes of a file, as stored or once decompressed.
 pub const FILE_BYTES: usize = (1usize << 30).saturating_mul(16);
@@ -10,6 +11,8 @@ pub const POLYGON_CORNERS: usize = 16_384;
 pub const LINE_BYTES: usize = 1 << 16;
 /// Elements, properties or arrays that a file declares, and components of one array.
 pub const ARRAYS: usize = 4096;
+/// Statements of an OBJ file that name an object, a group, a material or its library.
+pub const SECTIONS: usize = 1 << 22;
 /// Depth of XML elements. The JSON parser has the same limit of its own.
 pub const NESTING: usize = 128;
 
@@ -48,6 +51,14 @@ impl Allowance {
     pub fn spend(&mut self, bytes: usize) -> Parsed<()> {
         self.0 = self.0.checked_sub(bytes).ok_or_else(|| expands_too_far(FREE_BYTES))?;
         Ok(())
+    }
+
+    /// The attributes of faces that were cut from larger cells, each of which may have become any number of them.
+    pub fn inherit(&mut self, attributes: &[Attribute], parents: &[u32]) -> Parsed<Vec<Attribute>> {
+        let row_bytes: usize =
+            attributes.iter().map(|attribute| attribute.width * attribute.values.scalar().size()).sum();
+        self.spend(row_bytes.saturating_mul(parents.len()))?;
+        Ok(attributes.iter().map(|attribute| attribute.select(parents)).collect())
     }
 
     /// Counts the contents of a companion file as stored bytes.

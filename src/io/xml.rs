@@ -19,7 +19,7 @@ pub struct Element<'a> {
     pub source: &'a str,
     /// Where the element starts in the document, and where its text does.
     at: usize,
-    text_at: usize,
+    text_at: Option<usize>,
 }
 
 /// Runs a reader on the root element, and gives its error a line number. With `is_head`, the document is known to
@@ -48,7 +48,7 @@ fn tree(text: &str, is_head: bool, mut allowance: Allowance) -> Parsed<Element<'
                     .and(limits::at_most(tag.len(), limits::LINE_BYTES, "bytes in an XML tag"))
                     .and(allowance.spend(2 * size_of::<Element>()))
                     .map_err(|fault| fault.at(at))?;
-                open.push(Element { tag, children: Vec::new(), text: "".into(), source: "", at, text_at: at });
+                open.push(Element { tag, children: Vec::new(), text: "".into(), source: "", at, text_at: None });
                 continue;
             }
             Event::End(_) => {
@@ -83,10 +83,12 @@ fn tree(text: &str, is_head: bool, mut allowance: Allowance) -> Parsed<Element<'
 
 impl<'a> Element<'a> {
     fn add_text(&mut self, piece: Cow<'a, str>, at: usize) {
-        if self.text.trim_ascii_start().is_empty() {
-            (self.text, self.text_at) = (piece, at);
-        } else if self.children.is_empty() || !piece.trim_ascii_start().is_empty() {
-            self.text.to_mut().push_str(&piece);
+        let is_blank = piece.trim_ascii_start().is_empty();
+        match self.text_at {
+            // Indentation is no part of the text.
+            _ if is_blank && (self.text_at.is_none() || !self.children.is_empty()) => {}
+            None => (self.text, self.text_at) = (piece, Some(at)),
+            Some(_) => self.text.to_mut().push_str(&piece),
         }
     }
 
@@ -119,7 +121,8 @@ impl<'a> Element<'a> {
 
     /// The text as a list of numbers.
     pub fn numbers(&self, declared: Scalar) -> Parsed<Array<'static>> {
-        Array::parse_all(Cursor::new(self.text.as_bytes()), declared).map_err(|fault| fault.moved_by(self.text_at))
+        Array::parse_all(Cursor::new(self.text.as_bytes()), declared)
+            .map_err(|fault| fault.moved_by(self.text_at.unwrap_or(self.at)))
     }
 
     /// The fault of an attribute that is not `what` it should be.

@@ -167,14 +167,13 @@ impl Cutter {
     /// Ear cutting leaves slivers, some without area where rounding has bent a straight stretch. Flipping each
     /// diagonal whose opposite angles exceed a half turn removes all that can be removed.
     fn flip_to_delaunay(&mut self) {
-        /// Flips for each corner. Real outlines need a few; this stops the quadratic worst case.
-        const EFFORT: usize = 64;
         self.beside.clear();
         let mut pending = Vec::new();
         for index in 0..self.triangles.len() {
             self.set_triangle(index, self.triangles[index], &mut pending);
         }
-        let mut flips_left = EFFORT * self.outline.len();
+        // Enough for any outline of a hundred corners; it stops the quadratic worst case of far longer ones.
+        let mut flips_left = 5000 + 4 * self.outline.len();
         while let Some([a, b]) = pending.pop().filter(|_| flips_left > 0) {
             let [Some(&(left, c)), Some(&(right, d))] = [[a, b], [b, a]].map(|edge| self.beside.get(&edge)) else {
                 continue;

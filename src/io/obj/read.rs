@@ -8,10 +8,11 @@ use rayon::prelude::*;
 
 use super::{LIBRARY, SECTIONS};
 use crate::io::error::{Parsed, quoted, refuse};
+use crate::io::limits;
 use crate::io::output::INPUT_NORMALS;
 use crate::io::source::Reading;
 use crate::io::text::{self, Cursor};
-use crate::mesh::{Attribute, Mesh, Polygons, Role, Section, Texture, Values, concat, split_mut};
+use crate::mesh::{Attribute, Mesh, Polygons, Role, Section, SectionKind, Texture, Values, concat, split_mut};
 
 pub fn read(bytes: &[u8], reading: &mut Reading) -> Parsed<Mesh> {
     if memchr(0, &bytes[..bytes.len().min(32)]).is_some() {
@@ -41,11 +42,12 @@ fn join_continued_lines(text: &[u8]) -> Cow<'_, [u8]> {
     joined
 }
 
-/// How many `v` and `vt` statements there are in some stretch of the file.
+/// How many statements of some kinds there are in a stretch of the file.
 #[derive(Clone, Copy, Default)]
 struct Counts {
     vertices: usize,
     uvs: usize,
+    sections: usize,
 }
 
 fn count(mut cursor: Cursor) -> Counts {
@@ -54,7 +56,11 @@ fn count(mut cursor: Cursor) -> Counts {
         match cursor.word() {
             b"v" | b"V" => counts.vertices += 1,
             b"vt" | b"VT" => counts.uvs += 1,
-            _ => {}
+            b"f" | b"vn" => {}
+            keyword => {
+                counts.sections +=
+                    usize::from(section_kind(keyword).is_some() || keyword.eq_ignore_ascii_case(b"mtllib"))
+            }
         }
         cursor.skip_line();
     }
@@ -66,10 +72,15 @@ fn parse(text: &[u8], reading: &mut Reading) -> Parsed<Mesh> {
     let counts: Vec<Counts> = cursors.par_iter().copied().map(count).collect();
     let mut total = Counts::default();
     let advance = |own: &Counts| {
-        let after = Counts { vertices: total.vertices + own.vertices, uvs: total.uvs + own.uvs };
+        let after = Counts {
+            vertices: total.vertices + own.vertices,
+            uvs: total.uvs + own.uvs,
+            sections: total.sections + own.sections,
+        };
         std::mem::replace(&mut total, after)
     };
     let before: Vec<Counts> = counts.iter().map(advance).collect();
+    limits::at_most(total.sections, limits::SECTIONS, "objects, groups and materials")?;
 
     let mut positions = vec![[0.0; 3]; total.vertices];
     let mut uvs = vec![[0.0; 3]; total.uvs];
@@ -188,7 +199,7 @@ impl<'a> Block<'a> {
 
     fn other_statement(&mut self, keyword: &'a [u8], cursor: &mut Cursor<'a>) -> Parsed<()> {
         let is = |name: &str| keyword.eq_ignore_ascii_case(name.as_bytes());
-        if let Some(&(_, kind)) = SECTIONS.iter().find(|(name, _)| is(name)) {
+        if let Some(kind) = section_kind(keyword) {
             self.sections.push(Section { kind, name: cursor.name()?.to_vec(), first_face: self.polygons.len() });
         } else if is("mtllib") {
             self.libraries.push(cursor.name()?);
@@ -209,6 +220,10 @@ impl<'a> Block<'a> {
             self.omitted.push(what);
         }
     }
+}
+
+fn section_kind(keyword: &[u8]) -> Option<SectionKind> {
+    SECTIONS.iter().find(|(name, _)| keyword.eq_ignore_ascii_case(name.as_bytes())).map(|&(_, kind)| kind)
 }
 
 const FREE_FORM: &str = "vp cstype deg bmat step curv curv2 surf parm trim hole scrv sp end con mg ctech stech";

@@ -10,6 +10,7 @@ mod write;
 use std::collections::HashMap;
 
 use super::error::{Parsed, quoted};
+use super::limits::Allowance;
 use super::source::Reading;
 use crate::mesh::{Attribute, Mesh, Polygons, Role, Texture, Values};
 use header::{Element, Encoding, Header, Kind, Use};
@@ -58,13 +59,13 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Parsed<Mesh> {
                 (mesh.polygons, mesh.face_attributes) = (rows.lists, attributes);
                 add_texture(&mut mesh, &rows.uvs, &rows.uv_counts);
             }
-            _ => add_strips(&mut mesh, &rows.lists, &attributes),
+            _ => add_strips(&mut mesh, &rows.lists, &attributes, &mut reading.allowance)?,
         }
     }
     Ok(mesh)
 }
 
-fn add_strips(mesh: &mut Mesh, lists: &Polygons, attributes: &[Attribute]) {
+fn add_strips(mesh: &mut Mesh, lists: &Polygons, attributes: &[Attribute], allowance: &mut Allowance) -> Parsed<()> {
     let has_faces = mesh.face_count() > 0;
     let mut parents = Vec::new();
     for (list, row) in lists.iter().zip(0..) {
@@ -72,11 +73,12 @@ fn add_strips(mesh: &mut Mesh, lists: &Polygons, attributes: &[Attribute]) {
         parents.resize(mesh.polygons.len(), row);
     }
     if !has_faces {
-        mesh.face_attributes = attributes.iter().map(|attribute| attribute.select(&parents)).collect();
+        mesh.face_attributes = allowance.inherit(attributes, &parents)?;
     } else if mesh.texture.take().is_some() || !mesh.face_attributes.is_empty() || !attributes.is_empty() {
         mesh.face_attributes.clear();
         mesh.omit("the properties of faces that are mixed with strips");
     }
+    Ok(())
 }
 
 /// PLY repeats texture coordinates at every corner. Corners that agree at a vertex share one here.

@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::*;
-use crate::io::limits::{ARRAYS, LINE_BYTES, NESTING, POLYGON_CORNERS};
+use crate::io::limits::{ARRAYS, LINE_BYTES, NESTING, POLYGON_CORNERS, SECTIONS};
 
 const EXPANDS: &str = "expands past the limit";
 
@@ -55,6 +55,21 @@ fn instances_and_accessors_without_data_are_bounded() {
 }
 
 #[test]
+fn values_that_a_long_strip_hands_to_each_face_are_bounded() {
+    let (points, strip, values) = ("0 0 0\n1 0 0\n0 1 0", "0 1 2 ".repeat(10_000), "0 ".repeat(4000));
+    let cells = format!("TRIANGLE_STRIPS 1 30001\n30000 {strip}\nCELL_DATA 1\nFIELD f 1\nwide 4000 1 double\n{values}");
+    refused("a.vtk", format!("# vtk DataFile\n\nASCII\nDATASET POLYDATA\nPOINTS 3 float\n{points}\n{cells}"), EXPANDS);
+    let vertices = "element vertex 3\nproperty float x\nproperty float y\nproperty float z";
+    let strips =
+        format!("element tristrips 1\nproperty list int int vertex_indices\n{}", "property double a\n".repeat(4000));
+    refused(
+        "a.ply",
+        format!("ply\nformat ascii 1.0\n{vertices}\n{strips}end_header\n{points}\n30000 {strip}{values}"),
+        EXPANDS,
+    );
+}
+
+#[test]
 fn nesting_is_bounded_and_entities_are_not_expanded() {
     refused("deep.gii", format!("<GIFTI>{}", "<a>".repeat(NESTING)), "levels of XML elements");
     refused("deep.gltf", format!(r#"{{"materials": [{}"#, r#"{"a":"#.repeat(NESTING)), "recursion limit");
@@ -78,5 +93,6 @@ fn names_lists_and_polygons_are_bounded() {
         format!("ply\nelement vertex 1\n{}", "property int a\n".repeat(ARRAYS + 1)),
         "more than the limit of 4096",
     );
+    refused("a.obj", "g\n".repeat(SECTIONS + 1), "objects, groups and materials");
     refused("a.obj", format!("v 0 0 0\nf{}\n", " 1".repeat(POLYGON_CORNERS + 1)), "corners in one polygon");
 }

@@ -1,7 +1,7 @@
 //! Points and cells as VTK has them, and the surface that they make.
 
 use crate::io::error::{Parsed, quoted, refuse};
-use crate::io::limits;
+use crate::io::limits::{self, Allowance};
 use crate::mesh::{Attribute, Mesh, Polygons};
 
 /// VTK's numbers for the kinds of cell that polygon data has.
@@ -84,7 +84,7 @@ fn shape(kind: u32) -> Shape {
 }
 
 impl Dataset {
-    pub fn into_mesh(mut self, warnings: &mut Vec<String>) -> Parsed<Mesh> {
+    pub fn into_mesh(mut self, allowance: &mut Allowance, warnings: &mut Vec<String>) -> Parsed<Mesh> {
         self.cells.retain(|cells| cells.lists.len() > 0);
         self.cells.sort_by_key(Cells::rank);
         self.check_lengths()?;
@@ -95,7 +95,7 @@ impl Dataset {
             (mesh.polygons, mesh.face_attributes) = (std::mem::take(lists), self.cell_data);
         } else {
             let parents = add_faces(&mut mesh, &self.cells, warnings)?;
-            mesh.face_attributes = self.cell_data.iter().map(|attribute| attribute.select(&parents)).collect();
+            mesh.face_attributes = allowance.inherit(&self.cell_data, &parents)?;
         }
         mesh.check()?;
         Ok(mesh)

@@ -16,7 +16,7 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Parsed<Mesh> {
         let mut parser = Parser { cursor: Cursor::new(bytes), is_binary, data: Dataset::default(), place: None };
         parser.cursor.at = start;
         parser.parse()?;
-        parser.data.into_mesh(&mut reading.warnings)
+        parser.data.into_mesh(&mut reading.allowance, &mut reading.warnings)
     };
     let mut mesh = if is_binary { parse(bytes) } else { text::parse(bytes, parse) }?;
     mesh.add_remnant(TITLE, title);

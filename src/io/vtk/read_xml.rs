@@ -26,7 +26,8 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Parsed<Mesh> {
         };
         let mut decoder = Decoder::new(root, tail, &mut reading.allowance)?;
         let read_piece = |piece| {
-            let mesh = decoder.piece(piece).and_then(|dataset| dataset.into_mesh(&mut reading.warnings));
+            let mesh =
+                decoder.piece(piece).and_then(|dataset| dataset.into_mesh(decoder.allowance, &mut reading.warnings));
             mesh.map_err(|fault| piece.place(fault))
         };
         let pieces = dataset.all("Piece").map(read_piece).collect::<Parsed<_>>()?;
