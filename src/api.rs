@@ -55,8 +55,9 @@ pub struct Refined {
 /// # Errors
 /// See [`Error`].
 pub fn normals(mesh: &Mesh) -> Result<Vec<[f64; 3]>, Error> {
-    let outcome =
-        NormalsJob { method: Default::default(), columns: &[Column::Normal] }.run(model(mesh)?).map_err(Error)?;
+    let outcome = NormalsJob { method: Default::default(), columns: &[Column::Normal] }
+        .run(model(mesh)?, |_, _| ())
+        .map_err(Error)?;
     Ok(outcome.results.normals.unwrap_or_default())
 }
 
@@ -65,9 +66,13 @@ pub fn normals(mesh: &Mesh) -> Result<Vec<[f64; 3]>, Error> {
 /// # Errors
 /// See [`Error`].
 pub fn curvatures(mesh: &Mesh) -> Result<Vec<Curvature>, Error> {
-    let job =
-        CurvatureJob { method: curvature::Method::default(), columns: &Column::ALL[..7], regions: Regions::default() };
-    let Results { normals, vertex_fields, .. } = job.run(model(mesh)?).map_err(Error)?.results;
+    let job = CurvatureJob {
+        method: curvature::Method::default(),
+        columns: &Column::ALL[..7],
+        regions: Regions::default(),
+        directions: true,
+    };
+    let Results { normals, vertex_fields, .. } = job.run(model(mesh)?, |_, _| ()).map_err(Error)?.results;
     let value = |column: Column, index: usize| vertex_fields[column as usize - 1].values.get(index);
     let vector = |column: Column, row: usize| [0, 1, 2].map(|axis| value(column, 3 * row + axis));
     let at = |(row, normal)| Curvature {

@@ -28,6 +28,7 @@ mod picture;
 mod refine;
 mod shapes;
 mod solve;
+mod study;
 mod surface;
 mod timing;
 

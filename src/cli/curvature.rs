@@ -7,11 +7,12 @@ use super::batch::{self, Inputs, Task};
 use super::destination::Destinations;
 use super::methods::{CurvatureMethod, Tuning};
 use super::options::{Input, Output};
+use super::picture::Pictures;
 use super::report::{Report, figure, label};
 use super::values::{self, Fields};
 use super::{Status, misuse, normals};
 use crate::io::Format;
-use crate::job::{Column, CurvatureJob, Outcome, Regions, Summary};
+use crate::job::{Column, CurvatureJob, Outcome, Regions, SCALARS, Summary};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -57,6 +58,9 @@ pub struct Arguments {
     #[command(flatten)]
     tuning: Tuning,
 
+    #[command(flatten)]
+    pictures: Pictures,
+
     #[command(flatten, next_help_heading = None)]
     input: Input,
 }
@@ -69,12 +73,21 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
         misuse!("--uncertainty needs --method fem or best");
     }
     let regions = Regions { margin: arguments.exclude_border, by_component: arguments.by_component };
+    let scalars = SCALARS
+        .into_iter()
+        .filter(|&column| column != Column::MeanError || arguments.columns(Format::Csv).contains(&column));
+    arguments.pictures.check(&arguments.input, &arguments.output, &scalars.map(Column::name).collect::<Vec<_>>())?;
     let destinations =
         Destinations::new(&arguments.input, &arguments.output, "curvature", Format::holds_vertex_fields)?;
     batch::run(&arguments.input, Inputs::SideBySide, |Task { path, format, model, mut report }| {
         let destination = destinations.of(path, Some(format));
-        let job = CurvatureJob { method, columns: &arguments.columns(destination.format), regions };
-        let Outcome { mesh, results, details } = job.run(model).with_context(|| label(path))?;
+        let directions = arguments.pictures.is_page();
+        let job = CurvatureJob { method, columns: &arguments.columns(destination.format), regions, directions };
+        let mut sketch = arguments.pictures.sketch(path, Column::Mean.name());
+        let Outcome { mesh, mut results, details } = job
+            .run(model, |cleaned, curvatures| sketch.see_curvatures(cleaned, curvatures))
+            .with_context(|| label(path))?;
+        sketch.finish(&mut results, destination.format, &mut report)?;
         if let Some(Fields::Named(named)) = &arguments.fields {
             let is_written = |column: &&Column| {
                 **column == Column::Normal || results.vertex_fields.iter().any(|field| field.name == column.name())

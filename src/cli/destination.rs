@@ -30,9 +30,7 @@ pub struct Destination {
 impl<'a> Destinations<'a> {
     /// Refuses outputs that would overwrite one another or an input, before any work is done.
     pub fn new(input: &Input, output: &'a Output, tag: &'static str, holds: fn(Format) -> bool) -> Result<Self> {
-        let is_folder =
-            |path: &Path| path.to_string_lossy().ends_with(is_separator) || (!is_stream(path) && path.is_dir());
-        let destinations = Self { output, file: output.output.as_deref().filter(|path| !is_folder(path)), tag, holds };
+        let destinations = Self { output, file: output.file(), tag, holds };
         match destinations.file {
             Some(file) => destinations.check_file(file, input)?,
             None => destinations.check_names(&input.meshes)?,
@@ -65,15 +63,7 @@ impl<'a> Destinations<'a> {
         if input.json && (is_stream(file) || file == "/dev/stdout") {
             misuse!("--json and -o {name} both need standard output");
         }
-        let is_special =
-            is_stream(file) || file.starts_with("/dev") || file.metadata().is_ok_and(|found| !found.is_file());
-        if self.output.format.is_none() && !is_special && !Format::from_path(file).is_some_and(Format::is_writable) {
-            misuse!(
-                "{name} names no format that can be written; use one of {}, or --format, or end a folder's name in /",
-                values::writable_formats()
-            );
-        }
-        Ok(())
+        self.output.check_format(file)
     }
 
     fn check_names(&self, inputs: &[PathBuf]) -> Result<()> {
@@ -93,20 +83,50 @@ impl<'a> Destinations<'a> {
                 misuse!("{} and {} would both be written to {}", first.display(), input.display(), path.display());
             }
         }
-        match &self.output.output {
-            Some(folder) => {
-                std::fs::create_dir_all(folder).with_context(|| format!("{}: cannot make the folder", folder.display()))
-            }
-            None => Ok(()),
+        self.output.output.as_deref().map_or(Ok(()), make_folder)
+    }
+}
+
+impl Output {
+    /// The file or stream that `-o` names, if it names no folder.
+    fn file(&self) -> Option<&Path> {
+        let is_folder =
+            |path: &Path| path.to_string_lossy().ends_with(is_separator) || (!is_stream(path) && path.is_dir());
+        self.output.as_deref().filter(|path| !is_folder(path))
+    }
+
+    fn check_format(&self, file: &Path) -> Result<()> {
+        let name = file.display();
+        let is_special =
+            is_stream(file) || file.starts_with("/dev") || file.metadata().is_ok_and(|found| !found.is_file());
+        if self.format.is_none() && !is_special && !Format::from_path(file).is_some_and(Format::is_writable) {
+            misuse!(
+                "{name} names no format that can be written; use one of {}, or --format, or end a folder's name in /",
+                values::writable_formats()
+            );
         }
+        Ok(())
     }
 }
 
 impl Destination {
+    /// For a result that comes from no input. `stem` names it unless `-o` does.
+    pub fn named(output: &Output, stem: &str) -> Result<Self> {
+        let (file, folder) = (output.file(), output.output.clone().unwrap_or_default());
+        file.map_or_else(|| make_folder(&folder), |file| output.check_format(file))?;
+        let format = output.format.or(file.and_then(Format::from_path)).unwrap_or(Format::Ply);
+        let path = file.map_or_else(|| folder.join(format!("{stem}.{}", format.extension())), Path::to_owned);
+        Ok(Self { path, format, ascii: output.ascii })
+    }
+
     /// Returns warnings on what the format could not hold.
     pub fn save(&self, mesh: &Mesh, results: &Results) -> Result<Vec<String>> {
         Ok(stage("writing", || io::save(&self.path, mesh, results, self.format, self.ascii))?)
     }
+}
+
+pub fn make_folder(folder: &Path) -> Result<()> {
+    std::fs::create_dir_all(folder).with_context(|| format!("{}: cannot make the folder", folder.display()))
 }
 
 pub fn is_stream(path: &Path) -> bool {

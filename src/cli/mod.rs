@@ -3,13 +3,17 @@
 mod batch;
 mod curvature;
 mod destination;
+mod generate;
 mod info;
 mod manual;
 mod methods;
 mod normals;
 mod options;
+mod picture;
 mod refine;
 mod report;
+mod sketch;
+mod study;
 mod values;
 
 use std::process::ExitCode;
@@ -43,6 +47,10 @@ enum Command {
     Refine(refine::Arguments),
     /// Report size, topology, defects and quality; writes no file
     Info(info::Arguments),
+    /// Make a test surface, with its exact normals and curvatures
+    Generate(generate::Arguments),
+    /// Repeat the paper's experiments, as tables and plots
+    Study(study::Arguments),
     /// Print completions for a shell
     Completions {
         /// The shell to complete in
@@ -87,6 +95,8 @@ pub fn main() -> ExitCode {
         Command::Curvature(arguments) => curvature::run(&arguments),
         Command::Refine(arguments) => refine::run(&arguments),
         Command::Info(arguments) => info::run(&arguments),
+        Command::Generate(arguments) => generate::run(&arguments),
+        Command::Study(arguments) => study::run(&arguments),
         Command::Completions { shell } => manual::completions(shell),
         Command::Manual => manual::manual(),
     };

@@ -7,6 +7,7 @@ use super::batch::{self, Inputs, Task};
 use super::destination::Destinations;
 use super::methods::{NormalsMethod, Tuning};
 use super::options::{Input, Output};
+use super::picture::Pictures;
 use super::report::{Report, label};
 use super::values::{self, Fields};
 use super::{Status, misuse};
@@ -38,6 +39,9 @@ pub struct Arguments {
     #[command(flatten)]
     tuning: Tuning,
 
+    #[command(flatten)]
+    pictures: Pictures,
+
     #[command(flatten, next_help_heading = None)]
     input: Input,
 }
@@ -50,6 +54,7 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
     {
         misuse!("{} is computed by `surfcurv curvature`", column.name());
     }
+    arguments.pictures.check(&arguments.input, &arguments.output, &[])?;
     let destinations = Destinations::new(&arguments.input, &arguments.output, "normals", Format::holds_normals)?;
     batch::run(&arguments.input, Inputs::SideBySide, |Task { path, format, model, mut report }| {
         let destination = destinations.of(path, Some(format));
@@ -60,8 +65,11 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
             None if destination.format != Format::Csv => columns.retain(|column| Column::USUAL.contains(column)),
             _ => {}
         }
-        let Outcome { mesh, results, details } =
-            NormalsJob { method, columns: &columns }.run(model).with_context(|| label(path))?;
+        let (job, mut sketch) =
+            (NormalsJob { method, columns: &columns }, arguments.pictures.sketch(path, Column::Normal.name()));
+        let Outcome { mesh, mut results, details } =
+            job.run(model, |cleaned, normals| sketch.see_normals(cleaned, normals)).with_context(|| label(path))?;
+        sketch.finish(&mut results, destination.format, &mut report)?;
         report.warnings.extend(destination.save(&mesh, &results)?);
         report.summary = describe(&report, details);
         report.add(json!({ "method": arguments.method }))?;

@@ -9,9 +9,11 @@ use super::batch::{self, Inputs, Task};
 use super::destination::Destinations;
 use super::methods::{NormalsMethod, Tuning};
 use super::options::{Input, Output};
+use super::picture::Pictures;
 use super::report::{Report, figure, label, say};
 use super::{Status, misuse, values};
 use crate::io::{self, Format};
+use crate::job::drawing::INDICATOR;
 use crate::job::{self, Outcome, Refinement, counted};
 use crate::refine::{Curve, Level, Measure, Pattern, Settings, Stop, Target};
 use crate::surface::{Nearest, Side};
@@ -70,6 +72,9 @@ pub struct Arguments {
     #[command(flatten)]
     tuning: Tuning,
 
+    #[command(flatten)]
+    pictures: Pictures,
+
     #[command(flatten, next_help_heading = None)]
     input: Input,
 }
@@ -77,16 +82,21 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<Status> {
     batch::start_threads(&arguments.input)?;
     let settings = arguments.settings()?;
+    arguments.pictures.check(&arguments.input, &arguments.output, &[INDICATOR])?;
     let destinations = Destinations::new(&arguments.input, &arguments.output, "refined", Format::holds_normals)?;
     batch::run(&arguments.input, Inputs::OneAtATime, |Task { path, format, model, mut report }| {
         let destination = destinations.of(path, Some(format));
+        let mut sketch = arguments.pictures.sketch(path, INDICATOR);
         let progress = |level: &Level| {
+            sketch.see_level(level);
             if !arguments.input.quiet {
                 announce(level, &settings);
             }
         };
         let Outcome { mesh, mut results, details } =
             job::refine(model, &settings, progress).with_context(|| label(path))?;
+        sketch.see_refined(&mesh, &results);
+        sketch.finish(&mut results, destination.format, &mut report)?;
         if !matches!(destination.format, Format::Ply | Format::Vtk | Format::Vtp) {
             results.face_fields.clear();
         }

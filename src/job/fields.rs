@@ -9,7 +9,7 @@ use crate::Vec3;
 use crate::curvature::{self, Curvatures, Extras};
 use crate::mesh::Attribute;
 use crate::normals::{self, Effort};
-use crate::surface::{Rows, reject, unit};
+use crate::surface::{Cleaned, Rows, reject, unit};
 use crate::timing::stage;
 
 pub struct NormalsJob<'a> {
@@ -19,8 +19,10 @@ pub struct NormalsJob<'a> {
 }
 
 impl NormalsJob<'_> {
-    pub fn run(&self, model: Model) -> Result<Outcome<Effort>, Failure> {
+    /// `observe` sees the normals at the nodes.
+    pub fn run(&self, model: Model, observe: impl FnOnce(&Cleaned, &[Vec3])) -> Result<Outcome<Effort>, Failure> {
         let normals = normals::estimate(&model.cleaned.surface, self.method)?;
+        observe(&model.cleaned, &normals.of);
         let (mesh, results) = stage("rows", || {
             let fields = self.columns.iter().filter(|&&column| column != Column::Normal);
             let fields = fields.map(|&column| model.mesh_field(column)).collect();
@@ -35,6 +37,8 @@ pub struct CurvatureJob<'a> {
     /// In order. Those that the method does not compute are left out.
     pub columns: &'a [Column],
     pub regions: Regions,
+    /// Computes the principal directions even if no column holds them.
+    pub directions: bool,
 }
 
 #[derive(Serialize)]
@@ -48,11 +52,19 @@ pub struct CurvatureDetails {
 }
 
 impl CurvatureJob<'_> {
-    pub fn run(&self, model: Model) -> Result<Outcome<CurvatureDetails>, Failure> {
+    /// `observe` sees the values at the nodes.
+    pub fn run(
+        &self,
+        model: Model,
+        observe: impl FnOnce(&Cleaned, &Curvatures),
+    ) -> Result<Outcome<CurvatureDetails>, Failure> {
         let wants = |column| self.columns.contains(&column);
-        let extras =
-            Extras { directions: wants(Column::D1) || wants(Column::D2), uncertainty: wants(Column::MeanError) };
+        let extras = Extras {
+            directions: self.directions || wants(Column::D1) || wants(Column::D2),
+            uncertainty: wants(Column::MeanError),
+        };
         let curvatures = curvature::estimate(&model.cleaned.surface, self.method, extras)?;
+        observe(&model.cleaned, &curvatures);
         let (summary, by_component) = stage("statistics", || summarise(&model.cleaned, &curvatures, self.regions));
         let (mesh, results) = stage("rows", || {
             let fields = self.columns.iter().filter_map(|&column| field(&model, &curvatures, column)).collect();

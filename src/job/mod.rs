@@ -1,6 +1,7 @@
 //! One mesh in, one result out: each command's work, between the file's rows and the surface's nodes.
 
 mod columns;
+pub mod drawing;
 mod fields;
 mod info;
 mod margin;
@@ -15,7 +16,7 @@ pub use columns::Column;
 pub use fields::{CurvatureDetails, CurvatureJob, NormalsJob};
 pub use info::{Info, info};
 pub use refinement::{Refinement, refine};
-pub use statistics::{Regions, Summary};
+pub use statistics::{Regions, SCALARS, Summary};
 
 use crate::Vec3;
 use crate::mesh::{Mesh, Results};

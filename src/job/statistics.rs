@@ -10,7 +10,7 @@ use super::margin::near_border;
 use crate::curvature::{Curvatures, Principal};
 use crate::surface::Cleaned;
 
-const SCALARS: [Column; 7] =
+pub const SCALARS: [Column; 7] =
     [Column::Mean, Column::Gauss, Column::K1, Column::K2, Column::ShapeIndex, Column::Curvedness, Column::MeanError];
 
 /// Percentiles of a larger region come from an even sample of about this many nodes.

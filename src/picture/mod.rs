@@ -43,9 +43,3 @@ pub(crate) struct Style {
     pub(crate) size: Option<[u32; 2]>,
     pub(crate) wireframe: bool,
 }
-
-impl Style {
-    pub(crate) fn new(paint: Paint) -> Self {
-        Self { paint, range: None, view: None, up: None, size: None, wireframe: false }
-    }
-}

@@ -24,13 +24,8 @@ pub(crate) struct Scale {
 }
 
 impl Scale {
-    /// The scale for values that stand for the given areas: over `range` if there is one, otherwise over all but
-    /// their outliers.
-    pub(crate) fn new(kind: Kind, values: &[f64], areas: &[f64], negligible: f64, range: Option<[f64; 2]>) -> Self {
-        Self::of_distribution(kind, &weighted_sample(values, areas), negligible, range)
-    }
-
-    pub(super) fn of_distribution(kind: Kind, sample: &[(f64, f64)], negligible: f64, range: Option<[f64; 2]>) -> Self {
+    /// The scale for values with their areas: over `range` if there is one, otherwise over all but their outliers.
+    pub(super) fn new(kind: Kind, sample: &[(f64, f64)], negligible: f64, range: Option<[f64; 2]>) -> Self {
         let [low, high] = range.unwrap_or_else(|| robust_range(kind, sample, negligible));
         let suits = match kind {
             Kind::Signed => low < 0.0 && high > 0.0,
@@ -38,6 +33,10 @@ impl Scale {
             Kind::Logarithmic => low > 0.0,
         };
         Self { kind: if suits { kind } else { Kind::Linear }, low, high }
+    }
+
+    pub(crate) fn range(&self) -> [f64; 2] {
+        [self.low, self.high]
     }
 
     /// Where a value lies on the colour bar: 0 at its low end and 1 at its high end.

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use rayon::prelude::*;
 
+use super::Scale;
 use crate::Vec3;
 
 /// One or more meshes side by side, seen from one point and coloured on one scale.
@@ -93,6 +94,12 @@ impl Panel {
 }
 
 impl Scene {
+    /// A field's colours in all panels.
+    pub(crate) fn scale(&self, field: usize, range: Option<[f64; 2]>) -> Scale {
+        let Field { kind, negligible, .. } = self.panels[0].fields[field];
+        Scale::new(kind, &self.distribution(field), negligible, range)
+    }
+
     /// The corners of all faces. Unused vertices, which may lie anywhere, are not among them.
     pub(super) fn corners(&self) -> impl Iterator<Item = Vec3> {
         self.panels.iter().flat_map(|panel| panel.triangles.iter().flat_map(|&triangle| panel.corners(triangle)))

@@ -23,7 +23,14 @@ fn ball(field: impl Fn(Vec3) -> f64) -> Panel {
 }
 
 fn from_above() -> Style {
-    Style { view: Some(Vec3::z()), up: Some(Vec3::y()), size: Some(SIZE), ..Style::new(Paint::Field(0)) }
+    Style {
+        view: Some(Vec3::z()),
+        up: Some(Vec3::y()),
+        size: Some(SIZE),
+        paint: Paint::Field(0),
+        range: None,
+        wireframe: false,
+    }
 }
 
 /// The rows of pixels between the title and the captions.
@@ -41,8 +48,7 @@ fn redness([red, _, blue]: [u8; 3]) -> i32 {
 }
 
 fn range_of(kind: Kind, values: &[f64], negligible: f64) -> [f64; 2] {
-    let scale = Scale::new(kind, values, &vec![1.0; values.len()], negligible, None);
-    [scale.low, scale.high]
+    Scale::new(kind, &scale::weighted_sample(values, &vec![1.0; values.len()]), negligible, None).range()
 }
 
 #[test]
@@ -86,7 +92,10 @@ fn the_default_view_avoids_a_flat_base() {
     for dome_side in [-1.0, 1.0] {
         let mut dome = ball(|_| 0.0);
         dome.positions.iter_mut().for_each(|position| position.z = dome_side * (dome_side * position.z).max(0.0));
-        let rotation = camera::rotation(&Scene { title: String::new(), panels: vec![dome] }, &Style::new(Paint::Plain));
+        let rotation = camera::rotation(
+            &Scene { title: String::new(), panels: vec![dome] },
+            &Style { view: None, up: None, ..from_above() },
+        );
         assert!(rotation[(2, 2)] * dome_side > 0.5);
     }
 }
@@ -122,7 +131,7 @@ fn outliers_and_rounding_errors_do_not_set_the_range() {
 
 #[test]
 fn zero_keeps_the_middle_colour_of_a_lopsided_range() {
-    let color = |range| Scale::new(Kind::Signed, &[], &[], 0.0, Some(range)).color(0.0);
+    let color = |range| Scale::new(Kind::Signed, &[], 0.0, Some(range)).color(0.0);
     assert_eq!(color([-1.0, 3.0]), color([-1.0, 1.0]));
 }
 
@@ -165,7 +174,7 @@ proptest! {
         power in -100..100,
     ) {
         let values: Vec<f64> = values.iter().map(|value| value * 10f64.powi(power)).collect();
-        let scale = Scale::new(kind, &values, &[1.0; 4], 0.0, None);
+        let scale = Scale::new(kind, &scale::weighted_sample(&values, &[1.0; 4]), 0.0, None);
         let mut labels: Vec<_> = scale.ticks().into_iter().map(ticks::label).collect();
         labels.dedup();
         prop_assert!(scale.low < scale.high && labels.len() >= 2, "{scale:?}");

@@ -45,6 +45,25 @@ pub(super) fn patch_point(at: Vector2<f64>) -> Vec3 {
 }
 
 impl Shape {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Torus { .. } => "torus",
+            Self::Sphere { .. } => "sphere",
+            Self::Ellipsoid { .. } => "ellipsoid",
+            Self::Patch => "patch",
+        }
+    }
+
+    /// Its greatest width over its least thickness.
+    pub(crate) fn slenderness(self) -> f64 {
+        self.half_extent().max() / self.half_thickness()
+    }
+
+    pub(super) fn half_thickness(self) -> f64 {
+        let least = self.half_extent().min();
+        if let Self::Torus { minor, .. } = self { minor.min(least) } else { least }
+    }
+
     /// Zero on the surface and positive outside. For the torus this is the paper's φ; it is not a distance.
     pub(crate) fn level(self, p: Vec3) -> f64 {
         match self {

@@ -65,8 +65,7 @@ impl Lattice {
     fn new(shape: Shape, vertices: usize, random: &mut Rng) -> Self {
         let extent = shape.half_extent();
         // A grid coarser than the shape is thick could miss it altogether.
-        let coarsest = if let Shape::Torus { minor, .. } = shape { minor.min(extent.z) } else { extent.min() };
-        let spacing = (shadow_area(shape) / vertices.max(1) as f64).sqrt().min(coarsest);
+        let spacing = (shadow_area(shape) / vertices.max(1) as f64).sqrt().min(shape.half_thickness());
         let mut spacing = spacing.max(4.0 * extent.max() / f64::from(1 << GridEdge::BITS));
         if shape == Shape::Patch {
             spacing = 2.0 / (2.0 / spacing).round();

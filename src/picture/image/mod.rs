@@ -32,7 +32,7 @@ pub(crate) fn png(scene: &Scene, style: &Style) -> Result<Vec<u8>, png::Encoding
         Paint::Normals => Coloring::Normals,
         Paint::Field(index) => {
             let (field, sample) = (&scene.panels[0].fields[index], scene.distribution(index));
-            let scale = Scale::of_distribution(field.kind, &sample, field.negligible, style.range);
+            let scale = Scale::new(field.kind, &sample, field.negligible, style.range);
             legend::color_bar(&mut canvas, unit, &field.name, &scale, &sample);
             Coloring::Field(index, scale)
         }

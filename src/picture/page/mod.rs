@@ -67,8 +67,7 @@ fn palette(kind: Kind) -> Vec<[u8; 3]> {
 
 fn describe_field(scene: &Scene, style: &Style, index: usize) -> Value {
     let field = &scene.panels[0].fields[index];
-    let automatic = Scale::of_distribution(field.kind, &scene.distribution(index), field.negligible, None);
-    let automatic = [automatic.low, automatic.high];
+    let automatic = scene.scale(index, None).range();
     let range = style.range.filter(|_| style.paint == Paint::Field(index)).unwrap_or(automatic);
     json!({ "name": field.name, "site": field.site, "kind": field.kind, "automatic": automatic, "range": range })
 }
