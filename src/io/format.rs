@@ -165,6 +165,10 @@ fn without_gz(path: &Path) -> &Path {
 
 /// The file's name without `.gz` and without a format's extension: `lh.pial` stays `lh.pial`.
 pub(crate) fn stem(path: &Path) -> &OsStr {
+    // A file whose name starts with `-` would be taken for an option.
+    if super::is_standard_stream(path) {
+        return OsStr::new("stdin");
+    }
     let name = without_gz(path);
     name.file_stem().filter(|_| Format::from_path(path).is_some()).unwrap_or(name.as_os_str())
 }

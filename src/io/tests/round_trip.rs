@@ -146,6 +146,7 @@ fn a_name_gives_its_stem_format_and_compression() {
     for (name, own, format) in [
         ("a/b.PLY.gz", "b", Some(Format::Ply)),
         ("lh.pial", "lh.pial", None),
+        ("-", "stdin", None),
         ("x.surf.gii", "x.surf", Some(Format::Gifti)),
     ] {
         assert_eq!((stem(Path::new(name)).to_str(), Format::from_path(Path::new(name))), (Some(own), format));
