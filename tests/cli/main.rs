@@ -1,0 +1,7 @@
+//! The real binary, run in a scratch folder on meshes that the tests make.
+
+mod batch;
+mod fixtures;
+mod formats;
+mod pitfalls;
+mod scratch;
