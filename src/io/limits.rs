@@ -5,7 +5,7 @@ use crate::mesh::Attribute;
 
 /// Bytes of a file, as stored or once decompressed.
 pub const FILE_BYTES: usize = (1usize << 30).saturating_mul(16);
-/// Corners of one polygon. Cutting a tangled one takes quadratic time.
+/// Corners of one polygon. Cutting a tangled one takes quadratic time or worse.
 pub const POLYGON_CORNERS: usize = 16_384;
 /// Bytes in a line of a header, or in a name. Lines of numbers are never copied, and may have any length.
 pub const LINE_BYTES: usize = 1 << 16;

@@ -100,13 +100,6 @@ impl Scalar {
 }
 
 impl Values {
-    /// Decodes as many whole values as `bytes` holds.
-    pub fn from_bytes(scalar: Scalar, bytes: &[u8], big_endian: bool) -> Self {
-        with_type!(scalar, T => {
-            T::wrap(bytes.chunks_exact(size_of::<T>()).map(|bytes| T::from_bytes(bytes, big_endian)).collect())
-        })
-    }
-
     /// Numbers read from text, in the type declared for them, unless they do not fit it.
     pub fn declared(scalar: Scalar, reals: Vec<f64>) -> Self {
         let fits = match scalar {
