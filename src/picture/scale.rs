@@ -54,11 +54,11 @@ impl Scale {
     /// The colour at a position on the bar. Zero keeps the middle colour even if the range is lopsided.
     pub(super) fn color_at(&self, position: f64) -> [u8; 3] {
         let position = position.clamp(0.0, 1.0);
+        // The maps' very ends are too dark to show any shading.
         if self.kind != Kind::Signed {
-            return colorous::VIRIDIS.eval_continuous(position).as_array();
+            return colorous::VIRIDIS.eval_continuous(0.12 + 0.88 * position).as_array();
         }
         let signed = (self.low + position * (self.high - self.low)) / self.high.max(-self.low);
-        // The map's very ends are too dark to show any shading.
         colorous::RED_BLUE.eval_continuous(0.5 - 0.45 * signed).as_array()
     }
 

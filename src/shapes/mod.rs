@@ -22,7 +22,7 @@ pub(crate) use analytic::{Exact, Shape};
 pub(crate) enum Meshing {
     /// A parametric grid with regular diagonals
     Structured,
-    /// Near-equilateral triangles in no pattern, as from a mesh generator
+    /// Near-equilateral triangles in no pattern, as from a mesh generator; by far the slowest to make
     Unstructured,
     /// A grid with displaced vertices and random diagonals
     Irregular,

@@ -6,10 +6,18 @@ use super::{Claim, Findings, Outcome, Tori, overall_rate, published, span};
 use crate::normals::Method;
 use crate::picture::plot::{Axis, Chart, Series, Stroke};
 
+/// The effectivity falls as γ grows, and the paper does not say which it used. So beside the best γ for the coarse
+/// mesh, this one is run, which the paper gives as the best for a finer mesh of the same torus.
+const LARGER_GAMMA: f64 = 0.003;
+
 pub(super) fn run(tori: &Tori) -> Outcome<Findings> {
     let steps = if tori.is_quick() { 4 } else { published::EFFECTIVITY.len() };
     let refine = |method| stage::local(tori, method, true, published::EFFECTIVITY[..steps].iter().map(|row| row[0]));
-    let runs = [("paper", refine(stage::STABILISED)?), ("fem", refine(Method::default())?)];
+    let runs = [
+        ("paper", refine(stage::stabilised(tori)?)?),
+        ("paper_0.003", refine(Method::Paper { gamma: LARGER_GAMMA })?),
+        ("fem", refine(Method::default())?),
+    ];
 
     let mut table = Table::new("effectivity", "Local refinement onto the exact surface")
         .columns(Digits::Whole, &["faces"])
@@ -36,22 +44,22 @@ pub(super) fn run(tori: &Tori) -> Outcome<Findings> {
         chart("Effectivity", Axis::Linear("true error / indicator"), effectivity, 3),
         chart("Geometric error ‖φ‖", Axis::Logarithmic("L2 norm"), |stage| stage.phi, 1),
     ];
-    Ok(Findings { tables: vec![table], charts, claims: claims(&runs[0].1) })
+    Ok(Findings { tables: vec![table], charts, claims: claims(&runs[0].1, &runs[1].1) })
 }
 
 fn effectivity(stage: &Stage) -> f64 {
     stage.true_error / stage.indicator
 }
 
-fn claims(stages: &[Stage]) -> Vec<Claim> {
-    let [low, high] = span(stages.iter().map(effectivity));
+fn claims(stages: &[Stage], with_larger_gamma: &[Stage]) -> Vec<Claim> {
+    let near_one = |statement, stages: &[Stage]| {
+        let [low, high] = span(stages.iter().map(effectivity));
+        Claim { statement, holds: low > 0.98 && high < 1.02, evidence: format!("{low:.4} to {high:.4}") }
+    };
     let order = overall_rate(&stages.iter().map(|stage| (stage.faces.powf(-0.5), stage.phi)).collect::<Vec<_>>());
     vec![
-        Claim {
-            statement: "the effectivity is within 2 % of 1 at every size",
-            holds: low > 0.98 && high < 1.02,
-            evidence: format!("{low:.4} to {high:.4}"),
-        },
+        near_one("the effectivity is within 2 % of 1 at every size, with the coarse mesh's best γ", stages),
+        near_one("the same, with γ = 0.003", with_larger_gamma),
         Claim {
             statement: "with projection, the geometric error keeps falling",
             holds: order > 1.3,

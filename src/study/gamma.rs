@@ -121,7 +121,7 @@ fn claims(all: [&[Sweep]; 3]) -> Vec<Claim> {
     // Compares the coarsest mesh with the finest, for each quantity.
     let trend = |statement, figure: fn(&Sweep) -> f64, rises: bool| {
         let ends = all.map(|sweeps| [figure(&sweeps[0]), figure(&sweeps[sweeps.len() - 1])]);
-        let [round, squashed, curvature] = ends.map(|[first, last]| format!("{first:.3} to {last:.3}"));
+        let [round, squashed, curvature] = ends.map(|[first, last]| format!("{first:.4} to {last:.4}"));
         Claim {
             statement,
             holds: ends.iter().all(|[first, last]| (last > first) == rises),
@@ -130,7 +130,7 @@ fn claims(all: [&[Sweep]; 3]) -> Vec<Claim> {
     };
     vec![
         trend("the best γ grows as the mesh gets finer", |sweep| sweep.search.gamma, true),
-        trend("so does the share of the error that it removes", Sweep::share_removed, true),
+        trend("the best γ removes a growing share of the error", Sweep::share_removed, true),
         trend("the curves get flatter: γ = 1 adds less and less to the least error", Sweep::rise, false),
     ]
 }

@@ -40,15 +40,18 @@ pub(super) fn run() -> Outcome<Findings> {
         let straight = sample(count, |i, j, t| corners[i].lerp(&corners[j], t));
         table.push(COMPUTED, &[&[count as f64, distance(&straight)], &errors]);
         ratios.push(errors[1] / errors[0]);
-        if charts.len() < 2 {
-            charts.push(chart(&corners, &curves));
+        if charts.is_empty() {
+            charts = vec![curve_chart(&corners, &curves), distance_chart(&curves)];
         }
     }
     let [least, most] = span(ratios.iter().copied());
     let claim = Claim {
-        statement: "on a coarse polygon, projected normals give a visibly different curve than local ones",
+        statement: "on a coarse polygon, the choice between projected and local normals matters",
         holds: (ratios[0] - 1.0).abs() > 0.1,
-        evidence: format!("{:.2} of the distance on the coarsest, and {least:.2} to {most:.2} on all", ratios[0]),
+        evidence: format!(
+            "l2 has {:.2} of mwa's distance on the coarsest, and {least:.2} to {most:.2} on all",
+            ratios[0]
+        ),
     };
     Ok(Findings { tables: vec![table], charts, claims: vec![claim] })
 }
@@ -104,21 +107,35 @@ fn hermite(corners: &[Point], normals: &[Point]) -> Vec<Point> {
     })
 }
 
-/// The root mean square distance from the true curve.
-fn distance(curve: &[Point]) -> f64 {
-    let squared = |point: &Point| {
-        // Slides along the true curve to the foot of the perpendicular.
-        let mut angle = point.y.atan2(point.x);
-        for _ in 0..30 {
-            let velocity = (true_curve(angle + 1e-6) - true_curve(angle - 1e-6)) / 2e-6;
-            angle += 0.5 * velocity.dot(&(point - true_curve(angle))) / velocity.norm_squared();
-        }
-        (point - true_curve(angle)).norm_squared()
-    };
-    (curve.iter().map(squared).sum::<f64>() / curve.len() as f64).sqrt()
+/// The distance from the true curve, found by sliding along that to the foot of the perpendicular.
+fn gap(point: &Point) -> f64 {
+    let mut angle = point.y.atan2(point.x);
+    for _ in 0..30 {
+        let velocity = (true_curve(angle + 1e-6) - true_curve(angle - 1e-6)) / 2e-6;
+        angle += 0.5 * velocity.dot(&(point - true_curve(angle))) / velocity.norm_squared();
+    }
+    (point - true_curve(angle)).norm()
 }
 
-fn chart(corners: &[Point], curves: &[Vec<Point>]) -> Chart {
+/// The root mean square distance from the true curve.
+fn distance(curve: &[Point]) -> f64 {
+    (curve.iter().map(|point| gap(point).powi(2)).sum::<f64>() / curve.len() as f64).sqrt()
+}
+
+fn distance_chart(curves: &[Vec<Point>]) -> Chart {
+    let series = |(method, curve): (usize, &Vec<Point>)| {
+        let gaps = curve.iter().enumerate().map(|(index, point)| (index as f64 / SAMPLES_PER_EDGE as f64, gap(point)));
+        Series::new(METHODS[method].0, method, Stroke::Smooth, gaps)
+    };
+    Chart {
+        title: "Distance from the true curve".to_owned(),
+        x: Axis::Linear("corner"),
+        y: Axis::Linear("distance"),
+        series: curves.iter().enumerate().map(series).collect(),
+    }
+}
+
+fn curve_chart(corners: &[Point], curves: &[Vec<Point>]) -> Chart {
     const GREY: usize = 7;
     let closed = |name, color, stroke, points: &[Point]| {
         Series::new(name, color, stroke, points.iter().chain(&points[..1]).map(|point| (point.x, point.y)))

@@ -3,13 +3,11 @@
 use super::stage::{self, Stage};
 use super::table::{COMPUTED, Digits, PUBLISHED, Table};
 use super::{Claim, Findings, Outcome, Tori, published, span};
-use crate::fem::Smoothing;
 use crate::normals::{Method, Weighting};
 use crate::picture::plot::{Axis, Chart, Series, Stroke};
 
 /// The normals that shape the curves and mark the faces.
-const METHODS: [(&str, Method); 3] =
-    [("paper", stage::STABILISED), ("mwa", Method::Mean(Weighting::Angle)), ("fem", Method::Fem(Smoothing::Auto))];
+const METHODS: [&str; 3] = ["paper", "mwa", "fem"];
 
 /// The stages for each method.
 type Runs = Vec<Vec<Stage>>;
@@ -17,8 +15,10 @@ type Runs = Vec<Vec<Stage>>;
 pub(super) fn run(tori: &Tori) -> Outcome<Findings> {
     let steps = if tori.is_quick() { 2 } else { 4 };
     let (mut uniform, mut local) = (Runs::new(), Runs::new());
-    for (index, (_, method)) in METHODS.into_iter().enumerate() {
+    let methods = [stage::stabilised(tori)?, Method::Mean(Weighting::Angle), Method::default()];
+    for (index, method) in methods.into_iter().enumerate() {
         let stages = stage::uniform(tori, method, steps)?;
+        // `fem` gets the face counts of the stabilised normals.
         let faces = published::LOCAL_REFINEMENT[index % 2][..=steps].iter().map(|row| row[0]);
         local.push([vec![stages[0]], stage::local(tori, method, false, faces)?].concat());
         uniform.push(stages);
@@ -40,14 +40,10 @@ fn table<const STEPS: usize>(table: Table, runs: &Runs, theirs: &[[[f64; 3]; STE
     let mut table = table.columns(Digits::Whole, &["faces"]).columns(Digits::Fine, &["phi", "indicator", "distance"]);
     for (method, stages) in runs.iter().enumerate() {
         for (step, stage) in stages.iter().enumerate() {
-            table.push_for(METHODS[method].0, COMPUTED, &[&[stage.faces, stage.phi, stage.indicator, stage.distance]]);
+            table.push_for(METHODS[method], COMPUTED, &[&[stage.faces, stage.phi, stage.indicator, stage.distance]]);
             if let Some(theirs) = theirs.get(method) {
                 let coarse = [stage.faces, published::COARSE_GEOMETRIC_ERROR, f64::NAN];
-                table.push_for(
-                    METHODS[method].0,
-                    PUBLISHED,
-                    &[step.checked_sub(1).map_or(&coarse, |row| &theirs[row])],
-                );
+                table.push_for(METHODS[method], PUBLISHED, &[step.checked_sub(1).map_or(&coarse, |row| &theirs[row])]);
             }
         }
     }
@@ -59,7 +55,7 @@ fn chart(title: &str, error: fn(&Stage) -> f64, uniform: &Runs, local: &Runs) ->
     for (scheme, runs, stroke) in [("local", local, Stroke::Marked), ("uniform", uniform, Stroke::Dashed)] {
         for (method, stages) in runs.iter().enumerate() {
             let points = stages.iter().map(|stage| (stage.faces, error(stage)));
-            series.push(Series::new(format!("{}, {scheme}", METHODS[method].0), method, stroke, points));
+            series.push(Series::new(format!("{}, {scheme}", METHODS[method]), method, stroke, points));
         }
     }
     Chart { title: title.to_owned(), x: Axis::Logarithmic("faces"), y: Axis::Logarithmic("L2 norm"), series }

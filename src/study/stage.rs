@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use super::specimen::Specimen;
 use super::{Outcome, Tori};
 use crate::Vec3;
 use crate::normals::Method;
@@ -11,9 +12,6 @@ use crate::surface::Surface;
 
 /// The torus with `a = 4`.
 const TORUS: usize = 1;
-
-/// The paper does not say which γ it refines with. This is the median of the best ones that it gives for this torus.
-pub(super) const STABILISED: Method = Method::Paper { gamma: 0.0013 };
 
 /// A rule of degree four on a triangle: a weight for each of the three points with barycentric `(1 − 2s, s, s)`.
 /// The gap to the surface is nearly quadratic in a face, so its square needs this degree.
@@ -31,6 +29,11 @@ pub(super) struct Stage {
     pub(super) indicator: f64,
     /// The face normals against the exact ones.
     pub(super) true_error: f64,
+}
+
+/// The paper does not say which γ it refines with. We take the best one for the coarse mesh.
+pub(super) fn stabilised(tori: &Tori) -> Outcome<Method> {
+    Ok(Method::Paper { gamma: Specimen::new(tori.sample(TORUS, 0, Meshing::Unstructured)).best_gamma_n()?.gamma })
 }
 
 /// The coarse mesh, and the mesh after each uniform step.

@@ -3,5 +3,8 @@
 mod batch;
 mod fixtures;
 mod formats;
+mod generate;
+mod pictures;
 mod pitfalls;
 mod scratch;
+mod study;

@@ -37,13 +37,14 @@ impl Projected {
     /// Barycentric coordinates. Two faces compute exactly opposite areas for their common edge, so no sample falls
     /// between them.
     pub(super) fn weights(&self, x: f64, y: f64) -> Vec3 {
-        let [a, b, c] = self.corners.map(|corner| [corner.x - x, corner.y - y]);
-        let area = |p: [f64; 2], q: [f64; 2]| p[0] * q[1] - p[1] * q[0];
-        Vec3::new(area(b, c), area(c, a), area(a, b)) / self.signed_area
+        let [a, b, c] = &self.corners;
+        let area = |p: &Vec3, q: &Vec3| (p.x - x) * (q.y - y) - (p.y - y) * (q.x - x);
+        Vec3::new(area(b, c), area(c, a), area(a, b)) * self.signed_area.recip()
     }
 
     pub(super) fn depth(&self, weights: &Vec3) -> f64 {
-        weights.dot(&Vec3::from(self.corners.map(|corner| corner.z)))
+        let [a, b, c] = &self.corners;
+        weights.x * a.z + weights.y * b.z + weights.z * c.z
     }
 
     /// The samples along an axis that lie within the triangle's extent.
@@ -81,9 +82,12 @@ pub(super) fn nearest(points: &[Vec3], triangles: &[[u32; 3]], faces: &[u32], ba
         for row in triangle.samples(1, &rows) {
             for column in crossed(&triangle, centre(row), &across) {
                 let weights = triangle.weights(centre(column), centre(row));
+                if weights.x < 0.0 || weights.y < 0.0 || weights.z < 0.0 {
+                    continue;
+                }
                 let (depth, hit) =
                     (triangle.depth(&weights) as f32, &mut hits[(row - rows.start) * columns.end + column]);
-                if weights.min() >= 0.0 && depth.is_finite() && depth > hit.depth {
+                if depth.is_finite() && depth > hit.depth {
                     *hit = Hit { face, depth };
                 }
             }
