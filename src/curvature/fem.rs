@@ -15,7 +15,7 @@ use crate::solve::{Lanes, NotConverged};
 use crate::timing::stage;
 
 /// How near a solve must come, as a share of the typical curvature.
-const TOLERANCE: f64 = 1e-4;
+const TOLERANCE: f64 = 3e-4;
 
 pub fn curvatures(elements: &Elements, smoothing: Smoothing, extras: Extras) -> Result<Curvatures, NotConverged> {
     let Smoothed { normals: Normals { of: normals, mut effort }, lengths, mut projection, derivative_lengths } =

@@ -35,7 +35,7 @@ impl<'a> Corrector<'a> {
         };
         let total = sum(surface.face_count().div_ceil(stride), square);
         let turn = (total.x / total.y).sqrt();
-        let tolerance = (knob("TOL", 1e-3) * turn * (turn / 0.05).sqrt().min(1.0)).clamp(1e-12, knob("TOLMAX", 3e-4));
+        let tolerance = (knob("TOL", 4e-3) * turn * (turn / 0.05).sqrt().min(1.0)).clamp(1e-12, knob("TOLMAX", 2e-3));
         Self { elements, tolerance, turn }
     }
 

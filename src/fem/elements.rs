@@ -12,6 +12,9 @@ use crate::surface::{Side, Surface, sum};
 /// Rounds of averaging that make the local mesh size vary gently.
 const SIZE_ROUNDS: usize = 4;
 
+/// Faces count as stretched where the sum of their cotangents is above this. Irregular meshes stay below it.
+const USUAL_COTANGENTS: f64 = 3.0;
+
 /// What assembly needs of a face. Single precision halves the memory that it waits for.
 #[derive(Clone, Copy)]
 pub(super) struct Element {
@@ -72,8 +75,15 @@ impl<'a> Elements<'a> {
     }
 
     /// The mesh size at each node: the root of the area that a node has thereabouts.
+    ///
+    /// Where faces are stretched throughout, as on a CAD part's strips, it tends to their width, since that is what
+    /// resolves the curvature.
     pub fn local_sizes(&self) -> Vec<f64> {
-        let mut sizes = self.blur(self.masses.clone(), super::knob("SR", SIZE_ROUNDS as f64) as usize);
+        // Three cotangents add up to √3 in an equilateral face, and to about the aspect ratio in a long one.
+        let stretch = |face: usize| f64::from(self.faces[face].cotangents.iter().sum::<f32>()) / USUAL_COTANGENTS;
+        let mut sizes: Vec<f64> = self.surface.gather(|face| [self.area(face) / 3.0 * stretch(face); 3]);
+        sizes.par_iter_mut().zip(&self.masses).for_each(|(size, mass)| *size = mass * (mass / *size).min(1.0));
+        sizes = self.blur(sizes, super::knob("SR", SIZE_ROUNDS as f64) as usize);
         sizes.par_iter_mut().for_each(|size| *size = size.sqrt());
         sizes
     }

@@ -31,6 +31,9 @@ const CORE_NODES: usize = 1200;
 /// A step below this share of the normals' turn within a face finds nothing left to remove.
 const SETTLED: f64 = 0.002;
 
+/// Steps that grow by this factor from the very start show shape alone. Slower growth shows a little noise too.
+const CLEAN_GROWTH: f64 = 2.2;
+
 /// The smoothing at a height on the ladder, in mesh sizes.
 pub fn smoothing_at(height: f64) -> f64 {
     BASE * (height / 2.0).exp2()
@@ -100,7 +103,7 @@ impl Sample {
             steps.push(step.ln());
             match steps[..] {
                 _ if step <= knob("SETTLED", SETTLED) * corrector.turn => return Ok(rung as f64 - 1.0),
-                [least, last] if last >= least => return Ok(0.0),
+                [least, last] if last >= least => return Ok((1.0 - (last - least) / CLEAN_GROWTH.ln()).max(0.0) / 2.0),
                 [.., before, least, last] if last >= least => {
                     // The vertex of the parabola through the three steps.
                     return Ok(rung as f64 - 2.0 + (before - last) / (2.0 * (before + last - 2.0 * least)));

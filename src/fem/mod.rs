@@ -42,3 +42,4 @@ impl<'a> Projection<'a> {
         self.solver.iterations()
     }
 }
+

@@ -1,15 +1,21 @@
 //! How far the default method smooths at each node.
 
+use nalgebra::Vector2;
 use rayon::prelude::*;
 
 use super::ladder::{self, BASE};
-use super::{Elements, Jump, Projection, knob};
+use super::{Elements, Jump, Projection, face_gradient, knob};
 use crate::Vec3;
 use crate::solve::{Conditioning, NotConverged};
+use crate::surface::unit;
 use crate::timing::stage;
 
 /// Iterations grow with the square of the smoothing. Beyond this many mesh sizes, a factorisation is faster.
 const STIFF: f64 = 8.0;
+
+/// Rungs from the ladder's choice to the least error. Derivatives are smoothed twice, so their own pass needs less.
+const NORMALS_SHIFT: f64 = 0.8;
+const DERIVATIVES_SHIFT: f64 = -0.3;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub enum Smoothing {
@@ -49,30 +55,25 @@ impl Lengths {
     ) -> Result<(Self, Option<Self>), NotConverged> {
         let sizes = stage("assembly", || elements.local_sizes());
         let heights = match smoothing {
-            Smoothing::MeshSizes(t) => {
-                let second = knob("TH", 0.0);
-                return Ok((
-                    Self::new(elements, &sizes, |_| t),
-                    (second > 0.0).then(|| Self::new(elements, &sizes, |_| second)),
-                ));
-            }
+            Smoothing::MeshSizes(t) => return Ok((Self::new(elements, &sizes, |_| t), None)),
             Smoothing::Length(length) => {
                 return Ok((Self::new(elements, &sizes, |node| (length / sizes[node]).max(BASE)), None));
             }
             Smoothing::Auto => stage("smoothing", || ladder::heights(elements.surface, rough))?,
         };
-        if heights.iter().all(|&height| height == 0.0) {
+        let highest = heights.iter().copied().fold(0.0, f64::max);
+        if highest == 0.0 {
             return Ok((Self::new(elements, &sizes, |_| BASE), None));
         }
-        let (up, down) = (knob("UP", 0.5), knob("DN", -0.5));
-        let at = |shift: f64| {
-            let by_piece: Vec<f64> = heights
-                .iter()
-                .map(|&height| ladder::smoothing_at((height + shift * height.min(1.0)).max(0.0)))
-                .collect();
-            Self::new(elements, &sizes, |node| by_piece[elements.surface.pieces.of[node] as usize])
+        let flatness = stage("smoothing", || flatness(elements, rough, &sizes, ladder::smoothing_at(highest)));
+        let shifted = |shift: f64| {
+            Self::new(elements, &sizes, |node| {
+                let height = heights[elements.surface.pieces.of[node] as usize];
+                // The shifts answer noise, so they fade out at the foot of the ladder, where there is none.
+                ladder::smoothing_at((height + (shift + flatness[node]) * (2.0 * height).min(1.0)).max(0.0))
+            })
         };
-        Ok((at(up), Some(at(down))))
+        Ok((shifted(knob("UP", NORMALS_SHIFT)), Some(shifted(knob("DN", DERIVATIVES_SHIFT)))))
     }
 
     pub fn scaled(&self, factor: f64) -> Self {
@@ -83,4 +84,25 @@ impl Lengths {
         let conditioning = if self.typical > STIFF { Conditioning::Stiff } else { Conditioning::Mild };
         Projection::new(stage("assembly", || Jump::local(elements, &self.of)), conditioning)
     }
+}
+
+/// Rungs to add at each node: one for each halving of the curvature against its piece's, and at most one either way.
+///
+/// Smoothing costs detail only where the surface bends, so flat regions can take more of it, and tight ones less.
+fn flatness(elements: &Elements, rough: &[Vec3], sizes: &[f64], smoothing: f64) -> Vec<f64> {
+    // Enough to see through the noise that this much smoothing answers.
+    let (surface, rounds) = (elements.surface, (knob("R0", 1.0) + knob("R1", 1.5) * smoothing * smoothing) as usize);
+    let mut pilot = elements.blur(rough.to_vec(), rounds);
+    pilot.par_iter_mut().for_each(|normal| *normal = unit(*normal));
+    let mut squares: Vec<f64> = surface.gather(|face| {
+        [face_gradient(&surface.triangle(face), surface.corners(&pilot, face)).norm_squared() / elements.area(face); 3]
+    });
+    (&mut squares, sizes, &elements.masses).into_par_iter().for_each(|(square, size, mass)| *square *= size * size / mass);
+    let squares = elements.blur(squares, rounds);
+    let totals = surface.pieces.totals(|node| Vector2::new(squares[node], 1.0) * elements.masses[node]);
+    let rungs = |(square, &piece): (&f64, &u32)| {
+        let typical = totals[piece as usize].x / totals[piece as usize].y;
+        (typical / square.max(f64::MIN_POSITIVE)).log2().clamp(-2.0, 2.0) / 2.0
+    };
+    squares.par_iter().zip(&surface.pieces.of).map(rungs).collect()
 }

@@ -6,6 +6,12 @@ use super::{Effort, Normals};
 use crate::fem::{Corrector, Elements, Lengths, Projection, Smoothing, knob};
 use crate::solve::{Lanes, NotConverged};
 
+/// Data that calls for less smoothing than this, in mesh sizes, is nearly free of noise.
+const CLEAN: f64 = 0.65;
+
+/// The first of two passes is only a starting point, and needs this many times less accuracy.
+const FIRST_PASS_SLACK: f64 = 10.0;
+
 /// The normals, with what curvature needs to go on from them.
 pub struct Smoothed<'a> {
     pub normals: Normals,
@@ -30,15 +36,12 @@ impl<'a> Smoothed<'a> {
     ) -> Result<Self, NotConverged> {
         let (corrector, mut projection) = (Corrector::new(elements, rough), lengths.projection(elements)?);
         let mut field: Vec<Lanes> = rough.par_iter().map(|normal| normal.push(0.0)).collect();
-        if knob("B1", 10.0) > 0.0 {
-            corrector.project(&mut projection, &mut field, knob("B1", 10.0))?;
+        // A second pass feeds on better normals. Under noise they are no better, and it only smooths twice.
+        if lengths.typical < knob("CLEAN", CLEAN) {
+            corrector.project(&mut projection, &mut field, knob("B1", FIRST_PASS_SLACK))?;
         }
-        corrector.project(&mut projection, &mut field, knob("B2", 1.0))?;
+        corrector.project(&mut projection, &mut field, 1.0)?;
         let mut of = corrector.polish(&mut projection, &field)?;
-        for _ in 0..knob("HH", 0.0) as usize {
-            field = of.iter().map(|normal| normal.push(0.0)).collect();
-            of = corrector.polish(&mut projection, &field)?;
-        }
         super::normalize(elements.surface, &mut of);
         let effort = Effort { smoothing: Some(lengths.typical), iterations: projection.iterations() };
         Ok(Self { normals: Normals { of, effort }, lengths, projection, derivative_lengths })
