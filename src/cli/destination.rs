@@ -39,7 +39,8 @@ impl<'a> Destinations<'a> {
     }
 
     pub fn of(&self, input: &Path, input_format: Option<Format>) -> Destination {
-        let inherited = input_format.filter(|&format| format.is_writable() && (self.holds)(format));
+        let binary = input_format.map(|format| if format == Format::Gltf { Format::Glb } else { format });
+        let inherited = binary.filter(|&format| format.is_writable() && (self.holds)(format));
         let format = self.output.format.or(self.file.and_then(Format::from_path)).or(inherited).unwrap_or(Format::Ply);
         let default_path = || {
             let mut name = io::stem(input).to_owned();

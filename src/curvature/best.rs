@@ -4,18 +4,18 @@ use rayon::prelude::*;
 
 use super::principal::first_direction;
 use super::{Curvatures, Extras, fem};
-use crate::fem::{Elements, Smoothing, knob};
-use crate::normals::{Blend, JETS};
+use crate::fem::{Elements, Smoothing};
+use crate::normals::{Blend, JETS, Smoothed};
 use crate::solve::NotConverged;
 
 pub fn curvatures(elements: &Elements, extras: Extras) -> Result<Curvatures, NotConverged> {
-    let mut result = fem::curvatures(elements, Smoothing::Auto, extras)?;
+    let smoothed = Smoothed::new(elements, Smoothing::Auto)?;
+    let trust = Blend::new(elements, &smoothed.lengths);
+    let mut result = fem::curvatures(elements, smoothed, extras)?;
     for jet in JETS {
         let fitted = jet.fit(elements.surface, &result.normals, |osculant| osculant);
-        Blend::normals(elements, &mut result.normals, |node| (fitted[node].normal, fitted[node].variances.x));
-        let Blend(shares) = Blend::new(elements, knob("DOUBTH", 4.0), |node| {
-            [(fitted[node].mean() - result.mean[node]).powi(2), fitted[node].variances.y]
-        });
+        trust.normals(&mut result.normals, |node| (fitted[node].normal, fitted[node].variances.x));
+        let shares = trust.shares(|node| [(fitted[node].mean() - result.mean[node]).powi(2), fitted[node].variances.y]);
         let blend = |values: &mut [f64], target: &(dyn Fn(usize) -> f64 + Sync)| {
             let pairs = values.par_iter_mut().zip(&shares).enumerate().filter(|(_, (_, share))| **share > 0.0);
             pairs.for_each(|(node, (value, share))| *value += share * (target(node) - *value));
@@ -25,7 +25,7 @@ pub fn curvatures(elements: &Elements, extras: Extras) -> Result<Curvatures, Not
             blend(gauss, &|node| fitted[node].gauss());
         }
         if let Some(errors) = &mut result.mean_errors {
-            blend(errors, &|node| (knob("DOUBTH", 4.0) * fitted[node].variances.y).sqrt());
+            blend(errors, &|node| trust.variance(node, fitted[node].variances.y).sqrt());
         }
         if let Some(directions) = &mut result.directions {
             // A direction has no sign, so it is blended as the projection onto it.

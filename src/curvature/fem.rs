@@ -3,23 +3,27 @@
 //! `H` is half the divergence of the normal. `K` is the area that a face's normals span on the unit sphere, over the
 //! face's own, so `∫K` is exactly `2πχ` on a closed mesh. Borders need no special case.
 
-use nalgebra::Matrix3;
+use nalgebra::{Matrix3, Vector2};
 use rayon::prelude::*;
 
 use super::principal::first_direction;
 use super::{Curvatures, Extras, uncertainty};
 use crate::Vec3;
-use crate::fem::{Elements, Projection, Smoothing, face_gradient, knob};
+use crate::fem::{Elements, Projection, face_gradient, knob};
 use crate::normals::{Normals, Smoothed};
-use crate::solve::{Lanes, NotConverged};
+use crate::solve::NotConverged;
 use crate::timing::stage;
 
 /// How near a solve must come, as a share of the typical curvature.
 const TOLERANCE: f64 = 3e-4;
 
-pub fn curvatures(elements: &Elements, smoothing: Smoothing, extras: Extras) -> Result<Curvatures, NotConverged> {
+pub fn curvatures<'a>(
+    elements: &'a Elements<'a>,
+    smoothed: Smoothed<'a>,
+    extras: Extras,
+) -> Result<Curvatures, NotConverged> {
     let Smoothed { normals: Normals { of: normals, mut effort }, lengths, mut projection, derivative_lengths } =
-        Smoothed::new(elements, smoothing)?;
+        smoothed;
     if let Some(lengths) = &derivative_lengths {
         drop(projection);
         projection = lengths.projection(elements)?;
@@ -31,7 +35,7 @@ pub fn curvatures(elements: &Elements, smoothing: Smoothing, extras: Extras) -> 
     drop(projection);
     let mean_errors = extras
         .uncertainty
-        .then(|| uncertainty::of_mean(elements, &normals, &mean, &lengths, derivative_lengths.as_ref()))
+        .then(|| uncertainty::of_mean(elements, &mean, &lengths, derivative_lengths.as_ref()))
         .transpose()?;
     Ok(Curvatures { normals, mean, gauss: Some(gauss), directions, vectors: None, mean_errors, effort })
 }
@@ -44,24 +48,19 @@ pub fn mean_and_gauss(
     let surface = elements.surface;
     let load = stage("loads", || {
         elements.load(|face| {
-            let ([_, at_b, at_c], [a, b, c]) =
-                (surface.triangle(face).weighted_gradients(), surface.corners(normals, face));
-            Lanes::new(((b - a).dot(&at_b) + (c - a).dot(&at_c)) / 2.0, solid_angle(a, b, c), 0.0, 0.0)
+            let ([at_b, at_c], [a, b, c]) = (elements.frame(face).gradients, surface.corners(normals, face));
+            Vector2::new(((b - a).dot(&at_b) + (c - a).dot(&at_c)) / 2.0, solid_angle(a, b, c))
         })
     });
     let mut field = elements.lumped(&load);
     let typical = typical_curvature(elements, |node| field[node].x.powi(2) + field[node].y.abs());
-    projection.improve(
-        &load,
-        &mut field,
-        Lanes::new(typical, typical * typical, 1.0, 1.0) * knob("TOLH", TOLERANCE),
-    )?;
+    projection.improve(&load, &mut field, Vector2::new(typical, typical * typical) * knob("TOLH", TOLERANCE))?;
 
     // The exact projection keeps each piece's integrals. A constant restores what the iteration left out.
     Ok(stage("loads", || {
         let pieces = &surface.pieces;
-        let missing = pieces
-            .totals(|node| (load[node].xy() - field[node].xy() * elements.masses[node]).push(elements.masses[node]));
+        let missing =
+            pieces.totals(|node| (load[node] - field[node] * elements.masses[node]).push(elements.masses[node]));
         let shifts: Vec<_> = missing.iter().map(|total| total.xy() / total.z).collect();
         [0, 1].map(|lane| {
             field.par_iter().zip(&pieces.of).map(|(value, &piece)| value[lane] + shifts[piece as usize][lane]).collect()
@@ -75,17 +74,17 @@ fn directions(elements: &Elements, projection: &mut Projection, normals: &[Vec3]
     let traceless = |face: usize| {
         let triangle = surface.triangle(face);
         let tangential = Matrix3::identity() - triangle.normal() * triangle.normal().transpose();
-        let gradient = tangential * face_gradient(&triangle, surface.corners(normals, face));
+        let gradient = tangential * face_gradient(&elements.frame(face), surface.corners(normals, face));
         gradient + gradient.transpose() - tangential * gradient.trace()
     };
     let mut project = |entries: fn(Matrix3<f64>) -> Vec3| {
-        let load = stage("loads", || elements.load(|face| entries(traceless(face)).push(0.0)));
+        let load = stage("loads", || elements.load(|face| entries(traceless(face))));
         let mut field = elements.lumped(&load);
         let typical = typical_curvature(elements, |node| field[node].norm_squared());
-        projection.improve(&load, &mut field, Lanes::repeat(10.0 * TOLERANCE * typical)).map(|()| field)
+        projection.improve(&load, &mut field, Vec3::repeat(10.0 * TOLERANCE * typical)).map(|()| field)
     };
     let (diagonals, others) = (project(|m| m.diagonal())?, project(|m| Vec3::new(m.m23, m.m13, m.m12))?);
-    let direction = |(normal, d, o): (&Vec3, Lanes, Lanes)| {
+    let direction = |(normal, d, o): (&Vec3, Vec3, Vec3)| {
         first_direction(normal, &Matrix3::new(d.x, o.z, o.y, o.z, d.y, o.x, o.y, o.x, d.z))
     };
     Ok((normals, diagonals, others).into_par_iter().map(direction).collect())

@@ -8,7 +8,7 @@ use super::Curvatures;
 use crate::Vec3;
 use crate::fem::{Elements, Jump, Projection, curvature_vector_load};
 use crate::normals::{self, Normals};
-use crate::solve::{Conditioning, Lanes, NotConverged};
+use crate::solve::{Conditioning, NotConverged};
 use crate::surface::{Side, Surface, Triangle, angle_between};
 
 /// The value of the paper's convergence study.
@@ -29,13 +29,13 @@ pub enum Areas {
 /// `(M + γ J) H = S x`.
 pub fn stabilised(elements: &Elements, gamma: f64, gamma_normals: f64) -> Result<Curvatures, NotConverged> {
     let Normals { of: normals, mut effort } = normals::project_face_normals(elements, gamma_normals)?;
-    let load: Vec<Lanes> = curvature_vector_load(elements.surface).iter().map(|load| load.push(0.0)).collect();
+    let load = curvature_vector_load(elements.surface);
     let mut field = elements.lumped(&load);
     let typical = elements.mean(|node| field[node].norm_squared() + 1e-12 / elements.masses[node]).sqrt();
     let mut projection = Projection::new(Jump::paper(elements, gamma), Conditioning::Stiff)?;
-    projection.improve(&load, &mut field, Lanes::repeat(TOLERANCE * typical))?;
+    projection.improve(&load, &mut field, Vec3::repeat(TOLERANCE * typical))?;
     effort.iterations += projection.iterations();
-    Ok(Curvatures { effort, ..from_vectors(field.iter().map(|vector| vector.xyz()).collect(), normals) })
+    Ok(Curvatures { effort, ..from_vectors(field, normals) })
 }
 
 /// The cotangent formula for `H`, and the angle defect for `K`.

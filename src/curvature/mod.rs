@@ -15,7 +15,7 @@ pub use principal::Principal;
 use crate::Vec3;
 use crate::fem::{Elements, Smoothing};
 use crate::jet::Jet;
-use crate::normals::Effort;
+use crate::normals::{Effort, Smoothed};
 use crate::solve::NotConverged;
 use crate::surface::Surface;
 use crate::timing::stage;
@@ -70,7 +70,10 @@ pub struct Curvatures {
 pub fn estimate(surface: &Surface, method: Method, extras: Extras) -> Result<Curvatures, NotConverged> {
     let elements = || stage("assembly", || Elements::new(surface));
     match method {
-        Method::Fem(smoothing) => fem::curvatures(&elements(), smoothing, extras),
+        Method::Fem(smoothing) => {
+            let elements = elements();
+            fem::curvatures(&elements, Smoothed::new(&elements, smoothing)?, extras)
+        }
         Method::Best => best::curvatures(&elements(), extras),
         Method::Paper { gamma, gamma_normals } => laplace::stabilised(&elements(), gamma, gamma_normals),
         Method::Jet(jet) => Ok(fitted::jets(surface, jet)),

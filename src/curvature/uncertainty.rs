@@ -5,20 +5,19 @@ use std::f64::consts::SQRT_2;
 use rayon::prelude::*;
 
 use super::fem::mean_and_gauss;
-use crate::Vec3;
 use crate::fem::{Elements, Lengths, knob};
 use crate::normals::Smoothed;
 use crate::solve::NotConverged;
 
 pub fn of_mean(
     elements: &Elements,
-    normals: &[Vec3],
     mean: &[f64],
     lengths: &Lengths,
     derivative_lengths: Option<&Lengths>,
 ) -> Result<Vec<f64>, NotConverged> {
     let mean_at = |factor: f64| {
-        let mut smoothed = Smoothed::with_lengths(elements, normals, lengths.scaled(factor), None)?;
+        let mut smoothed =
+            Smoothed::with_lengths(elements, crate::normals::rough(elements.surface), lengths.scaled(factor), None)?;
         if let Some(lengths) = derivative_lengths {
             smoothed.projection = lengths.scaled(factor).projection(elements)?;
         }

@@ -4,13 +4,14 @@
 //! along it, is perpendicular to it. The trapezoidal rule for that average is exact to second order, and with its end
 //! correction to fourth. Each step finds the tilt that restores this on every face, and projects it.
 
-use nalgebra::{Matrix3, Vector2};
-use rayon::prelude::*;
+use nalgebra::Vector2;
 
+use super::elements::Frame;
+use super::gradient::fundamental_forms;
 use super::{Elements, Projection, knob};
 use crate::Vec3;
-use crate::solve::{Lanes, NotConverged};
-use crate::surface::{Triangle, sum, unit};
+use crate::solve::NotConverged;
+use crate::surface::{normalize, sum, unit};
 use crate::timing::stage;
 
 /// Faces that estimate how far normals turn within one.
@@ -40,101 +41,58 @@ impl<'a> Corrector<'a> {
     }
 
     /// Replaces `normals` by the projection of the faces' normals, each corrected to second order with their help.
-    pub fn project(
-        &self,
-        projection: &mut Projection,
-        normals: &mut [Lanes],
-        looseness: f64,
-    ) -> Result<(), NotConverged> {
-        let surface = self.elements.surface;
+    pub fn project(&self, projection: &mut Projection, normals: &mut [Vec3], slack: f64) -> Result<(), NotConverged> {
+        let (elements, surface) = (self.elements, self.elements.surface);
         let load = stage("loads", || {
             surface.gather(|face| {
-                let (triangle, [a, b, c]) = (surface.triangle(face), surface.corners(normals, face));
-                let share = self.elements.area(face) / 12.0;
-                let common =
-                    (a + b + c) * share + tilt(&triangle, rises(&triangle, [a, b, c])).push(0.0) * (4.0 * share);
+                let (frame, [a, b, c]) = (elements.frame(face), surface.corners(normals, face));
+                let share = frame.area * (1.0 / 12.0);
+                let common = (a + b + c) * share + tilt(&frame, rises(&frame, [a, b, c])) * (1.0 / 3.0);
                 [common + a * share, common + b * share, common + c * share]
             })
         });
-        projection.improve(&load, normals, Lanes::repeat(looseness * self.tolerance))?;
-        normals.par_iter_mut().for_each(|normal| *normal = unit(normal.xyz()).push(0.0));
+        projection.improve(&load, normals, Vec3::repeat(slack * self.tolerance))?;
+        stage("loads", || normalize(surface, normals));
         Ok(())
     }
 
     /// Adds the projected tilt to fourth order. That also gives back most of the detail that smoothing took.
-    pub fn polish(&self, projection: &mut Projection, normals: &[Lanes]) -> Result<Vec<Vec3>, NotConverged> {
+    pub fn polish(&self, projection: &mut Projection, normals: &mut [Vec3]) -> Result<(), NotConverged> {
         let (elements, surface) = (self.elements, self.elements.surface);
         let load = stage("loads", || {
-            let mut shapes: Vec<Symmetric> = surface.gather(|face| {
-                let gradient = face_gradient(&surface.triangle(face), surface.corners(normals, face).map(|n| n.xyz()));
-                [Symmetric::of(&gradient); 3]
-            });
-            shapes.par_iter_mut().zip(&elements.masses).for_each(|(shape, mass)| shape.0 *= (3.0 * mass).recip());
+            let forms = fundamental_forms(elements, normals);
             elements.load(|face| {
-                let (triangle, shapes) = (surface.triangle(face), surface.corners(&shapes, face));
-                let mut rises = rises(&triangle, surface.corners(normals, face));
-                for (k, rise) in rises.iter_mut().enumerate() {
-                    *rise -= Symmetric(shapes[(k + 1) % 3].0 - shapes[k].0).along(&triangle.sides[k]) * (1.0 / 12.0);
-                }
-                tilt(&triangle, rises).push(0.0) * elements.area(face)
+                let (frame, [a, b, c]) = (elements.frame(face), surface.corners(&forms, face));
+                let ([first, second, third], sides) = (rises(&frame, surface.corners(normals, face)), &frame.sides);
+                let rises = [
+                    first - (b - a).along(&sides[0]) * (1.0 / 12.0),
+                    second - (c - b).along(&sides[1]) * (1.0 / 12.0),
+                    third - (a - c).along(&sides[2]) * (1.0 / 12.0),
+                ];
+                tilt(&frame, rises)
             })
         });
-        let mut change = bytemuck::zeroed_vec(load.len());
-        projection.improve(&load, &mut change, Lanes::repeat(self.tolerance))?;
-        Ok(normals.par_iter().zip(change).map(|(normal, change): (_, Lanes)| unit((normal + change).xyz())).collect())
+        projection.add(&load, normals, Vec3::repeat(self.tolerance))?;
+        stage("loads", || normalize(surface, normals));
+        Ok(())
     }
-}
-
-/// The gradient of a vector field that is linear on a face, times the face's area.
-#[inline(always)]
-pub fn face_gradient(triangle: &Triangle, [a, b, c]: [Vec3; 3]) -> Matrix3<f64> {
-    let [_, at_b, at_c] = triangle.weighted_gradients();
-    let column = |k: usize| (b - a) * at_b[k] + (c - a) * at_c[k];
-    Matrix3::from_columns(&[column(0), column(1), column(2)])
 }
 
 /// How far each side climbs along the mean of its ends' normals. On the true surface, it would not.
 #[inline(always)]
-fn rises(triangle: &Triangle, [a, b, c]: [Lanes; 3]) -> [f64; 3] {
-    let rise = |k: usize, sum: Lanes| sum.xyz().dot(&triangle.sides[k]) / 2.0;
+fn rises(frame: &Frame, [a, b, c]: [Vec3; 3]) -> [f64; 3] {
+    let rise = |k: usize, sum: Vec3| sum.dot(&frame.sides[k]) / 2.0;
     [rise(0, a + b), rise(1, b + c), rise(2, c + a)]
 }
 
-/// The change of normal that best cancels the rises of a face's sides.
+/// The change of normal that best cancels the rises of a face's sides, times its area.
 #[inline(always)]
-fn tilt(triangle: &Triangle, [first, second, third]: [f64; 3]) -> Vec3 {
+fn tilt(frame: &Frame, [first, second, third]: [f64; 3]) -> Vec3 {
     // No tilt can cancel a net rise around the face. Long sides take the blame for it, as their rule errs most.
-    let squares = triangle.squared_lengths();
-    let excess = (first + second + third) / (squares[0] + squares[1] + squares[2]);
-    let across = triangle.sides[0] * (third - excess * squares[2]) - triangle.sides[2] * (first - excess * squares[0]);
+    // A side's squared length is in proportion to the cotangents at its ends.
+    let [a, b, c] = frame.cotangents;
+    let excess = (first + second + third) / (2.0 * (a + b + c));
+    let tilt = frame.gradients[1] * (third - excess * (c + a)) - frame.gradients[0] * (first - excess * (a + b));
     // On a sliver the tilt is ill-determined, so it is held to one radian.
-    let cross_squared = triangle.cross.norm_squared();
-    let across_squared = across.norm_squared();
-    let divisor =
-        if across_squared > cross_squared { across_squared.sqrt() * cross_squared.sqrt() } else { cross_squared };
-    triangle.cross.cross(&across) * divisor.recip()
-}
-
-/// A quadratic form, by its coefficients of `x², y², z², yz, zx, xy`.
-#[derive(Clone, Copy, bytemuck::Zeroable)]
-struct Symmetric(nalgebra::Vector6<f64>);
-
-impl Symmetric {
-    #[inline(always)]
-    fn of(m: &Matrix3<f64>) -> Self {
-        Self([m.m11, m.m22, m.m33, m.m23 + m.m32, m.m31 + m.m13, m.m12 + m.m21].into())
-    }
-
-    #[inline(always)]
-    fn along(self, v: &Vec3) -> f64 {
-        let [xx, yy, zz, yz, zx, xy] = self.0.into();
-        v.x * (xx * v.x + xy * v.y) + v.y * (yy * v.y + yz * v.z) + v.z * (zz * v.z + zx * v.x)
-    }
-}
-
-impl std::ops::AddAssign for Symmetric {
-    #[inline(always)]
-    fn add_assign(&mut self, other: Self) {
-        self.0 += other.0;
-    }
+    if tilt.norm_squared() > frame.area * frame.area { unit(tilt) * frame.area } else { tilt }
 }

@@ -3,6 +3,7 @@
 use std::ops::{Add, AddAssign, Mul};
 
 use bytemuck::Zeroable;
+use nalgebra::Vector2;
 use rayon::prelude::*;
 
 use crate::Vec3;
@@ -10,34 +11,44 @@ use crate::solve::Lanes;
 use crate::surface::{Side, Surface, sum};
 
 /// Rounds of averaging that make the local mesh size vary gently.
-const SIZE_ROUNDS: usize = 4;
+const SIZE_ROUNDS: usize = 2;
 
 /// Faces count as stretched where the sum of their cotangents is above this. Irregular meshes stay below it.
 const USUAL_COTANGENTS: f64 = 3.0;
 
 /// What assembly needs of a face. Single precision halves the memory that it waits for.
 #[derive(Clone, Copy)]
-pub(super) struct Element {
-    pub cotangents: [f32; 3],
+struct Element {
+    cotangents: [f32; 3],
     /// In units of [`Elements::unit_area`].
-    pub area: f32,
+    area: f32,
 }
 
 pub struct Elements<'a> {
     pub surface: &'a Surface,
     /// The row sums of `M`: a third of the area of each node's faces.
     pub masses: Vec<f64>,
-    pub(super) faces: Vec<Element>,
-    pub(super) unit_area: f64,
+    faces: Vec<Element>,
+    unit_area: f64,
+}
+
+/// What it takes to differentiate on a face.
+pub struct Frame {
+    pub sides: [Vec3; 3],
+    pub cotangents: [f64; 3],
+    /// Of the hat functions of corners 1 and 2, times the area.
+    pub gradients: [Vec3; 2],
+    pub area: f64,
 }
 
 impl<'a> Elements<'a> {
     pub fn new(surface: &'a Surface) -> Self {
         let sample = || (0..surface.face_count()).step_by(surface.face_count().div_ceil(1024));
         let unit_area = sample().map(|face| surface.triangle(face).area()).sum::<f64>() / sample().len() as f64;
+        let per_unit = unit_area.recip();
         let element = |face: usize| {
             let triangle = surface.triangle(face);
-            let ([a, b, c], area) = (triangle.cotangents(), (triangle.area() / unit_area) as f32);
+            let ([a, b, c], area) = (triangle.cotangents(), (triangle.area() * per_unit) as f32);
             Element { cotangents: [a as f32, b as f32, c as f32], area: area.clamp(1e-30, 1e30) }
         };
         let faces: Vec<Element> = (0..surface.face_count()).into_par_iter().map(element).collect();
@@ -50,13 +61,28 @@ impl<'a> Elements<'a> {
         f64::from(self.faces[face].area) * self.unit_area
     }
 
+    #[inline(always)]
+    pub(super) fn cotangent(&self, corner: Side) -> f64 {
+        f64::from(self.faces[corner.face()].cotangents[corner.corner()])
+    }
+
+    /// A face's sides and gradients. With its cotangents at hand, they take no root and no division.
+    #[inline(always)]
+    pub fn frame(&self, face: usize) -> Frame {
+        let (sides, [a, b, c]) = (self.surface.triangle(face).sides, self.faces[face].cotangents);
+        let cotangents = [f64::from(a), f64::from(b), f64::from(c)];
+        let shared = sides[1] * (cotangents[0] / 2.0);
+        let gradients = [sides[0] * (cotangents[2] / 2.0) - shared, shared - sides[2] * (cotangents[1] / 2.0)];
+        Frame { sides, cotangents, gradients, area: self.area(face) }
+    }
+
     /// `M field`.
     pub fn mass_times<T>(&self, field: &[T]) -> Vec<T>
     where
         T: Copy + Send + Sync + Zeroable + AddAssign + Add<Output = T> + Mul<f64, Output = T>,
     {
         self.surface.gather(|face| {
-            let ([a, b, c], share) = (self.surface.corners(field, face), self.area(face) / 12.0);
+            let ([a, b, c], share) = (self.surface.corners(field, face), self.area(face) * (1.0 / 12.0));
             let total = a + b + c;
             [(total + a) * share, (total + b) * share, (total + c) * share]
         })
@@ -80,27 +106,25 @@ impl<'a> Elements<'a> {
     /// resolves the curvature.
     pub fn local_sizes(&self) -> Vec<f64> {
         // Three cotangents add up to √3 in an equilateral face, and to about the aspect ratio in a long one.
-        let stretch = |face: usize| f64::from(self.faces[face].cotangents.iter().sum::<f32>()) / USUAL_COTANGENTS;
-        let mut sizes: Vec<f64> = self.surface.gather(|face| [self.area(face) / 3.0 * stretch(face); 3]);
-        sizes.par_iter_mut().zip(&self.masses).for_each(|(size, mass)| *size = mass * (mass / *size).min(1.0));
-        sizes = self.blur(sizes, super::knob("SR", SIZE_ROUNDS as f64) as usize);
-        sizes.par_iter_mut().for_each(|size| *size = size.sqrt());
-        sizes
+        let stretch =
+            |face: usize| f64::from(self.faces[face].cotangents.iter().sum::<f32>()) * (1.0 / USUAL_COTANGENTS);
+        let areas = self.surface.gather(|face| [Vector2::new(1.0, stretch(face)) * (self.area(face) * (1.0 / 3.0)); 3]);
+        self.blur(areas, SIZE_ROUNDS).par_iter().map(|area| (area.x * (area.x / area.y).min(1.0)).sqrt()).collect()
     }
 
     /// `∫ φ f` for a field `f` that is constant on each face, given `∫ f` over each.
-    pub fn load(&self, integral: impl Fn(usize) -> Lanes + Sync) -> Vec<Lanes> {
+    pub fn load<const N: usize>(&self, integral: impl Fn(usize) -> Lanes<N> + Sync) -> Vec<Lanes<N>> {
         self.surface.gather(|face| [integral(face) * (1.0 / 3.0); 3])
     }
 
     /// The projection with a lumped mass and no smoothing, which is a good first guess.
-    pub fn lumped(&self, load: &[Lanes]) -> Vec<Lanes> {
+    pub fn lumped<const N: usize>(&self, load: &[Lanes<N>]) -> Vec<Lanes<N>> {
         load.par_iter().zip(&self.masses).map(|(load, mass)| load * mass.recip()).collect()
     }
 
     /// The area-weighted mean of a value at the nodes.
     pub fn mean(&self, value: impl Fn(usize) -> f64 + Sync) -> f64 {
-        let term = |node: usize| nalgebra::Vector2::new(value(node), 1.0) * self.masses[node];
+        let term = |node: usize| Vector2::new(value(node), 1.0) * self.masses[node];
         let total = sum(self.masses.len(), term);
         total.x / total.y
     }

@@ -1,8 +1,10 @@
 //! The matrix `M + J`, where `J = Σ w_E c_E c_Eᵀ` and `c_E·u` is the jump of `u`'s slope across edge `E`.
 //!
-//! A row is assembled by one walk around its node, so there is no triplet list, no sorting and no lock.
+//! Every entry couples either the ends of an edge or the two apexes beside it. So a block of rows is assembled in one
+//! sweep over its faces, in cache, with no triplet list, no sorting and no lock.
 
-use rayon::prelude::*;
+use std::ops::Range;
+use std::sync::Arc;
 
 use super::elements::Elements;
 use crate::solve::Matrix;
@@ -14,75 +16,87 @@ const STIFFNESS_CAP: f64 = 64.0;
 
 pub struct Jump<'a> {
     elements: &'a Elements<'a>,
-    /// `w_E / |E|²` for each side, in the elements' unit of area. Zero where the side is no hinge.
-    weights: Vec<[f32; 3]>,
+    weights: Weights,
 }
 
-/// `|E| c_E`, as seen from one side. It needs only the cotangents at the edge's ends.
-#[derive(Clone, Copy)]
-struct Stencil {
+enum Weights {
+    /// `γ h`.
+    Paper(f64),
+    /// The smoothing length at each node.
+    Local(Arc<Vec<f64>>),
+}
+
+/// An edge between two faces, as seen from one side: `|E| c_E` and `w_E / |E|²`.
+#[derive(Clone, Copy, Default)]
+struct Hinge {
     origin: f64,
     end: f64,
     own_apex: f64,
     far_apex: f64,
+    weight: f64,
 }
 
-impl Stencil {
-    #[inline(always)]
-    fn new(elements: &Elements, side: Side, twin: Side) -> Self {
-        let cotangent = |corner: Side| f64::from(elements.faces[corner.face()].cotangents[corner.corner()]);
-        let (at_origin, at_end) = (cotangent(side), cotangent(side.next()));
-        let (far_at_origin, far_at_end) = (cotangent(twin.next()), cotangent(twin));
-        Self {
-            origin: at_end + far_at_end,
-            end: at_origin + far_at_origin,
-            own_apex: -(at_origin + at_end),
-            far_apex: -(far_at_origin + far_at_end),
-        }
-    }
-
-    /// Grouped so that both sides of an edge round alike.
-    #[inline(always)]
-    fn norm_squared(self) -> f64 {
-        (self.origin.powi(2) + self.end.powi(2)) + (self.own_apex.powi(2) + self.far_apex.powi(2))
-    }
+/// What a face gives to the entries of its three sides.
+#[derive(Clone, Copy)]
+struct Couplings {
+    /// Its share of the entry between a side's ends.
+    along: [f64; 3],
+    /// The whole entry between its apex and the far one.
+    across: [f64; 3],
+    /// `NONE` where a side is no hinge.
+    far_apexes: [u32; 3],
 }
 
 impl<'a> Jump<'a> {
     /// The paper's weights, `γ h |E|`, with the global `h = 1 / √vertices`.
     pub fn paper(elements: &'a Elements<'a>, gamma: f64) -> Self {
-        let factor = gamma / (elements.masses.len() as f64).sqrt();
-        Self::new(elements, |side, _| factor / elements.surface.vector(side).norm())
+        Self { elements, weights: Weights::Paper(gamma / (elements.masses.len() as f64).sqrt()) }
     }
 
     /// Weights that have no unit of their own, and smooth over about `lengths[node]`.
-    pub fn local(elements: &'a Elements<'a>, lengths: &[f64]) -> Self {
-        let cap = super::knob("CAP", STIFFNESS_CAP);
-        Self::new(elements, |side, twin| {
-            let [a, b] = elements.surface.ends(side).map(|node| node as usize);
-            let edge_area = (elements.area(side.face()) + elements.area(twin.face())) / 3.0;
-            let stiffness =
-                (elements.masses[a] + elements.masses[b]) / 2.0 * Stencil::new(elements, side, twin).norm_squared();
-            ((lengths[a] + lengths[b]) / 2.0).powi(4) / edge_area.max(stiffness * (1.0 / cap))
-        })
+    pub fn local(elements: &'a Elements<'a>, lengths: Arc<Vec<f64>>) -> Self {
+        Self { elements, weights: Weights::Local(lengths) }
     }
 
-    fn new(elements: &'a Elements<'a>, weight: impl Fn(Side, Side) -> f64 + Sync) -> Self {
-        let (surface, per_unit) = (elements.surface, elements.unit_area.recip());
-        let of_side =
-            |side: Side| surface.hinge(side).map_or(0.0, |twin| (weight(side, twin) * per_unit).min(1e37) as f32);
-        let of_face = |face: usize| {
-            let [a, b, c] = Side::of(face);
-            [of_side(a), of_side(b), of_side(c)]
-        };
-        Self { elements, weights: (0..surface.face_count()).into_par_iter().map(of_face).collect() }
-    }
-
-    /// A side's stencil and weight. Where the side is no hinge, the stencil is meaningless and the weight zero.
+    /// The stencil needs only the cotangents at the edge's ends. Sums are grouped so that both sides round alike.
     #[inline(always)]
-    fn hinge(&self, side: Side) -> (Stencil, f64) {
-        let stencil = Stencil::new(self.elements, side, self.elements.surface.edges.mate(side));
-        (stencil, f64::from(side.get(&self.weights)) * self.elements.unit_area)
+    fn hinge(&self, side: Side) -> (Hinge, u32) {
+        let (elements, surface) = (self.elements, self.elements.surface);
+        let Some(twin) = surface.hinge(side) else { return (Hinge::default(), NONE) };
+        let (at_origin, at_end) = (elements.cotangent(side), elements.cotangent(side.next()));
+        let (far_at_origin, far_at_end) = (elements.cotangent(twin.next()), elements.cotangent(twin));
+        let (origin, end) = (at_end + far_at_end, at_origin + far_at_origin);
+        let (own_apex, far_apex) = (-(at_origin + at_end), -(far_at_origin + far_at_end));
+        let weight = match &self.weights {
+            Weights::Paper(factor) => factor / surface.vector(side).norm(),
+            Weights::Local(lengths) => {
+                let [a, b] = surface.ends(side);
+                let mean = |values: &[f64]| (values[a as usize] + values[b as usize]) / 2.0;
+                let edge_area = (elements.area(side.face()) + elements.area(twin.face())) * (1.0 / 3.0);
+                let stencil = (origin * origin + end * end) + (own_apex * own_apex + far_apex * far_apex);
+                let capped = mean(&elements.masses) * stencil * (1.0 / STIFFNESS_CAP);
+                mean(lengths).powi(4) / if capped > edge_area { capped } else { edge_area }
+            }
+        };
+        (Hinge { origin, end, own_apex, far_apex, weight }, surface.apex(twin))
+    }
+
+    fn couplings(&self, face: usize) -> Couplings {
+        let [a, b, c] = Side::of(face);
+        let [(a, far_a), (b, far_b), (c, far_c)] = [self.hinge(a), self.hinge(b), self.hinge(c)];
+        let mass = self.elements.area(face) * (1.0 / 12.0);
+        let along = |own: Hinge, next: Hinge, previous: Hinge| {
+            let shared = own.weight * own.origin * own.end / 2.0;
+            mass + shared
+                + next.weight * next.own_apex * next.origin
+                + previous.weight * previous.own_apex * previous.end
+        };
+        let across = |hinge: Hinge| hinge.weight * (hinge.own_apex * hinge.far_apex);
+        Couplings {
+            along: [along(a, b, c), along(b, c, a), along(c, a, b)],
+            across: [across(a), across(b), across(c)],
+            far_apexes: [far_a, far_b, far_c],
+        }
     }
 }
 
@@ -91,39 +105,40 @@ impl Matrix for Jump<'_> {
         &self.elements.masses
     }
 
-    fn off_diagonal(&self, node: usize, entries: &mut Vec<(u32, f64)>) {
-        let surface = self.elements.surface;
-        let first = entries.len();
-        // Each face has two neighbours of the node, one behind and one ahead. The next face shares the one ahead.
-        let mut shared = (NONE, 0.0);
-        for corner in surface.fan(node) {
-            let (rim, incoming) = (corner.next(), corner.previous());
-            let mass = self.elements.area(corner.face()) / 12.0;
-            let (mut behind, mut ahead) = (mass, mass);
-
-            let (stencil, weight) = self.hinge(corner);
-            behind += weight * stencil.origin * stencil.end;
-            ahead += weight * stencil.origin * stencil.own_apex;
-            let (stencil, weight) = self.hinge(incoming);
-            behind += weight * stencil.end * stencil.own_apex;
-            let (stencil, weight) = self.hinge(rim);
-            behind += weight * stencil.own_apex * stencil.origin;
-            ahead += weight * stencil.own_apex * stencil.end;
-
-            if weight > 0.0 {
-                entries.push((surface.apex(surface.edges.mate(rim)), weight * stencil.own_apex * stencil.far_apex));
+    fn off_diagonal(&self, rows: Range<usize>, mut visit: impl FnMut(usize, u32, f64)) {
+        let (surface, mut cache) = (self.elements.surface, Vec::new());
+        for block in surface.blocks_in(rows) {
+            // Nearly all of a block's faces and their neighbours are at home in it.
+            cache.clear();
+            cache.extend(block.home.clone().map(|face| self.couplings(face)));
+            let cached = |face: usize| cache.get(face.wrapping_sub(block.home.start));
+            let mut visit = |row: u32, column: u32, value: f64| {
+                if block.vertices.contains(&(row as usize)) {
+                    visit(row as usize, column, value);
+                }
+            };
+            for face in block.faces() {
+                let own = cached(face).copied().unwrap_or_else(|| self.couplings(face));
+                let [a, b, c] = surface.triangles[face];
+                for (k, [from, to, apex]) in [[a, b, c], [b, c, a], [c, a, b]].into_iter().enumerate() {
+                    if own.far_apexes[k] == NONE {
+                        visit(from, to, own.along[k]);
+                        visit(to, from, own.along[k]);
+                        continue;
+                    }
+                    if block.vertices.contains(&(from as usize)) {
+                        let twin = surface.edges.mate(Side::new(face, k));
+                        let share = |far: &Couplings| far.along[twin.corner()];
+                        visit(
+                            from,
+                            to,
+                            own.along[k]
+                                + cached(twin.face()).map_or_else(|| share(&self.couplings(twin.face())), share),
+                        );
+                    }
+                    visit(apex, own.far_apexes[k], own.across[k]);
+                }
             }
-            if shared.0 == surface.origin(rim) {
-                behind += shared.1;
-            } else if shared.0 != NONE {
-                entries.push(shared);
-            }
-            entries.push((surface.origin(rim), behind));
-            shared = (surface.origin(incoming), ahead);
-        }
-        match entries[first..].iter_mut().take(2).find(|entry| entry.0 == shared.0) {
-            Some(entry) => entry.1 += shared.1,
-            None => entries.push(shared),
         }
     }
 }

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::{Corrector, Elements, Jump, Projection, knob};
 use crate::Vec3;
-use crate::solve::{Conditioning, Lanes, NotConverged};
+use crate::solve::{Conditioning, NotConverged};
 use crate::surface::{Surface, pick};
 
 /// The lowest rung, in mesh sizes. On exact vertices the error is flat from here to the next.
@@ -29,7 +29,7 @@ const PATCH_NODES: usize = 2000;
 const CORE_NODES: usize = 1200;
 
 /// A step below this share of the normals' turn within a face finds nothing left to remove.
-const SETTLED: f64 = 0.002;
+const SETTLED: f64 = 0.004;
 
 /// Steps that grow by this factor from the very start show shape alone. Slower growth shows a little noise too.
 const CLEAN_GROWTH: f64 = 2.2;
@@ -82,14 +82,15 @@ impl Sample {
     fn climb(&self, rungs: usize) -> Result<f64, NotConverged> {
         let elements = Elements::new(&self.surface);
         let (sizes, corrector) = (elements.local_sizes(), Corrector::new(&elements, &self.rough));
-        let mut projected: Vec<Lanes> = self.rough.iter().map(|normal| normal.push(0.0)).collect();
+        let mut projected = self.rough.clone();
         let mut normals_at = |rung: usize| {
             let lengths: Vec<f64> = sizes.iter().map(|size| size * smoothing_at(rung as f64)).collect();
-            let mut projection = Projection::new(Jump::local(&elements, &lengths), Conditioning::Mild)?;
+            let mut projection = Projection::new(Jump::local(&elements, lengths.into()), Conditioning::Mild)?;
             for _ in 0..if rung == 0 { 2 } else { 1 } {
                 corrector.project(&mut projection, &mut projected, 1.0)?;
             }
-            corrector.polish(&mut projection, &projected)
+            let mut polished = projected.clone();
+            corrector.polish(&mut projection, &mut polished).map(|()| polished)
         };
         let in_core = |node: usize| f64::from(self.in_core[node]);
         let (mut below, mut steps) = (normals_at(0)?, Vec::new());
@@ -103,7 +104,9 @@ impl Sample {
             steps.push(step.ln());
             match steps[..] {
                 _ if step <= knob("SETTLED", SETTLED) * corrector.turn => return Ok(rung as f64 - 1.0),
-                [least, last] if last >= least => return Ok((1.0 - (last - least) / CLEAN_GROWTH.ln()).max(0.0) / 2.0),
+                [least, last] if last >= least => {
+                    return Ok((1.0 - (last - least) / knob("GROW", CLEAN_GROWTH).ln()).max(0.0) / 2.0);
+                }
                 [.., before, least, last] if last >= least => {
                     // The vertex of the parabola through the three steps.
                     return Ok(rung as f64 - 2.0 + (before - last) / (2.0 * (before + last - 2.0 * least)));

@@ -5,14 +5,16 @@
 
 mod defect;
 mod elements;
+mod gradient;
 mod jump;
 mod ladder;
 mod smoothing;
 #[cfg(test)]
 mod tests;
 
-pub use defect::{Corrector, face_gradient};
+pub use defect::Corrector;
 pub use elements::{Elements, curvature_vector_load};
+pub use gradient::face_gradient;
 pub use jump::Jump;
 pub use smoothing::{Lengths, Smoothing};
 
@@ -34,12 +36,26 @@ impl<'a> Projection<'a> {
     }
 
     /// Improves `field` until its root-mean-square error is within `tolerance`.
-    pub fn improve(&mut self, load: &[Lanes], field: &mut [Lanes], tolerance: Lanes) -> Result<(), NotConverged> {
-        stage("solving", || self.solver.solve(load, field, tolerance))
+    pub fn improve<const N: usize>(
+        &mut self,
+        load: &[Lanes<N>],
+        field: &mut [Lanes<N>],
+        tolerance: Lanes<N>,
+    ) -> Result<(), NotConverged> {
+        stage("solving", || self.solver.improve(load, field, tolerance))
+    }
+
+    /// Adds the projection of `load` to `field`.
+    pub fn add<const N: usize>(
+        &mut self,
+        load: &[Lanes<N>],
+        field: &mut [Lanes<N>],
+        tolerance: Lanes<N>,
+    ) -> Result<(), NotConverged> {
+        stage("solving", || self.solver.add(load, field, tolerance))
     }
 
     pub fn iterations(&self) -> usize {
         self.solver.iterations()
     }
 }
-

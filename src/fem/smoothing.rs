@@ -1,10 +1,13 @@
 //! How far the default method smooths at each node.
 
+use std::sync::Arc;
+
 use nalgebra::Vector2;
 use rayon::prelude::*;
 
+use super::gradient::{Form, fundamental_forms};
 use super::ladder::{self, BASE};
-use super::{Elements, Jump, Projection, face_gradient, knob};
+use super::{Elements, Jump, Projection, knob};
 use crate::Vec3;
 use crate::solve::{Conditioning, NotConverged};
 use crate::surface::unit;
@@ -29,14 +32,14 @@ pub enum Smoothing {
 }
 
 impl Smoothing {
-    /// What suits vertices that lie exactly on a smooth surface.
-    pub const LEAST: Self = Self::MeshSizes(BASE);
+    /// The mesh sizes that suit vertices that lie exactly on a smooth surface.
+    pub const BASE: f64 = BASE;
 }
 
 /// A smoothing length for each node.
 #[derive(Clone)]
 pub struct Lengths {
-    pub of: Vec<f64>,
+    pub of: Arc<Vec<f64>>,
     /// Their area-weighted mean, in local mesh sizes.
     pub typical: f64,
 }
@@ -44,7 +47,7 @@ pub struct Lengths {
 impl Lengths {
     pub fn new(elements: &Elements, sizes: &[f64], in_sizes: impl Fn(usize) -> f64 + Sync) -> Self {
         let of = sizes.par_iter().enumerate().map(|(node, size)| size * in_sizes(node)).collect();
-        Self { of, typical: elements.mean(in_sizes) }
+        Self { of: Arc::new(of), typical: elements.mean(in_sizes) }
     }
 
     /// The lengths for the normals, and those for curvatures if they differ.
@@ -66,23 +69,27 @@ impl Lengths {
             return Ok((Self::new(elements, &sizes, |_| BASE), None));
         }
         let flatness = stage("smoothing", || flatness(elements, rough, &sizes, ladder::smoothing_at(highest)));
+        let fade = knob("FADE", 2.0);
         let shifted = |shift: f64| {
             Self::new(elements, &sizes, |node| {
                 let height = heights[elements.surface.pieces.of[node] as usize];
                 // The shifts answer noise, so they fade out at the foot of the ladder, where there is none.
-                ladder::smoothing_at((height + (shift + flatness[node]) * (2.0 * height).min(1.0)).max(0.0))
+                ladder::smoothing_at((height + (shift + flatness[node]) * (fade * height).min(1.0)).max(0.0))
             })
         };
         Ok((shifted(knob("UP", NORMALS_SHIFT)), Some(shifted(knob("DN", DERIVATIVES_SHIFT)))))
     }
 
     pub fn scaled(&self, factor: f64) -> Self {
-        Self { of: self.of.par_iter().map(|length| length * factor).collect(), typical: self.typical * factor }
+        Self {
+            of: Arc::new(self.of.par_iter().map(|length| length * factor).collect()),
+            typical: self.typical * factor,
+        }
     }
 
     pub fn projection<'a>(&self, elements: &'a Elements<'a>) -> Result<Projection<'a>, NotConverged> {
         let conditioning = if self.typical > STIFF { Conditioning::Stiff } else { Conditioning::Mild };
-        Projection::new(stage("assembly", || Jump::local(elements, &self.of)), conditioning)
+        Projection::new(Jump::local(elements, self.of.clone()), conditioning)
     }
 }
 
@@ -94,11 +101,9 @@ fn flatness(elements: &Elements, rough: &[Vec3], sizes: &[f64], smoothing: f64) 
     let (surface, rounds) = (elements.surface, (knob("R0", 1.0) + knob("R1", 1.5) * smoothing * smoothing) as usize);
     let mut pilot = elements.blur(rough.to_vec(), rounds);
     pilot.par_iter_mut().for_each(|normal| *normal = unit(*normal));
-    let mut squares: Vec<f64> = surface.gather(|face| {
-        [face_gradient(&surface.triangle(face), surface.corners(&pilot, face)).norm_squared() / elements.area(face); 3]
-    });
-    (&mut squares, sizes, &elements.masses).into_par_iter().for_each(|(square, size, mass)| *square *= size * size / mass);
-    let squares = elements.blur(squares, rounds);
+    let square = |(form, size): (Form, &f64)| form.norm_squared() * size * size;
+    let squares =
+        elements.blur(fundamental_forms(elements, &pilot).into_par_iter().zip(sizes).map(square).collect(), rounds);
     let totals = surface.pieces.totals(|node| Vector2::new(squares[node], 1.0) * elements.masses[node]);
     let rungs = |(square, &piece): (&f64, &u32)| {
         let typical = totals[piece as usize].x / totals[piece as usize].y;

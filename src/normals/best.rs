@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::{Normals, Smoothed};
 use crate::Vec3;
-use crate::fem::{Elements, Smoothing, knob};
+use crate::fem::{Elements, Lengths, Smoothing, knob};
 use crate::jet::Jet;
 use crate::solve::NotConverged;
 use crate::surface::unit;
@@ -17,30 +17,51 @@ use crate::surface::unit;
 /// Tried in turn.
 pub const JETS: [Jet; 2] = [Jet { degree: 4, rings: None }, Jet { degree: 6, rings: None }];
 
-/// The share that a jet gets at each node.
-pub struct Blend(pub Vec<f64>);
+/// How many times its own estimate a jet's variance is taken to be on clean data, since the outer points that it
+/// counts weigh little.
+const DOUBT: f64 = 16.0;
 
-impl Blend {
-    /// `squares` gives a node's squared difference between the two estimates, and the jet's variance.
-    pub fn new(elements: &Elements, doubt: f64, squares: impl Fn(usize) -> [f64; 2] + Sync) -> Self {
+/// The doubt grows with this power of the smoothing that the data called for. Contouring and voxels leave errors that
+/// neighbours share, so a jet follows them and its residual stays small.
+const DOUBT_POWER: i32 = 6;
+
+/// Of averaging: about the reach of a jet.
+const ROUNDS: usize = 6;
+
+pub struct Blend<'a> {
+    elements: &'a Elements<'a>,
+    doubts: Vec<f64>,
+}
+
+impl<'a> Blend<'a> {
+    pub fn new(elements: &'a Elements<'a>, lengths: &Lengths) -> Self {
+        let (base, power) = (knob("DOUBT", DOUBT), knob("DP", DOUBT_POWER as f64) as i32);
+        let doubt = |(length, size): (&f64, f64)| base * (length / size / Smoothing::BASE).powi(power);
+        Self { elements, doubts: lengths.of.par_iter().zip(elements.local_sizes()).map(doubt).collect() }
+    }
+
+    /// The variance to expect of a jet at a node, given its own estimate.
+    pub fn variance(&self, node: usize, estimate: f64) -> f64 {
+        self.doubts[node] * estimate
+    }
+
+    /// The jet's share at each node. `squares` gives its squared difference from the estimate, and its variance.
+    pub fn shares(&self, squares: impl Fn(usize) -> [f64; 2] + Sync) -> Vec<f64> {
         let pair = |node: usize| {
             let [difference, variance] = squares(node);
-            // A fit with no points to spare has no say, and little on its neighbours.
-            Vector2::new(difference, (doubt * variance).min(knob("VC", 1e6) * difference))
+            // A fit with no points to spare has infinite variance, which must stay finite to be averaged.
+            Vector2::new(difference, self.variance(node, variance).min(1e6 * difference))
         };
-        let local =
-            elements.blur((0..elements.masses.len()).into_par_iter().map(pair).collect(), knob("BR", 6.0) as usize);
+        let local = self.elements.blur((0..self.doubts.len()).into_par_iter().map(pair).collect(), ROUNDS);
         let share = |(node, local): (usize, &Vector2<f64>)| {
             if squares(node)[1].is_finite() && local.y < local.x { 1.0 - local.y / local.x } else { 0.0 }
         };
-        Self(local.par_iter().enumerate().map(share).collect())
+        local.par_iter().enumerate().map(share).collect()
     }
 
-    /// Moves `normals` towards the jets', which come with their variances.
-    pub fn normals(elements: &Elements, normals: &mut [Vec3], jet: impl Fn(usize) -> (Vec3, f64) + Sync) {
-        let Self(shares) = Self::new(elements, knob("DOUBTN", 4.0), |node| {
-            [(jet(node).0 - normals[node]).norm_squared(), jet(node).1]
-        });
+    /// Moves `normals` towards the jet's, which come with their variances.
+    pub fn normals(&self, normals: &mut [Vec3], jet: impl Fn(usize) -> (Vec3, f64) + Sync) {
+        let shares = self.shares(|node| [(jet(node).0 - normals[node]).norm_squared(), jet(node).1]);
         normals
             .par_iter_mut()
             .enumerate()
@@ -49,10 +70,11 @@ impl Blend {
 }
 
 pub fn normals(elements: &Elements) -> Result<Normals, NotConverged> {
-    let mut normals = Smoothed::new(elements, Smoothing::Auto)?.normals;
+    let Smoothed { mut normals, lengths, .. } = Smoothed::new(elements, Smoothing::Auto)?;
+    let blend = Blend::new(elements, &lengths);
     for jet in JETS {
         let fitted = jet.fit(elements.surface, &normals.of, |osculant| (osculant.normal, osculant.variances.x));
-        Blend::normals(elements, &mut normals.of, |node| fitted[node]);
+        blend.normals(&mut normals.of, |node| fitted[node]);
     }
     Ok(normals)
 }

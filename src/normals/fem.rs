@@ -1,10 +1,9 @@
 //! The default normals: a stabilised projection with defect correction, smoothed as far as the data calls for.
 
-use rayon::prelude::*;
-
 use super::{Effort, Normals};
+use crate::Vec3;
 use crate::fem::{Corrector, Elements, Lengths, Projection, Smoothing, knob};
-use crate::solve::{Lanes, NotConverged};
+use crate::solve::NotConverged;
 
 /// Data that calls for less smoothing than this, in mesh sizes, is nearly free of noise.
 const CLEAN: f64 = 0.65;
@@ -25,24 +24,23 @@ impl<'a> Smoothed<'a> {
     pub fn new(elements: &'a Elements<'a>, smoothing: Smoothing) -> Result<Self, NotConverged> {
         let rough = super::rough(elements.surface);
         let (lengths, derivative_lengths) = Lengths::choose(elements, &rough, smoothing)?;
-        Self::with_lengths(elements, &rough, lengths, derivative_lengths)
+        Self::with_lengths(elements, rough, lengths, derivative_lengths)
     }
 
     pub fn with_lengths(
         elements: &'a Elements<'a>,
-        rough: &[crate::Vec3],
+        rough: Vec<Vec3>,
         lengths: Lengths,
         derivative_lengths: Option<Lengths>,
     ) -> Result<Self, NotConverged> {
-        let (corrector, mut projection) = (Corrector::new(elements, rough), lengths.projection(elements)?);
-        let mut field: Vec<Lanes> = rough.par_iter().map(|normal| normal.push(0.0)).collect();
+        let (corrector, mut projection) = (Corrector::new(elements, &rough), lengths.projection(elements)?);
+        let mut of = rough;
         // A second pass feeds on better normals. Under noise they are no better, and it only smooths twice.
         if lengths.typical < knob("CLEAN", CLEAN) {
-            corrector.project(&mut projection, &mut field, knob("B1", FIRST_PASS_SLACK))?;
+            corrector.project(&mut projection, &mut of, knob("B1", FIRST_PASS_SLACK))?;
         }
-        corrector.project(&mut projection, &mut field, 1.0)?;
-        let mut of = corrector.polish(&mut projection, &field)?;
-        super::normalize(elements.surface, &mut of);
+        corrector.project(&mut projection, &mut of, 1.0)?;
+        corrector.polish(&mut projection, &mut of)?;
         let effort = Effort { smoothing: Some(lengths.typical), iterations: projection.iterations() };
         Ok(Self { normals: Normals { of, effort }, lengths, projection, derivative_lengths })
     }

@@ -1,7 +1,7 @@
 //! The classic weighted means of the normals of the faces around a node.
 
 use crate::Vec3;
-use crate::surface::{Surface, Triangle};
+use crate::surface::{Surface, Triangle, normalize};
 use crate::timing::stage;
 
 /// What a face's normal is weighted by, at a corner between two edges.
@@ -28,7 +28,7 @@ pub fn weighted_mean(surface: &Surface, weighting: Weighting) -> Vec<Vec3> {
             let (normal, [a, b, c]) = (triangle.normal(), weighting.of(&triangle));
             [normal * a, normal * b, normal * c]
         });
-        super::normalize(surface, &mut totals);
+        normalize(surface, &mut totals);
         totals
     })
 }

@@ -81,15 +81,3 @@ fn along_laplacian(surface: &Surface) -> Vec<Vec3> {
     };
     (curvature_vector_load(surface), rough(surface), surface.masses()).into_par_iter().map(direction).collect()
 }
-
-/// Scales to length 1. Where faces cancel exactly, the first of them decides.
-fn normalize(surface: &Surface, vectors: &mut [Vec3]) {
-    vectors.par_iter_mut().enumerate().for_each(|(node, vector)| {
-        let length = vector.norm();
-        if length.is_normal() {
-            *vector *= length.recip();
-        } else if let Some(corner) = surface.fan(node).next() {
-            *vector = surface.triangle(corner.face()).normal();
-        }
-    });
-}

@@ -1,8 +1,10 @@
 //! The paper's normals, literally.
 
 use super::{Effort, Normals};
+use crate::Vec3;
 use crate::fem::{Elements, Jump, Projection};
-use crate::solve::{Conditioning, Lanes, NotConverged};
+use crate::solve::{Conditioning, NotConverged};
+use crate::surface::normalize;
 
 /// Near the paper's best values on its tori. No one value suits all shapes, or all units of length.
 pub const GAMMA_NORMALS: f64 = 0.02;
@@ -14,10 +16,9 @@ const TOLERANCE: f64 = 1e-6;
 pub fn project_face_normals(elements: &Elements, gamma: f64) -> Result<Normals, NotConverged> {
     let conditioning = if gamma == 0.0 { Conditioning::Mild } else { Conditioning::Stiff };
     let mut projection = Projection::new(Jump::paper(elements, gamma), conditioning)?;
-    let load = elements.load(|face| (elements.surface.triangle(face).normal() * elements.area(face)).push(0.0));
-    let mut field = elements.lumped(&load);
-    projection.improve(&load, &mut field, Lanes::repeat(TOLERANCE))?;
-    let mut of: Vec<_> = field.iter().map(|normal| normal.xyz()).collect();
-    super::normalize(elements.surface, &mut of);
+    let load = elements.load(|face| elements.surface.triangle(face).normal() * elements.area(face));
+    let mut of = elements.lumped(&load);
+    projection.improve(&load, &mut of, Vec3::repeat(TOLERANCE))?;
+    normalize(elements.surface, &mut of);
     Ok(Normals { of, effort: Effort { smoothing: None, iterations: projection.iterations() } })
 }

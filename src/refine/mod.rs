@@ -26,6 +26,7 @@ use crate::solve::NotConverged;
 use crate::surface::{Nearest, Surface, flag};
 use crate::timing::stage;
 use curves::Curves;
+use folds::Guard;
 use indicator::Indicator;
 use leaves::Forest;
 use lines::Lines;
@@ -85,6 +86,10 @@ pub enum Target {
 }
 
 impl Settings {
+    fn guard(&self) -> Guard {
+        if self.target.is_some() { Guard::PROJECTED } else { Guard::CURVED }
+    }
+
     fn project(&self, point: Vec3) -> Vec3 {
         match &self.target {
             None => point,
@@ -147,7 +152,11 @@ pub fn refine(
     let (mut forest, mut lines, tip_rows) = (Forest::new(&surface), Lines::new(&surface), tip_rows(&surface));
     let mut level = Level::new(points, surface, settings.normals, &lines, settings, Vec::new())?;
     // The vertices that are added lie on a smooth surface, whatever the input's did.
-    let method = if settings.normals == Method::default() { Method::Fem(Smoothing::LEAST) } else { settings.normals };
+    let method = if settings.normals == Method::default() {
+        Method::Fem(Smoothing::MeshSizes(Smoothing::BASE))
+    } else {
+        settings.normals
+    };
     let (mut flattened, mut setbacks, mut budget_spent) = (0, 0, false);
     loop {
         observe(&level);

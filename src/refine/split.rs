@@ -4,7 +4,6 @@ use rayon::prelude::*;
 
 use super::Settings;
 use super::curves::Curves;
-use super::folds::is_folded;
 use super::leaves::{Forest, Leaf, RED};
 use crate::Vec3;
 use crate::surface::{NONE, Side};
@@ -59,8 +58,9 @@ pub fn split(
     while moved.contains(&true) {
         let reds = (0..forest.leaves.len()).into_par_iter().map(grown).filter(|leaf| leaf.midpoints() == 3);
         let suspects = reds.chain(leaves.par_iter().filter(|leaf| leaf.midpoints() > 0).copied());
-        let folded =
-            suspects.filter(|leaf| leaf.rows.iter().filter_map(new).any(|new| moved[new]) && is_folded(leaf, points));
+        let folded = suspects.filter(|leaf| {
+            leaf.rows.iter().filter_map(new).any(|new| moved[new]) && settings.guard().is_folded(leaf, points)
+        });
         let culprits: Vec<usize> =
             folded.flat_map_iter(|leaf| leaf.rows.into_iter().skip(3).filter_map(|row| new(&row))).collect();
         moved.fill(false);

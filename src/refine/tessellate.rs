@@ -4,7 +4,6 @@ use rayon::prelude::*;
 
 use super::Settings;
 use super::curves::{Bezier, Curves, patch_point};
-use super::folds::is_spoilt;
 use super::leaves::{Forest, Leaf, Origin};
 use super::split::Split;
 use crate::Vec3;
@@ -67,7 +66,7 @@ pub fn tessellate(
         points.par_extend((0..surface.face_count()).into_par_iter().flat_map_iter(|face| grid.inside(face, &inner)));
         let is_folded = |(face, parts): &(usize, &[Leaf])| {
             let corners = |part: &Leaf| [0, 1, 2].map(|slot| points[part.rows[slot] as usize]);
-            parts.iter().any(|part| is_spoilt(&surface.triangle(*face), corners(part), parts.len()))
+            parts.iter().any(|part| settings.guard().is_spoilt(&surface.triangle(*face), corners(part), parts.len()))
         };
         let folded = leaves.par_chunks(cells.len()).enumerate().filter(is_folded);
         let culprits: Vec<u32> =

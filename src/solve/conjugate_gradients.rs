@@ -6,8 +6,10 @@
 use rayon::prelude::*;
 use wide::f32x4;
 
-use super::Lanes;
-use super::ssor::{self, BLOCK, Block, RELAXATION, Slab, Ssor};
+use super::ssor::{self, BLOCK, Block, RELAXATION, Slab, Ssor, padded};
+use super::{Lanes, Start};
+
+type Wide = Lanes<4>;
 
 /// The vectors that no other block reads.
 struct Work {
@@ -19,21 +21,38 @@ struct Work {
 }
 
 /// Improves `solution` and returns the iterations taken, or leaves it alone if `budget` iterations are too few.
-pub fn solve(matrix: &Ssor, load: &[Lanes], solution: &mut [Lanes], tolerance: Lanes, budget: usize) -> Option<usize> {
+pub fn solve<const N: usize>(
+    matrix: &Ssor,
+    load: &[Lanes<N>],
+    solution: &mut [Lanes<N>],
+    tolerance: Lanes<N>,
+    start: Start,
+    budget: usize,
+) -> Option<usize> {
     // In this unit the tolerance is 1 in every lane.
     let unit = tolerance * matrix.typical_scale;
-    let mut works: Vec<Work> =
-        (0..matrix.blocks.len()).into_par_iter().map(|k| Work::start(matrix, k, load, solution, unit)).collect();
+    let per_unit = padded(&unit.map(f64::recip));
+    let begin = |exact: &mut Box<[Wide; BLOCK]>, (k, load): (usize, &[Lanes<N>])| {
+        exact.iter_mut().zip(load).for_each(|(exact, load)| *exact = padded(load));
+        if start == Start::Warm {
+            ssor::subtract_product(&matrix.blocks[k], k * BLOCK, &matrix.scales, solution, exact);
+        }
+        Work::start(&matrix.blocks[k], &exact[..load.len()], &matrix.scales[k * BLOCK..], per_unit)
+    };
+    let mut works: Vec<Work> = load.par_chunks(BLOCK).enumerate().map_init(bytemuck::zeroed_box, begin).collect();
     let mut swept: Vec<Slab> = bytemuck::zeroed_vec(works.len());
 
-    let (mut step, mut momentum) = (Lanes::zeros(), Lanes::zeros());
+    let (mut step, mut momentum, mut may_be_last) = (Wide::zeros(), Wide::zeros(), false);
     for iteration in 0..=budget {
         let blocks = (&mut works, &mut swept, &matrix.blocks, matrix.error_weights.par_chunks(BLOCK));
-        let [residual_square, error_square] = total(
-            blocks
-                .into_par_iter()
-                .map(|(work, swept, block, weights)| work.advance(block, swept, weights, step, momentum)),
-        );
+        let [residual_square, error_square] = total(blocks.into_par_iter().map(|(work, swept, block, weights)| {
+            let squares = work.advance(swept, weights, step, momentum);
+            // The sweep belongs to the next iteration, and is done now while the block is in cache.
+            if !may_be_last {
+                ssor::sweep_backward(block, swept);
+            }
+            squares
+        }));
         if !error_square.sum().is_finite() {
             return None;
         }
@@ -42,23 +61,24 @@ pub fn solve(matrix: &Ssor, load: &[Lanes], solution: &mut [Lanes], tolerance: L
             rows.into_par_iter().for_each(|(solution, scales, work)| work.finish(solution, scales, unit));
             return Some(iteration);
         }
+        if may_be_last {
+            swept.par_iter_mut().zip(&matrix.blocks).for_each(|(swept, block)| ssor::sweep_backward(block, swept));
+        }
         let blocks = works.par_iter_mut().zip(&matrix.blocks).enumerate();
         let [curvature, image_square] = total(blocks.map(|(k, (work, block))| work.apply(block, k, &swept)));
         step = ratio(residual_square, curvature);
         // The next residual's square follows from orthogonality, which saves a pass.
         let next_square = step.component_mul(&step).component_mul(&image_square) - residual_square;
-        momentum = ratio(next_square.sup(&Lanes::zeros()), residual_square);
+        momentum = ratio(next_square.sup(&Wide::zeros()), residual_square);
+        may_be_last = error_square.component_mul(&momentum).max() <= load.len() as f64;
     }
     None
 }
 
 impl Work {
-    fn start(matrix: &Ssor, block: usize, load: &[Lanes], guess: &[Lanes], unit: Lanes) -> Self {
-        let (first, block) = (block * BLOCK, &matrix.blocks[block]);
+    fn start(block: &Block, exact: &[Wide], scales: &[f64], per_unit: Wide) -> Self {
         let [correction, mut residual, direction, image] = [(); 4].map(|()| bytemuck::zeroed_box::<Slab>());
-        let exact = ssor::residual(block, first, &matrix.scales, load, guess);
-        let per_unit = unit.map(f64::recip);
-        for ((scaled, exact), scale) in residual.iter_mut().zip(exact).zip(&matrix.scales[first..]) {
+        for ((scaled, exact), scale) in residual.iter_mut().zip(exact).zip(scales) {
             *scaled = narrow(exact.component_mul(&per_unit) * scale.recip());
         }
         ssor::sweep_forward(block, &mut residual);
@@ -66,14 +86,7 @@ impl Work {
     }
 
     /// Takes a step and turns to the next direction. Returns the squares of the residual and of the estimated error.
-    fn advance(
-        &mut self,
-        block: &Block,
-        swept: &mut Slab,
-        weights: &[f32],
-        step: Lanes,
-        momentum: Lanes,
-    ) -> [f32x4; 2] {
+    fn advance(&mut self, swept: &mut Slab, weights: &[f32], step: Wide, momentum: Wide) -> [f32x4; 2] {
         let (step, momentum) = (narrow(step), narrow(momentum));
         let (mut residual_square, mut error_square) = (f32x4::ZERO, f32x4::ZERO);
         for (row, &weight) in weights.iter().enumerate().take(BLOCK) {
@@ -84,7 +97,6 @@ impl Work {
             residual_square += residual * residual;
             error_square += residual * residual * weight;
         }
-        ssor::sweep_backward(block, swept);
         [residual_square, error_square]
     }
 
@@ -106,28 +118,30 @@ impl Work {
         [curvature, image_square]
     }
 
-    fn finish(&self, solution: &mut [Lanes], scales: &[f64], unit: Lanes) {
+    fn finish<const N: usize>(&self, solution: &mut [Lanes<N>], scales: &[f64], unit: Lanes<N>) {
         for ((solution, scale), &correction) in solution.iter_mut().zip(scales).zip(self.correction.iter()) {
-            *solution += widen(correction).component_mul(&unit) * scale.recip();
+            let (correction, per_scale) = (correction.to_array(), scale.recip());
+            (0..N).for_each(|lane| solution[lane] += f64::from(correction[lane]) * unit[lane] * per_scale);
         }
     }
 }
 
 /// Adds the blocks' sums in block order, whichever thread made them.
-fn total(sums: impl IndexedParallelIterator<Item = [f32x4; 2]>) -> [Lanes; 2] {
+fn total(sums: impl IndexedParallelIterator<Item = [f32x4; 2]>) -> [Wide; 2] {
     let sums: Vec<_> = sums.collect();
     [0, 1].map(|k| sums.iter().map(|pair| widen(pair[k])).sum())
 }
 
 /// Lane by lane, and zero in a lane that is unused or solved exactly.
-fn ratio(numerator: Lanes, denominator: Lanes) -> Lanes {
+fn ratio(numerator: Wide, denominator: Wide) -> Wide {
     numerator.zip_map(&denominator, |above, below| if below > 1e-30 { above / below } else { 0.0 })
 }
 
-fn narrow(lanes: Lanes) -> f32x4 {
-    f32x4::from(<[f64; 4]>::from(lanes).map(|value| value as f32))
+#[inline(always)]
+fn narrow(lanes: Wide) -> f32x4 {
+    f32x4::from([lanes.x as f32, lanes.y as f32, lanes.z as f32, lanes.w as f32])
 }
 
-fn widen(lanes: f32x4) -> Lanes {
+fn widen(lanes: f32x4) -> Wide {
     lanes.to_array().map(f64::from).into()
 }

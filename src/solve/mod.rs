@@ -1,4 +1,4 @@
-//! Sparse symmetric positive definite systems, four right-hand sides at a time.
+//! Sparse symmetric positive definite systems, up to four right-hand sides at a time.
 //!
 //! Conjugate gradients with an SSOR preconditioner solve most systems in a few sweeps. One that outlasts its
 //! iteration budget gets a Cholesky factor instead. Neither result depends on the number of threads.
@@ -9,11 +9,13 @@ mod ssor;
 #[cfg(test)]
 mod tests;
 
+use std::ops::Range;
+
 use cholesky::Cholesky;
 use ssor::Ssor;
 
-/// One row of four right-hand sides, or of their solutions.
-pub type Lanes = nalgebra::Vector4<f64>;
+/// One row of `N ≤ 4` right-hand sides, or of their solutions.
+pub type Lanes<const N: usize> = nalgebra::SVector<f64, N>;
 
 /// A symmetric positive definite matrix that computes its rows on demand.
 ///
@@ -22,8 +24,8 @@ pub trait Matrix: Sync {
     /// The sum of each row. All are positive.
     fn row_sums(&self) -> &[f64];
 
-    /// Appends the columns and values of a row's off-diagonal entries. A repeated column adds up.
-    fn off_diagonal(&self, row: usize, entries: &mut Vec<(u32, f64)>);
+    /// Visits the row, column and value of each off-diagonal entry in some rows, in any order. Repeats add up.
+    fn off_diagonal(&self, rows: Range<usize>, visit: impl FnMut(usize, u32, f64));
 }
 
 /// The system could not be solved to its tolerance.
@@ -41,6 +43,13 @@ pub enum Conditioning {
     Mild,
     /// Goes straight to a Cholesky factor.
     Stiff,
+}
+
+/// Whether the vector that a solve adds to is a guess at the solution.
+#[derive(Clone, Copy, PartialEq)]
+enum Start {
+    Warm,
+    Cold,
 }
 
 enum Preconditioner {
@@ -70,10 +79,35 @@ impl<M: Matrix> Solver<M> {
     }
 
     /// Improves the guess `solution` until its root-mean-square error is within each lane's positive `tolerance`.
-    pub fn solve(&mut self, load: &[Lanes], solution: &mut [Lanes], tolerance: Lanes) -> Result<(), NotConverged> {
+    pub fn improve<const N: usize>(
+        &mut self,
+        load: &[Lanes<N>],
+        solution: &mut [Lanes<N>],
+        tolerance: Lanes<N>,
+    ) -> Result<(), NotConverged> {
+        self.solve(load, solution, tolerance, Start::Warm)
+    }
+
+    /// Adds the solution to `total`, which saves a vector and a product with the matrix.
+    pub fn add<const N: usize>(
+        &mut self,
+        load: &[Lanes<N>],
+        total: &mut [Lanes<N>],
+        tolerance: Lanes<N>,
+    ) -> Result<(), NotConverged> {
+        self.solve(load, total, tolerance, Start::Cold)
+    }
+
+    fn solve<const N: usize>(
+        &mut self,
+        load: &[Lanes<N>],
+        x: &mut [Lanes<N>],
+        tolerance: Lanes<N>,
+        start: Start,
+    ) -> Result<(), NotConverged> {
         if let Preconditioner::Ssor(ssor) = &self.preconditioner {
             let budget = iteration_budget(load.len());
-            if let Some(iterations) = conjugate_gradients::solve(ssor, load, solution, tolerance, budget) {
+            if let Some(iterations) = conjugate_gradients::solve(ssor, load, x, tolerance, start, budget) {
                 self.iterations += iterations;
                 return Ok(());
             }
@@ -81,7 +115,11 @@ impl<M: Matrix> Solver<M> {
             self.preconditioner = Preconditioner::Cholesky(Box::new(Cholesky::new(&self.matrix)?));
         }
         if let Preconditioner::Cholesky(factor) = &self.preconditioner {
-            self.iterations += factor.solve(load, solution, tolerance)?;
+            let mut solution = if start == Start::Warm { x.to_vec() } else { vec![Lanes::zeros(); x.len()] };
+            self.iterations += factor.solve(load, &mut solution, tolerance)?;
+            x.iter_mut()
+                .zip(solution)
+                .for_each(|(x, solution)| *x = if start == Start::Warm { solution } else { *x + solution });
         }
         Ok(())
     }

@@ -29,6 +29,23 @@ struct Packet {
     values: [f32; WIDTH],
 }
 
+impl Packet {
+    /// Zeros that point at distinct rows that are long done, so that no sweep waits for them.
+    #[inline(always)]
+    fn padding(row: usize) -> Self {
+        let columns = std::array::from_fn(|slot| (row as u16).saturating_sub(64 + slot as u16));
+        Self { row: row as u16, columns, values: [0.0; WIDTH] }
+    }
+}
+
+/// An entry of the matrix, before it is scaled.
+#[derive(Clone, Copy)]
+struct Entry {
+    row: u16,
+    column: u32,
+    value: f64,
+}
+
 /// An entry of `E`.
 struct Link {
     row: u16,
@@ -52,6 +69,7 @@ pub struct Ssor {
     pub error_weights: Vec<f32>,
 }
 
+#[inline(always)]
 fn local(index: u16) -> usize {
     usize::from(index) % BLOCK
 }
@@ -60,12 +78,17 @@ impl Ssor {
     pub fn new(matrix: &impl Matrix) -> Self {
         let sums = matrix.row_sums();
         let mut scales = vec![0.0; sums.len()];
-        let mut blocks: Vec<Block> = scales
-            .par_chunks_mut(BLOCK)
-            .enumerate()
-            .map(|(k, scales)| Block::pack(matrix, k * BLOCK, scales))
-            .collect();
-        blocks.par_iter_mut().enumerate().for_each(|(k, block)| block.make_symmetric(k * BLOCK, &scales));
+        let pack =
+            |left: &mut Vec<Entry>, (k, scales): (usize, &mut [f64])| Block::pack(matrix, k * BLOCK, scales, left);
+        let packed: Vec<_> = scales.par_chunks_mut(BLOCK).enumerate().map_init(Vec::new, pack).collect();
+        let link = |(k, (block, outside)): (usize, (Block, Vec<Entry>))| {
+            let scaled = |entry: Entry| {
+                let value = entry.value / (scales[k * BLOCK + local(entry.row)] * scales[entry.column as usize]);
+                Link { row: entry.row, column: entry.column, value: value as f32 }
+            };
+            Block { links: outside.into_iter().map(scaled).collect(), ..block }
+        };
+        let blocks = packed.into_par_iter().enumerate().map(link).collect();
         let typical_scale = (scales.iter().map(|scale| scale * scale).sum::<f64>() / sums.len() as f64).sqrt();
         // The error of a smooth mode, the slowest kind, is its residual over the row sum.
         let weight = |(scale, sum): (&f64, &f64)| ((scale * typical_scale / sum).powi(2) as f32).min(1e20);
@@ -75,55 +98,48 @@ impl Ssor {
 }
 
 impl Block {
-    /// Reads the rows from `first` on, and divides each by its squared scale, which brings any unit into `f32` range.
-    fn pack(matrix: &impl Matrix, first: usize, scales: &mut [f64]) -> Self {
+    /// Packs the rows from `first` on, and sets their scales. The entries that lead to other blocks are returned, since
+    /// their scales are not known yet. `left` is a buffer.
+    fn pack(matrix: &impl Matrix, first: usize, scales: &mut [f64], left: &mut Vec<Entry>) -> (Self, Vec<Entry>) {
         let row_sums = matrix.row_sums()[first..][..scales.len()].to_vec();
-        let (mut packets, mut links) = (Vec::with_capacity(scales.len() * 3 / 2), Vec::new());
-        let (mut entries, mut left) = (Vec::new(), Vec::new());
-        for (row, scale) in scales.iter_mut().enumerate() {
-            entries.clear();
-            matrix.off_diagonal(first + row, &mut entries);
-            let diagonal = row_sums[row] - entries.iter().map(|entry| entry.1).sum::<f64>();
-            let shrink = f64::from(RELAXATION) / diagonal;
-            *scale = shrink.sqrt().recip();
+        let (mut diagonal, mut outside, mut count) = (row_sums.clone(), Vec::new(), 0);
+        matrix.off_diagonal(first..first + scales.len(), |row, column, value| {
+            let (row, offset) = (row - first, (column as usize).wrapping_sub(first));
+            let entry = Entry { row: row as u16, column, value };
+            diagonal[row] -= value;
+            if offset >= BLOCK {
+                outside.push(entry);
+            }
+            // Half of the entries are to the left, so a branch on that would be mispredicted.
+            match left.get_mut(count) {
+                Some(slot) => *slot = entry,
+                None => left.push(entry),
+            }
+            count += usize::from(offset < row);
+        });
+        let left = &left[..count];
+        let inverses: Vec<f64> = diagonal.iter().map(|diagonal| (f64::from(RELAXATION) / diagonal).sqrt()).collect();
+        scales.iter_mut().zip(&inverses).for_each(|(scale, inverse)| *scale = inverse.recip());
 
-            if left.len() < entries.len() + WIDTH {
-                left.resize(entries.len() + WIDTH, (0, 0.0));
-            }
-            let mut count = 0;
-            for &(column, value) in &entries {
-                let (offset, value) = ((column as usize).wrapping_sub(first), (value * shrink) as f32);
-                if offset >= BLOCK {
-                    links.push(Link { row: row as u16, column, value });
-                }
-                left[count] = (offset as u16, value);
-                count += usize::from(offset < row);
-            }
-            // Padding points at distinct rows that are long done, so that no sweep waits for it.
-            for slot in 0..WIDTH {
-                left[count + slot] = (row.saturating_sub(64 + slot) as u16, 0.0);
-            }
-            packets.extend(left.as_chunks::<WIDTH>().0[..count.div_ceil(WIDTH)].iter().map(|chunk| Packet {
-                row: row as u16,
-                columns: chunk.map(|entry| entry.0),
-                values: chunk.map(|entry| entry.1),
-            }));
+        let mut slots = vec![0u32; scales.len()];
+        left.iter().for_each(|entry| slots[local(entry.row)] += 1);
+        let total = slots.iter().map(|&count| (count as usize).div_ceil(WIDTH)).sum::<usize>();
+        let (mut packets, mut filled) = (vec![Packet::padding(0); total + 2], 0);
+        for (row, slot) in slots.iter_mut().enumerate() {
+            // Two are written whatever the row needs, which again saves a branch.
+            let needed = (*slot as usize).div_ceil(WIDTH);
+            packets[filled..filled + needed.max(2)].fill(Packet::padding(row));
+            (*slot, filled) = ((filled * WIDTH) as u32, filled + needed);
         }
-        Self { packets, links, row_sums }
-    }
-
-    fn make_symmetric(&mut self, first: usize, scales: &[f64]) {
-        let own = &scales[first..][..self.row_sums.len()];
-        let inverses: Vec<f64> = own.iter().map(|scale| scale.recip()).collect();
-        for packet in &mut self.packets {
-            let scale = own[local(packet.row)];
-            for (value, &column) in packet.values.iter_mut().zip(&packet.columns) {
-                *value *= (scale * inverses[local(column)]) as f32;
-            }
+        packets.truncate(total);
+        for entry in left {
+            let (slot, column) = (&mut slots[local(entry.row)], entry.column as usize - first);
+            let (packet, place) = (&mut packets[*slot as usize / WIDTH], *slot as usize % WIDTH);
+            packet.columns[place] = column as u16;
+            packet.values[place] = (entry.value * inverses[local(entry.row)] * inverses[column]) as f32;
+            *slot += 1;
         }
-        for link in &mut self.links {
-            link.value *= (own[local(link.row)] / scales[link.column as usize]) as f32;
-        }
+        (Self { packets, links: Vec::new(), row_sums }, outside)
     }
 
     pub fn len(&self) -> usize {
@@ -153,36 +169,44 @@ pub fn sweep_forward(block: &Block, y: &mut Slab) {
 pub fn sweep_backward(block: &Block, y: &mut Slab) {
     for packet in block.packets.iter().rev() {
         let known = y[local(packet.row)];
-        for (&column, &value) in packet.columns.iter().zip(&packet.values) {
-            y[local(column)] -= known * value;
+        for slot in 0..WIDTH {
+            y[local(packet.columns[slot])] -= known * packet.values[slot];
         }
     }
 }
 
-/// The rows of `load − A x` for the block that starts at `first`, in `f64` and from differences of `x`.
+/// Subtracts this block's rows of `A x` from `residual`, in `f64` and from differences of `x`.
 #[multiversion(targets("x86_64+avx+avx2"))]
-pub fn residual(block: &Block, first: usize, scales: &[f64], load: &[Lanes], x: &[Lanes]) -> Vec<Lanes> {
+pub fn subtract_product<const N: usize>(
+    block: &Block,
+    first: usize,
+    scales: &[f64],
+    x: &[Lanes<N>],
+    residual: &mut [Lanes<4>; BLOCK],
+) {
     let rows = first..first + block.row_sums.len();
-    let (own, own_scales) = (&x[rows.clone()], &scales[rows.clone()]);
-    let mut residual: Vec<Lanes> =
-        load[rows].iter().zip(own).zip(&block.row_sums).map(|((load, x), &sum)| load - x * sum).collect();
-    // A cold start has no differences.
-    if own.iter().any(|x| *x != own[0]) {
-        for packet in &block.packets {
-            let row = local(packet.row);
-            let (here, scale, mut total) = (own[row], own_scales[row], Lanes::zeros());
-            for (&column, &value) in packet.columns.iter().zip(&packet.values) {
-                let column = local(column);
-                let flux = (own[column] - here) * (f64::from(value) * scale * own_scales[column]);
-                residual[column] += flux;
-                total += flux;
-            }
-            residual[row] -= total;
+    let (own, own_scales) = (&x[rows.clone()], &scales[rows]);
+    for packet in &block.packets {
+        let row = local(packet.row);
+        let (here, scale, mut total) = (padded(&own[row]), own_scales[row], Lanes::zeros());
+        for slot in 0..WIDTH {
+            let column = local(packet.columns[slot]);
+            let flux = (padded(&own[column]) - here) * (f64::from(packet.values[slot]) * scale * own_scales[column]);
+            residual[column] += flux;
+            total += flux;
         }
+        residual[row] -= total;
     }
     for link in &block.links {
         let (row, column) = (local(link.row), link.column as usize);
-        residual[row] -= (x[column] - own[row]) * (f64::from(link.value) * own_scales[row] * scales[column]);
+        residual[row] -= padded(&(x[column] - own[row])) * (f64::from(link.value) * own_scales[row] * scales[column]);
     }
-    residual
+    residual.iter_mut().zip(own).zip(&block.row_sums).for_each(|((residual, x), &sum)| *residual -= padded(x) * sum);
+}
+
+/// Fills up with zeros, to the width of a SIMD register.
+#[inline(always)]
+pub fn padded<const N: usize>(lanes: &Lanes<N>) -> Lanes<4> {
+    let lane = |k: usize| if k < N { lanes[k] } else { 0.0 };
+    Lanes::<4>::new(lane(0), lane(1), lane(2), lane(3))
 }

@@ -1,5 +1,7 @@
 use super::*;
 
+type Lanes = super::Lanes<4>;
+
 /// `I + stiffness · Δ²` on a ring, whose Fourier modes are its eigenvectors.
 struct Ring {
     sums: Vec<f64>,
@@ -11,11 +13,13 @@ impl Matrix for Ring {
         &self.sums
     }
 
-    fn off_diagonal(&self, row: usize, entries: &mut Vec<(u32, f64)>) {
+    fn off_diagonal(&self, rows: Range<usize>, mut visit: impl FnMut(usize, u32, f64)) {
         let n = self.sums.len();
         // One entry comes in two halves, to exercise repeated columns.
         let stencil = [(n - 2, 1.0), (n - 1, -4.0), (1, -2.0), (1, -2.0), (2, 1.0)];
-        entries.extend(stencil.map(|(shift, value)| (((row + shift) % n) as u32, value * self.stiffness)));
+        for row in rows {
+            stencil.iter().for_each(|(shift, value)| visit(row, ((row + shift) % n) as u32, value * self.stiffness));
+        }
     }
 }
 
@@ -27,7 +31,7 @@ fn solve_modes(n: usize, stiffness: f64, conditioning: Conditioning) -> (f64, bo
     let load: Vec<Lanes> = exact.iter().map(|x| x.component_mul(&eigenvalues)).collect();
     let mut solver = Solver::new(Ring { sums: vec![1.0; n], stiffness }, conditioning).unwrap();
     let mut solution = vec![Lanes::zeros(); n];
-    solver.solve(&load, &mut solution, Lanes::repeat(1e-5)).unwrap();
+    solver.improve(&load, &mut solution, Lanes::repeat(1e-5)).unwrap();
     let error = solution.iter().zip(&exact).map(|(a, b)| (a - b).amax()).fold(0.0, f64::max);
     (error, matches!(solver.preconditioner, Preconditioner::Ssor(_)))
 }
@@ -50,6 +54,6 @@ fn an_indefinite_system_is_an_error() {
     let ring = Ring { sums: vec![1.0; 100], stiffness: -1.0 };
     let load: Vec<Lanes> = (0..100).map(|row| Lanes::repeat(f64::from(row))).collect();
     let outcome =
-        Solver::new(ring, Conditioning::Mild).unwrap().solve(&load, &mut [Lanes::zeros(); 100], Lanes::repeat(1e-6));
+        Solver::new(ring, Conditioning::Mild).unwrap().improve(&load, &mut [Lanes::zeros(); 100], Lanes::repeat(1e-6));
     assert!(outcome.unwrap_err().to_string().contains("did not converge"));
 }

@@ -20,6 +20,21 @@ pub struct Blocks {
     faces: Vec<Vec<Range<u32>>>,
 }
 
+pub struct Block<'a> {
+    pub vertices: Range<usize>,
+    /// The faces from the first that uses this block to the first that uses the next.
+    pub home: Range<usize>,
+    runs: &'a [Range<u32>],
+}
+
+impl<'a> Block<'a> {
+    /// The faces that touch the block, in order.
+    #[inline(always)]
+    pub fn faces(&self) -> impl Iterator<Item = usize> + use<'a> {
+        self.runs.iter().flat_map(|run| run.start as usize..run.end as usize)
+    }
+}
+
 impl Blocks {
     pub fn new(vertex_count: usize, triangles: &[[u32; 3]]) -> Self {
         let runs = |(chunk, triangles): (usize, &[[u32; 3]])| {
@@ -53,9 +68,12 @@ impl Blocks {
         self.faces.len()
     }
 
-    /// The faces that touch a block, in order.
-    pub fn faces(&self, block: usize) -> impl Iterator<Item = usize> {
-        self.faces[block].iter().flat_map(|run| run.start as usize..run.end as usize)
+    pub fn get(&self, block: usize) -> Block<'_> {
+        let first_face = |block: usize| Some(self.faces.get(block)?.first()?.start as usize);
+        let runs = &self.faces[block];
+        let home = first_face(block).unwrap_or(0)
+            ..first_face(block + 1).or(runs.last().map(|run| run.end as usize)).unwrap_or(0);
+        Block { vertices: block * BLOCK..self.vertex_count.min((block + 1) * BLOCK), home, runs }
     }
 
     /// For each vertex, folds in what `per_corner` gives its corners, starting from zero.

@@ -1,8 +1,10 @@
 //! Triangles with their edges linked: what cleaning works on, before the surface is cut into smooth pieces.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
-use super::blocks::Blocks;
+use super::blocks::{BLOCK, Block, Blocks};
 use super::edges::{Edges, Side};
 use super::triangle::{Triangle, at_corners};
 use crate::Vec3;
@@ -89,6 +91,15 @@ impl Complex {
         T: bytemuck::Zeroable + std::ops::AddAssign + Send,
     {
         self.blocks.fold(&self.triangles, per_corner, |total, value| *total += value)
+    }
+
+    /// The blocks that hold some vertices, cut down to those.
+    pub fn blocks_in(&self, vertices: Range<usize>) -> impl Iterator<Item = Block<'_>> {
+        (vertices.start / BLOCK..vertices.end.div_ceil(BLOCK)).map(move |index| {
+            let mut block = self.blocks.get(index);
+            block.vertices = block.vertices.start.max(vertices.start)..block.vertices.end.min(vertices.end);
+            block
+        })
     }
 
     /// The next corner anticlockwise around the same vertex, unless a cut is in the way or the vertex is a tip.

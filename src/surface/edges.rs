@@ -139,6 +139,21 @@ impl Edges {
         self.mate(side) <= side
     }
 
+    /// The size of the fan around a corner, if it closes within `MOST` faces.
+    ///
+    /// A walk of fixed length has no branch to mispredict, so the processor overlaps those of several vertices.
+    #[inline(always)]
+    pub fn small_closed_fan<const MOST: usize>(&self, first: Side) -> Option<usize> {
+        let (mut corner, mut returns, mut cuts) = (first, 0u32, 0);
+        for step in 0..MOST {
+            let link = corner.previous().get(&self.links);
+            corner = Side(link & !CUT);
+            cuts |= link & CUT;
+            returns |= u32::from(corner == first) << step;
+        }
+        (cuts == 0 && returns != 0).then_some(returns.trailing_zeros() as usize + 1)
+    }
+
     pub fn cut(&mut self, side: Side) {
         for side in [side, self.mate(side)] {
             self.links[side.face()][side.corner()] |= CUT;
@@ -151,10 +166,11 @@ impl Edges {
         let chunk = |k: usize| {
             let mut found = Vec::new();
             for face in k * BLOCK..faces.min((k + 1) * BLOCK) {
-                for side in Side::of(face) {
-                    if test(side) {
-                        found.push(side);
-                    }
+                let [a, b, c] = Side::of(face);
+                // Most searches find next to nothing, and pay for one branch a face.
+                let passed = [test(a), test(b), test(c)];
+                if passed[0] | passed[1] | passed[2] {
+                    found.extend([a, b, c].into_iter().filter(|side| passed[side.corner()]));
                 }
             }
             found
@@ -171,15 +187,15 @@ impl Edges {
 /// Lists the sides whose lower vertex is in `block`.
 fn collect_uses(triangles: &[[u32; 3]], blocks: &Blocks, block: usize, uses: &mut Vec<Use>) {
     uses.clear();
-    blocks.faces(block).for_each(|face| {
-        let [a, b, c] = triangles[face];
-        for (side, (from, to)) in Side::of(face).into_iter().zip([(a, b), (b, c), (c, a)]) {
+    for face in blocks.get(block).faces() {
+        let ([a, b, c], [ab, bc, ca]) = (triangles[face], Side::of(face));
+        for (side, from, to) in [(ab, a, b), (bc, b, c), (ca, c, a)] {
             let low = from.min(to) as usize;
             if low / BLOCK == block {
                 uses.push(Use { low: (low % BLOCK) as u16, ascends: from < to, high: from.max(to), side });
             }
         }
-    });
+    }
 }
 
 fn counting_sort(items: &[Use], sorted: &mut Vec<Use>, key: impl Fn(&Use) -> usize) {

@@ -12,7 +12,10 @@ use super::flag;
 /// Splits the vertices that have several fans, and tips into single corners. Returns the first corner of each fan.
 pub fn separate(complex: &mut Complex, cuts: &[Side], tip_rows: &[u32]) -> Vec<Side> {
     let firsts = complex.first_corners(cuts);
-    let fan_size = |vertex: usize| complex.fan_from(firsts[vertex]).count();
+    let fan_size = |vertex: usize| {
+        let small = complex.edges.small_closed_fan::<8>(firsts[vertex]);
+        small.unwrap_or_else(|| complex.fan_from(firsts[vertex]).count())
+    };
     if tip_rows.is_empty() && sum(firsts.len(), fan_size) == 3 * complex.triangles.len() {
         return firsts;
     }

@@ -22,6 +22,8 @@ mod winding;
 
 use std::ops::Deref;
 
+use rayon::prelude::*;
+
 pub use blocks::sum;
 pub use clean::{Cleaned, Cleaning, Defects, Unusable, clean};
 pub use complex::{Complex, NONE, pick};
@@ -61,6 +63,7 @@ pub struct Surface {
 impl Deref for Surface {
     type Target = Complex;
 
+    #[inline(always)]
     fn deref(&self) -> &Complex {
         &self.complex
     }
@@ -117,11 +120,23 @@ impl Surface {
     #[inline(always)]
     pub fn hinge(&self, side: Side) -> Option<Side> {
         let [from, to] = self.ends(side);
-        self.edges.twin(side).filter(|&twin| self.ends(twin) == [to, from])
+        self.edges.twin(side).filter(|&twin| (self.origin(twin) == to) & (self.origin(twin.next()) == from))
     }
 
     /// A third of the area of each node's faces.
     pub fn masses(&self) -> Vec<f64> {
         self.gather(|face| [self.triangle(face).area() / 3.0; 3])
     }
+}
+
+/// Scales a vector at each node to length 1. Where faces cancel exactly, the first of them decides.
+pub fn normalize(surface: &Surface, vectors: &mut [Vec3]) {
+    vectors.par_iter_mut().enumerate().for_each(|(node, vector)| {
+        let length = vector.norm();
+        if length.is_normal() {
+            *vector *= length.recip();
+        } else if let Some(corner) = surface.fan(node).next() {
+            *vector = surface.triangle(corner.face()).normal();
+        }
+    });
 }

@@ -28,6 +28,9 @@ const SMALLEST_EDGE: f64 = 1e-36;
 /// Flat faces that survive this many rounds of flips are dropped.
 const FLIP_ROUNDS: usize = 12;
 
+/// In a mesh of nothing but flat faces, a face must be thinner by this factor to count as one.
+const LAST_RESORT: f64 = 1e-6;
+
 pub struct Repaired {
     pub complex: Complex,
     /// One side of each edge that is cut.
@@ -51,6 +54,12 @@ enum Flat {
 }
 
 pub fn repair(points: &[Vec3], input: &[[u32; 3]]) -> Repaired {
+    let repaired = repair_within(points, input, 1.0);
+    if repaired.sources.is_empty() { repair_within(points, input, LAST_RESORT) } else { repaired }
+}
+
+/// `strictness` scales the heights below which a face is flat.
+fn repair_within(points: &[Vec3], input: &[[u32; 3]], strictness: f64) -> Repaired {
     let mut sources = order::along_morton_curve(points, input);
     let mut triangles = pick(input, &sources);
     let (mut joined, mut repeated, mut flipped, mut round) = (None::<Sets>, 0, 0, 0);
@@ -62,7 +71,7 @@ pub fn repair(points: &[Vec3], input: &[[u32; 3]]) -> Repaired {
         let mut joins = stitch::matching_ends(&complex, &cuts);
         let mut caps = Vec::new();
         if repeats.is_empty() && joins.is_empty() {
-            for (face, flat) in flat_faces(&complex) {
+            for (face, flat) in flat_faces(&complex, strictness) {
                 match flat {
                     Flat::Needle(short) => joins.push(complex.ends(Side::new(face, short))),
                     Flat::Cap(long) => caps.push(Side::new(face, long)),
@@ -122,13 +131,13 @@ fn repeats(complex: &Complex, sources: &[u32]) -> Vec<usize> {
     suspects.chunk_by(|a, b| a.0 == b.0).flat_map(|copies| &copies[1..]).map(|copy| copy.2).collect()
 }
 
-fn flat_faces(complex: &Complex) -> Vec<(usize, Flat)> {
+fn flat_faces(complex: &Complex, strictness: f64) -> Vec<(usize, Flat)> {
     let faces = (0..complex.triangles.len()).into_par_iter();
-    faces.filter_map(|face| Some((face, flatness(&complex.triangle(face))?))).collect()
+    faces.filter_map(|face| Some((face, flatness(&complex.triangle(face), strictness)?))).collect()
 }
 
 #[inline(always)]
-fn flatness(triangle: &Triangle) -> Option<Flat> {
+fn flatness(triangle: &Triangle, strictness: f64) -> Option<Flat> {
     let squares = triangle.squared_lengths();
     let (cross, size) = (triangle.cross.norm_squared(), squares[0] + squares[1] + squares[2]);
     if cross > (CAP * size).powi(2) + SMALLEST_EDGE.powi(4) {
@@ -137,7 +146,7 @@ fn flatness(triangle: &Triangle) -> Option<Flat> {
     let mut by_length = [0, 1, 2];
     by_length.sort_by(|&a, &b| squares[a].total_cmp(&squares[b]));
     let [shortest, _, longest] = by_length.map(|side| squares[side].sqrt());
-    let height = cross.sqrt() / longest;
+    let height = cross.sqrt() / longest / strictness;
     if shortest <= SMALLEST_EDGE {
         Some(Flat::Needle(by_length[0]))
     } else if height <= CAP * longest && shortest >= (CAP_SIDE * height).max(NEEDLE * longest) {
@@ -156,7 +165,7 @@ fn flip_caps(
     triangles: &mut [[u32; 3]],
     sources: &mut [u32],
 ) -> usize {
-    let is_flat = |rows: [u32; 3]| flatness(&Triangle::new(at_corners(&complex.positions, rows))).is_some();
+    let is_flat = |rows: [u32; 3]| flatness(&Triangle::new(at_corners(&complex.positions, rows)), 1.0).is_some();
     let (mut touched, mut mended) = (HashSet::new(), 0);
     for &side in caps {
         let mate = complex.edges.mate(side);

@@ -45,7 +45,7 @@ impl Triangle {
     #[inline(always)]
     pub fn angles(&self) -> [f64; 3] {
         let [a, b, c] = self.cotangents();
-        let [a, b, c, _] = f32x4::ONE.atan2(f32x4::from([a as f32, b as f32, c as f32, 0.0])).to_array();
+        let [a, b, c, _] = (f32x4::FRAC_PI_2 - f32x4::from([a as f32, b as f32, c as f32, 0.0]).atan()).to_array();
         [a.into(), b.into(), c.into()]
     }
 

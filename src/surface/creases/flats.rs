@@ -2,6 +2,8 @@
 //!
 //! An exporter fills a plane with a few large triangles, and covers what is curved with narrow strips.
 
+use rayon::prelude::*;
+
 use super::{Bends, chord, holds};
 use crate::surface::{NONE, Side};
 
@@ -30,17 +32,19 @@ struct Plane {
 /// Adds to the sorted `creases`.
 pub fn add_outlines(bends: &Bends, mut creases: Vec<Side>) -> Vec<Side> {
     let (edges, coplanar, noticeable) = (&bends.complex.edges, chord(COPLANAR), chord(NOTICEABLE));
-    let seeds = edges.select(|side| {
-        let [here, next, previous] = [side, side.next(), side.previous()].map(|side| side.get(&bends.chords));
-        (here < coplanar) & (next.max(previous) > noticeable) && edges.twin(side).is_some()
-    });
+    let is_seed = |&(face, &[a, b, c]): &(usize, &[f32; 3])| {
+        let is_flat_hinge = |side: Side| side.get(&bends.chords) < coplanar && edges.twin(side).is_some();
+        ((a > noticeable) | (b > noticeable) | (c > noticeable)) & ((a < coplanar) | (b < coplanar) | (c < coplanar))
+            && Side::of(face).into_iter().any(is_flat_hinge)
+    };
+    let seeds: Vec<usize> = bends.chords.par_iter().enumerate().filter(is_seed).map(|(face, _)| face).collect();
     if seeds.is_empty() {
         return creases;
     }
     let (mut planes, mut plane_of) = (Vec::new(), vec![NONE; bends.chords.len()]);
     for seed in seeds {
-        if plane_of[seed.face()] == NONE {
-            planes.push(flood(bends, seed.face(), planes.len() as u32, &mut plane_of));
+        if plane_of[seed] == NONE {
+            planes.push(flood(bends, seed, planes.len() as u32, &mut plane_of));
         }
     }
     let plane_beyond = |side: Side| planes.get(plane_of[edges.mate(side).face()] as usize);
@@ -60,7 +64,8 @@ pub fn add_outlines(bends: &Bends, mut creases: Vec<Side>) -> Vec<Side> {
         let length = |side: Side| bends.complex.vector(side).norm();
         let is_wide = smooth().map(|side| length(side) * (limit - width_beyond(side)).signum()).sum::<f64>()
             >= if has_crease { 0.0 } else { 0.9 * smooth().map(length).sum::<f64>() };
-        let is_facet = |side: Side| has_crease && bends.degrees(side) > FACETED && plane_beyond(side).is_some();
+        let is_bounded = smooth().count() < plane.outline.len();
+        let is_facet = |side: Side| is_bounded && bends.degrees(side) > FACETED && plane_beyond(side).is_some();
         added.extend(smooth().filter(|&side| is_wide || is_facet(side)).map(|side| bends.owner(side)));
     }
     creases.extend(added);

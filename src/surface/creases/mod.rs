@@ -9,8 +9,8 @@ mod network;
 mod rivals;
 mod tips;
 
-use nalgebra::Vector3;
 use rayon::prelude::*;
+use wide::f32x4;
 
 use super::complex::Complex;
 use super::edges::Side;
@@ -65,13 +65,17 @@ struct Bends<'a> {
 impl<'a> Bends<'a> {
     fn new(complex: &'a Complex) -> Self {
         let faces = || (0..complex.triangles.len()).into_par_iter();
-        let normals: Vec<Vector3<f32>> =
-            faces().map(|face| complex.triangle(face).normal().map(|x| x as f32)).collect();
-        let chord =
-            |side: Side| (normals[complex.edges.twin(side).unwrap_or(side).face()] - normals[side.face()]).norm();
+        let normal = |face: usize| {
+            let normal = complex.triangle(face).normal();
+            f32x4::from([normal.x as f32, normal.y as f32, normal.z as f32, 0.0])
+        };
+        let normals: Vec<f32x4> = faces().map(normal).collect();
         let chords = |face: usize| {
+            let change = |side: Side| normals[complex.edges.twin(side).unwrap_or(side).face()] - normals[face];
             let [a, b, c] = Side::of(face);
-            [chord(a), chord(b), chord(c)]
+            let [x, y, z, _] = f32x4::transpose([change(a), change(b), change(c), f32x4::ZERO]);
+            let [a, b, c, _] = (x * x + y * y + z * z).sqrt().to_array();
+            [a, b, c]
         };
         Self { complex, chords: faces().map(chords).collect() }
     }

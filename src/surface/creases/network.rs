@@ -2,13 +2,16 @@
 
 use super::{Bends, holds};
 use crate::surface::sets::Sets;
-use crate::surface::{Side, unit};
+use crate::surface::{Bounds, Side, unit};
 
 /// Real creases close up or run to a border. Noise makes short twigs.
 const EDGES_PER_LOOSE_END: usize = 15;
 
 /// A smaller loop is a fold in a scan. A tetrahedron has this many edges.
 const SMALLEST_LOOP: usize = 6;
+
+/// A line of fewer edges from border to border must be this share of the mesh across, or it is a ragged rim.
+const SHORTEST_SPAN: f64 = 0.1;
 
 /// The most edges that a gap spans.
 const LONGEST_GAP: usize = 3;
@@ -49,23 +52,27 @@ pub fn lines(bends: &Bends, cuts: &[Side], mut candidates: Vec<Side>, bent: &[Si
     for ends in candidates.iter().map(|&side| complex.ends(side)) {
         let tally = tallies.entry(networks.find(ends[0])).or_default();
         tally.edges += 1;
+        tally.length += (complex.positions[ends[0] as usize] - complex.positions[ends[1] as usize]).norm();
         tally.loose_ends += ends.iter().filter(|&&end| after[end as usize] == 1 && !anchored[end as usize]).count();
         tally.anchored |= ends.iter().any(|&end| anchored[end as usize]);
     }
-    candidates.retain(|&side| tallies[&networks.find(complex.origin(side))].is_line());
+    let extent = Bounds::of(&complex.positions).extent();
+    candidates.retain(|&side| tallies[&networks.find(complex.origin(side))].is_line(extent));
     candidates
 }
 
 #[derive(Default)]
 struct Tally {
     edges: usize,
+    length: f64,
     loose_ends: usize,
     anchored: bool,
 }
 
 impl Tally {
-    fn is_line(&self) -> bool {
-        self.edges >= EDGES_PER_LOOSE_END * self.loose_ends && (self.anchored || self.edges >= SMALLEST_LOOP)
+    fn is_line(&self, extent: f64) -> bool {
+        let spans = self.anchored && self.length >= SHORTEST_SPAN * extent;
+        self.edges >= EDGES_PER_LOOSE_END * self.loose_ends && (spans || self.edges >= SMALLEST_LOOP)
     }
 }
 

@@ -36,3 +36,15 @@ fn a_cube_stays_a_cube() {
     assert_all_near(fine.points.iter().map(|point| point.add_scalar(-0.5).amax()), 0.5, 1e-6);
     assert_eq!(refined("--tol 1e-3", &unit_cube()).faces.len(), 12);
 }
+// Append to tests/cli/pitfalls/features.rs, with `use std::f64::consts::PI;` at its top.
+
+#[test]
+fn a_cad_cylinder_becomes_round_and_keeps_flat_caps() {
+    let fine = refined("--uniform --steps 3", &capped_cylinder(24, 2));
+    let (side, caps): (Vec<Point>, Vec<Point>) =
+        fine.points.iter().partition(|point| (1e-3..3.0 - 1e-3).contains(&point.z));
+    assert_all_near(side.iter().map(|point| point.xy().norm()), 1.0, 2e-3);
+    assert_all_near(caps.iter().map(|point| (point.z - 1.5).abs()), 1.5, 1e-3);
+    assert_all_near([fine.volume()], 3.0 * PI, 0.015);
+    assert!(fine.edge_uses().iter().all(|&uses| uses == 2));
+}
