@@ -65,8 +65,7 @@ pub fn run(options: &Input, inputs: Inputs, work: impl Fn(Task) -> Result<Report
                     .map_while(|index| Some((index, paths.get(index)?)));
                 // Sending fails once the reader of our output has gone.
                 jobs.map(|(index, path)| (index, allowance.within(weight(path), || process(path))))
-                    .try_for_each(|done| sender.send(done))
-                    .is_ok()
+                    .try_for_each(|done| sender.send(done).ok())
             });
         }
         let (mut waiting, mut due) = (BTreeMap::new(), 0);

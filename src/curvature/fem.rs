@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::principal::first_direction;
 use super::{Curvatures, Extras, uncertainty};
 use crate::Vec3;
-use crate::fem::{Elements, Projection, face_gradient, knob};
+use crate::fem::{Elements, Projection, face_gradient};
 use crate::normals::{Normals, Smoothed};
 use crate::solve::NotConverged;
 use crate::timing::stage;
@@ -54,7 +54,7 @@ pub fn mean_and_gauss(
     });
     let mut field = elements.lumped(&load);
     let typical = typical_curvature(elements, |node| field[node].x.powi(2) + field[node].y.abs());
-    projection.improve(&load, &mut field, Vector2::new(typical, typical * typical) * knob("TOLH", TOLERANCE))?;
+    projection.improve(&load, &mut field, Vector2::new(typical, typical * typical) * TOLERANCE)?;
 
     // The exact projection keeps each piece's integrals. A constant restores what the iteration left out.
     Ok(stage("loads", || {

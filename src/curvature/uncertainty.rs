@@ -5,9 +5,16 @@ use std::f64::consts::SQRT_2;
 use rayon::prelude::*;
 
 use super::fem::mean_and_gauss;
-use crate::fem::{Elements, Lengths, knob};
+use crate::fem::{Elements, Lengths};
 use crate::normals::Smoothed;
 use crate::solve::NotConverged;
+
+/// Smoothing less shows the noise that is left, and smoothing more shows the detail that is lost, but overstates it.
+/// Any share from 0.1 to 1 puts nine meshes in ten within a factor of 2.
+const SMOOTHER_SHARE: f64 = 0.4;
+
+/// Of averaging, since a single difference is zero wherever it changes sign.
+const ROUNDS: usize = 4;
 
 pub fn of_mean(
     elements: &Elements,
@@ -24,9 +31,9 @@ pub fn of_mean(
         mean_and_gauss(elements, &mut smoothed.projection, &smoothed.normals.of).map(|[mean, _]| mean)
     };
     let (sharper, smoother) = (mean_at(SQRT_2.recip())?, mean_at(SQRT_2)?);
-    let (lo, hi) = (knob("ULO", 1.0), knob("UHI", 1.0));
-    let square =
-        |(mean, sharper, smoother): (&f64, f64, f64)| lo * (sharper - mean).powi(2) + hi * (smoother - mean).powi(2);
+    let square = |(mean, sharper, smoother): (&f64, f64, f64)| {
+        (sharper - mean).powi(2) + SMOOTHER_SHARE * (smoother - mean).powi(2)
+    };
     let squares = (mean, sharper, smoother).into_par_iter().map(square).collect();
-    Ok(elements.blur(squares, 4).into_par_iter().map(f64::sqrt).collect())
+    Ok(elements.blur(squares, ROUNDS).into_par_iter().map(f64::sqrt).collect())
 }

@@ -8,7 +8,7 @@ use nalgebra::Vector2;
 
 use super::elements::Frame;
 use super::gradient::fundamental_forms;
-use super::{Elements, Projection, knob};
+use super::{Elements, Projection};
 use crate::Vec3;
 use crate::solve::NotConverged;
 use crate::surface::{normalize, sum, unit};
@@ -17,10 +17,20 @@ use crate::timing::stage;
 /// Faces that estimate how far normals turn within one.
 const SAMPLE: usize = 20_000;
 
+/// A solve must come within this times `turn^1.5`, since the error that the mesh leaves falls about that fast. At ten
+/// times tighter, no error that we measured changes in its second digit.
+const TOLERANCE: f64 = 0.018;
+
+/// Above this turn, in radians, that error is in proportion to the turn itself.
+const COARSE: f64 = 0.05;
+
+/// In radians, whatever the noise.
+const LOOSEST: f64 = 2e-3;
+
 pub struct Corrector<'a> {
     elements: &'a Elements<'a>,
     /// How near a solve must come, in radians.
-    pub tolerance: f64,
+    tolerance: f64,
     /// The root-mean-square angle between the rough normals and the faces.
     pub turn: f64,
 }
@@ -36,8 +46,7 @@ impl<'a> Corrector<'a> {
         };
         let total = sum(surface.face_count().div_ceil(stride), square);
         let turn = (total.x / total.y).sqrt();
-        let tolerance = (knob("TOL", 4e-3) * turn * (turn / 0.05).sqrt().min(1.0)).clamp(1e-12, knob("TOLMAX", 2e-3));
-        Self { elements, tolerance, turn }
+        Self { elements, tolerance: (TOLERANCE * turn * turn.min(COARSE).sqrt()).clamp(1e-12, LOOSEST), turn }
     }
 
     /// Replaces `normals` by the projection of the faces' normals, each corrected to second order with their help.
@@ -91,8 +100,9 @@ fn tilt(frame: &Frame, [first, second, third]: [f64; 3]) -> Vec3 {
     // No tilt can cancel a net rise around the face. Long sides take the blame for it, as their rule errs most.
     // A side's squared length is in proportion to the cotangents at its ends.
     let [a, b, c] = frame.cotangents;
-    let excess = (first + second + third) / (2.0 * (a + b + c));
-    let tilt = frame.gradients[1] * (third - excess * (c + a)) - frame.gradients[0] * (first - excess * (a + b));
+    let ([at_b, at_c], per_total) = (frame.gradients, 0.5 / (a + b + c));
+    let blame = (at_c * (c + a) - at_b * (a + b)) * per_total;
+    let tilt = at_c * third - at_b * first - blame * (first + second + third);
     // On a sliver the tilt is ill-determined, so it is held to one radian.
     if tilt.norm_squared() > frame.area * frame.area { unit(tilt) * frame.area } else { tilt }
 }

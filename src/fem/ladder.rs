@@ -3,11 +3,9 @@
 //! While smoothing removes noise, each rung of a ladder changes the normals less than the one before. Once it starts
 //! to remove shape, each changes them more. The first turn is taken, as a later one may flatten a coarse model.
 
-use std::collections::HashSet;
-
 use rayon::prelude::*;
 
-use super::{Corrector, Elements, Jump, Projection, knob};
+use super::{Corrector, Elements, Jump, Projection};
 use crate::Vec3;
 use crate::solve::{Conditioning, NotConverged};
 use crate::surface::{Surface, pick};
@@ -22,7 +20,7 @@ const RUNGS: usize = 8;
 const LENGTHS_ACROSS: f64 = 15.0;
 
 /// A large piece is judged on this many patches, each of this many nodes.
-const PATCHES: usize = 12;
+const PATCHES: usize = 8;
 const PATCH_NODES: usize = 2000;
 
 /// Only a patch's core is measured, since its rim lacks neighbours.
@@ -42,7 +40,11 @@ pub fn smoothing_at(height: f64) -> f64 {
 /// For each piece, the height at which smoothing changes its normals least.
 pub fn heights(surface: &Surface, rough: &[Vec3]) -> Result<Vec<f64>, NotConverged> {
     let mut members = vec![Vec::new(); surface.pieces.count];
-    surface.pieces.of.iter().zip(0..).for_each(|(&piece, node)| members[piece as usize].push(node));
+    let mut first = 0;
+    for run in surface.pieces.of.chunk_by(|a, b| a == b) {
+        members[run[0] as usize].extend(first..first + run.len() as u32);
+        first += run.len() as u32;
+    }
     let height = |nodes: &Vec<u32>| {
         let fits = |&rung: &usize| LENGTHS_ACROSS * smoothing_at(rung as f64 - 1.0) <= (nodes.len() as f64).sqrt();
         match (0..RUNGS).take_while(fits).count() {
@@ -61,21 +63,26 @@ struct Sample {
 
 impl Sample {
     fn new(surface: &Surface, piece: &[u32], rough: &[Vec3]) -> Self {
-        let (mut nodes, core) =
-            if piece.len() <= PATCHES * PATCH_NODES { (piece.to_vec(), None) } else { patches(surface, piece) };
+        let (mut nodes, mut roles) = (Vec::new(), Vec::new());
+        if piece.len() > PATCHES * PATCH_NODES {
+            (nodes, roles) = patches(surface, piece);
+        } else {
+            nodes.extend(piece);
+        }
         nodes.sort_unstable();
         // Each face is found from its first corner.
         let corners = nodes.iter().flat_map(|&node| surface.fan(node as usize)).filter(|corner| corner.corner() == 0);
         let mut faces: Vec<usize> = corners.map(|corner| corner.face()).collect();
         faces.sort_unstable();
-        let local = |node: u32| nodes.binary_search(&node).ok().map(|index| index as u32);
-        let inside = |face: usize| {
-            let [a, b, c] = surface.triangles[face];
-            Some([local(a)?, local(b)?, local(c)?])
-        };
-        let sample = Surface::new(&pick(&surface.positions, &nodes), faces.into_iter().filter_map(inside).collect());
+        let mut triangles: Vec<[u32; 3]> = faces.into_iter().map(|face| surface.triangles[face]).collect();
+        let role = |node: &u32| roles.get(*node as usize).copied().unwrap_or(Role::Core);
+        triangles.retain(|triangle| triangle.iter().all(|node| role(node) != Role::Outside));
+        for node in triangles.as_flattened_mut() {
+            *node = nodes.partition_point(|other| other < node) as u32;
+        }
+        let sample = Surface::new(&pick(&surface.positions, &nodes), triangles);
         let originals = pick(&nodes, &sample.rows);
-        let in_core = originals.iter().map(|node| core.as_ref().is_none_or(|core| core.contains(node))).collect();
+        let in_core = originals.iter().map(|node| role(node) == Role::Core).collect();
         Self { surface: sample, rough: pick(rough, &originals), in_core }
     }
 
@@ -98,14 +105,11 @@ impl Sample {
             let above = normals_at(rung)?;
             let square = elements.mean(|node| in_core(node) * (above[node] - below[node]).norm_squared());
             let step = (square / elements.mean(in_core)).sqrt();
-            if knob("DUMP", 0.0) > 0.0 {
-                eprintln!("step {} {} {}", rung, step, corrector.turn);
-            }
             steps.push(step.ln());
             match steps[..] {
-                _ if step <= knob("SETTLED", SETTLED) * corrector.turn => return Ok(rung as f64 - 1.0),
+                _ if step <= SETTLED * corrector.turn => return Ok(rung as f64 - 1.0),
                 [least, last] if last >= least => {
-                    return Ok((1.0 - (last - least) / knob("GROW", CLEAN_GROWTH).ln()).max(0.0) / 2.0);
+                    return Ok((1.0 - (last - least) / CLEAN_GROWTH.ln()).max(0.0) / 2.0);
                 }
                 [.., before, least, last] if last >= least => {
                     // The vertex of the parabola through the three steps.
@@ -118,18 +122,29 @@ impl Sample {
     }
 }
 
-/// The nodes of patches that are spread evenly over a piece, and those in their cores.
-fn patches(surface: &Surface, piece: &[u32]) -> (Vec<u32>, Option<HashSet<u32>>) {
-    let (mut nodes, mut core, mut taken) = (Vec::new(), HashSet::new(), HashSet::new());
+#[derive(Clone, Copy, PartialEq)]
+enum Role {
+    Outside,
+    Rim,
+    Core,
+}
+
+/// The nodes of patches that are spread evenly over a piece, and the role of each node of the surface.
+fn patches(surface: &Surface, piece: &[u32]) -> (Vec<u32>, Vec<Role>) {
+    let (mut nodes, mut roles) = (Vec::new(), vec![Role::Outside; surface.node_count()]);
     for seed in (0..PATCHES).map(|k| piece[(2 * k + 1) * piece.len() / (2 * PATCHES)]) {
         let (start, mut next) = (nodes.len(), nodes.len());
-        nodes.extend(taken.insert(seed).then_some(seed));
+        let mut take = |node: u32, nodes: &mut Vec<u32>| {
+            if roles[node as usize] == Role::Outside {
+                roles[node as usize] = if nodes.len() - start < CORE_NODES { Role::Core } else { Role::Rim };
+                nodes.push(node);
+            }
+        };
+        take(seed, &mut nodes);
         while next < nodes.len() && nodes.len() - start < PATCH_NODES {
-            let node = nodes[next] as usize;
-            nodes.extend(surface.neighbours(node).filter(|&other| taken.insert(other)));
+            surface.neighbours(nodes[next] as usize).for_each(|other| take(other, &mut nodes));
             next += 1;
         }
-        core.extend(nodes[start..].iter().take(CORE_NODES));
     }
-    (nodes, Some(core))
+    (nodes, roles)
 }

@@ -21,10 +21,6 @@ pub use smoothing::{Lengths, Smoothing};
 use crate::solve::{Conditioning, Lanes, NotConverged, Solver};
 use crate::timing::stage;
 
-pub fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |value| value.parse().unwrap())
-}
-
 /// The system `M + J`, ready for any number of loads.
 pub struct Projection<'a> {
     solver: Solver<Jump<'a>>,

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::gradient::{Form, fundamental_forms};
 use super::ladder::{self, BASE};
-use super::{Elements, Jump, Projection, knob};
+use super::{Elements, Jump, Projection};
 use crate::Vec3;
 use crate::solve::{Conditioning, NotConverged};
 use crate::surface::unit;
@@ -56,28 +56,30 @@ impl Lengths {
         rough: &[Vec3],
         smoothing: Smoothing,
     ) -> Result<(Self, Option<Self>), NotConverged> {
-        let sizes = stage("assembly", || elements.local_sizes());
-        let heights = match smoothing {
-            Smoothing::MeshSizes(t) => return Ok((Self::new(elements, &sizes, |_| t), None)),
+        let sizes = || stage("assembly", || elements.local_sizes());
+        let (heights, sizes) = match smoothing {
+            Smoothing::MeshSizes(t) => return Ok((Self::new(elements, &sizes(), |_| t), None)),
             Smoothing::Length(length) => {
+                let sizes = sizes();
                 return Ok((Self::new(elements, &sizes, |node| (length / sizes[node]).max(BASE)), None));
             }
-            Smoothing::Auto => stage("smoothing", || ladder::heights(elements.surface, rough))?,
+            // The ladder's samples are too small to keep all threads busy.
+            Smoothing::Auto => stage("smoothing", || rayon::join(|| ladder::heights(elements.surface, rough), sizes)),
         };
+        let heights = heights?;
         let highest = heights.iter().copied().fold(0.0, f64::max);
         if highest == 0.0 {
             return Ok((Self::new(elements, &sizes, |_| BASE), None));
         }
         let flatness = stage("smoothing", || flatness(elements, rough, &sizes, ladder::smoothing_at(highest)));
-        let fade = knob("FADE", 2.0);
         let shifted = |shift: f64| {
             Self::new(elements, &sizes, |node| {
                 let height = heights[elements.surface.pieces.of[node] as usize];
                 // The shifts answer noise, so they fade out at the foot of the ladder, where there is none.
-                ladder::smoothing_at((height + (shift + flatness[node]) * (fade * height).min(1.0)).max(0.0))
+                ladder::smoothing_at((height + (shift + flatness[node]) * (2.0 * height).min(1.0)).max(0.0))
             })
         };
-        Ok((shifted(knob("UP", NORMALS_SHIFT)), Some(shifted(knob("DN", DERIVATIVES_SHIFT)))))
+        Ok((shifted(NORMALS_SHIFT), Some(shifted(DERIVATIVES_SHIFT))))
     }
 
     pub fn scaled(&self, factor: f64) -> Self {
@@ -98,7 +100,7 @@ impl Lengths {
 /// Smoothing costs detail only where the surface bends, so flat regions can take more of it, and tight ones less.
 fn flatness(elements: &Elements, rough: &[Vec3], sizes: &[f64], smoothing: f64) -> Vec<f64> {
     // Enough to see through the noise that this much smoothing answers.
-    let (surface, rounds) = (elements.surface, (knob("R0", 1.0) + knob("R1", 1.5) * smoothing * smoothing) as usize);
+    let (surface, rounds) = (elements.surface, (1.0 + 1.5 * smoothing * smoothing) as usize);
     let mut pilot = elements.blur(rough.to_vec(), rounds);
     pilot.par_iter_mut().for_each(|normal| *normal = unit(*normal));
     let square = |(form, size): (Form, &f64)| form.norm_squared() * size * size;

@@ -7,7 +7,6 @@ use multiversion::multiversion;
 use nalgebra::{Matrix2, Vector2};
 
 use crate::Vec3;
-use crate::fem::knob;
 
 pub const MAX_DEGREE: usize = 6;
 const MAX_TERMS: usize = coefficients(MAX_DEGREE);
@@ -17,6 +16,10 @@ const POWERS: usize = 16;
 
 /// A monomial is determined if this share of its square is not explained by the ones before it.
 const INDEPENDENT: f64 = 1e-7;
+
+/// Of the Gaussian weight, which is about 0.002 at the neighbourhood's rim. Steeper is better on exact vertices and
+/// worse on all others: at 2.5, the error of H is a third lower on those and 60 % higher on these.
+const FALLOFF: f64 = 1.5;
 
 pub const fn coefficients(degree: usize) -> usize {
     (degree + 1) * (degree + 2) / 2
@@ -58,7 +61,7 @@ pub fn fit(points: impl ExactSizeIterator<Item = Vec3> + Clone, degree: usize) -
     let count = points.len();
     // In these coordinates the points spread alike in all directions, however stretched the faces are.
     let spread = points.clone().map(|point| point.xy() * point.xy().transpose()).sum::<Matrix2<f64>>() / count as f64;
-    let spread = spread + Matrix2::identity() * (spread.trace() * *ISO + f64::MIN_POSITIVE);
+    let spread = spread + Matrix2::identity() * (spread.trace() * 1e-6 + f64::MIN_POSITIVE);
     let to_round = spread.cholesky().and_then(|factor| factor.l().try_inverse()).unwrap_or_else(Matrix2::identity);
     let degree = (1..=degree)
         .rev()
@@ -67,7 +70,7 @@ pub fn fit(points: impl ExactSizeIterator<Item = Vec3> + Clone, degree: usize) -
     let mut moments = Moments::default();
     for point in points {
         let at = to_round * point.xy();
-        add_point(&mut moments, degree, at, point.z, (-*FALL * at.norm_squared()).exp());
+        add_point(&mut moments, degree, at, point.z, (-FALLOFF * at.norm_squared()).exp());
     }
 
     let (factor, terms) = factorise(&moments, degree);
@@ -97,8 +100,6 @@ pub fn fit(points: impl ExactSizeIterator<Item = Vec3> + Clone, degree: usize) -
         ),
     }
 }
-static ISO: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| knob("ISO", 1e-6));
-static FALL: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| knob("FALL", 1.5));
 
 #[multiversion(targets("x86_64+avx+avx2"))]
 fn add_point(moments: &mut Moments, degree: usize, at: Vector2<f64>, height: f64, weight: f64) {

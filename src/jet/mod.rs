@@ -44,7 +44,7 @@ impl Jet {
     /// Fits every node over the plane of its `rough` normal, and keeps what `read` takes from the result.
     pub fn fit<T: Send>(self, surface: &Surface, rough: &[Vec3], read: impl Fn(Osculant) -> T + Sync) -> Vec<T> {
         let fit_node = |near: &mut Neighbourhood, node: usize| {
-            let wanted = (crate::fem::knob("JP", 2.0) * fit::coefficients(self.degree) as f64) as usize;
+            let wanted = 2 * fit::coefficients(self.degree);
             let nodes = near.grow(
                 surface,
                 rough,

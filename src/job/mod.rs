@@ -13,7 +13,7 @@ mod subdivision;
 use serde::Serialize;
 
 pub use columns::Column;
-pub use fields::{CurvatureDetails, CurvatureJob, NormalsJob};
+pub use fields::{CurvatureJob, NormalsJob};
 pub use info::{Info, info};
 pub use refinement::{Refinement, refine};
 pub use statistics::{Regions, SCALARS, Summary};

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::{Normals, Smoothed};
 use crate::Vec3;
-use crate::fem::{Elements, Lengths, Smoothing, knob};
+use crate::fem::{Elements, Lengths, Smoothing};
 use crate::jet::Jet;
 use crate::solve::NotConverged;
 use crate::surface::unit;
@@ -19,11 +19,11 @@ pub const JETS: [Jet; 2] = [Jet { degree: 4, rings: None }, Jet { degree: 6, rin
 
 /// How many times its own estimate a jet's variance is taken to be on clean data, since the outer points that it
 /// counts weigh little.
-const DOUBT: f64 = 16.0;
+const DOUBT: f64 = 8.0;
 
 /// The doubt grows with this power of the smoothing that the data called for. Contouring and voxels leave errors that
 /// neighbours share, so a jet follows them and its residual stays small.
-const DOUBT_POWER: i32 = 6;
+const DOUBT_POWER: i32 = 7;
 
 /// Of averaging: about the reach of a jet.
 const ROUNDS: usize = 6;
@@ -35,8 +35,7 @@ pub struct Blend<'a> {
 
 impl<'a> Blend<'a> {
     pub fn new(elements: &'a Elements<'a>, lengths: &Lengths) -> Self {
-        let (base, power) = (knob("DOUBT", DOUBT), knob("DP", DOUBT_POWER as f64) as i32);
-        let doubt = |(length, size): (&f64, f64)| base * (length / size / Smoothing::BASE).powi(power);
+        let doubt = |(length, size): (&f64, f64)| DOUBT * (length / size / Smoothing::BASE).powi(DOUBT_POWER);
         Self { elements, doubts: lengths.of.par_iter().zip(elements.local_sizes()).map(doubt).collect() }
     }
 

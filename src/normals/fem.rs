@@ -2,7 +2,7 @@
 
 use super::{Effort, Normals};
 use crate::Vec3;
-use crate::fem::{Corrector, Elements, Lengths, Projection, Smoothing, knob};
+use crate::fem::{Corrector, Elements, Lengths, Projection, Smoothing};
 use crate::solve::NotConverged;
 
 /// Data that calls for less smoothing than this, in mesh sizes, is nearly free of noise.
@@ -36,8 +36,8 @@ impl<'a> Smoothed<'a> {
         let (corrector, mut projection) = (Corrector::new(elements, &rough), lengths.projection(elements)?);
         let mut of = rough;
         // A second pass feeds on better normals. Under noise they are no better, and it only smooths twice.
-        if lengths.typical < knob("CLEAN", CLEAN) {
-            corrector.project(&mut projection, &mut of, knob("B1", FIRST_PASS_SLACK))?;
+        if lengths.typical < CLEAN {
+            corrector.project(&mut projection, &mut of, FIRST_PASS_SLACK)?;
         }
         corrector.project(&mut projection, &mut of, 1.0)?;
         corrector.polish(&mut projection, &mut of)?;

@@ -43,7 +43,11 @@ impl Weighting {
         match self {
             Self::Equal => [1.0; 3],
             Self::Angle => triangle.angles(),
-            Self::SineOverEdges => edge_products().map(|product| triangle.area() / product.powi(2)),
+            Self::SineOverEdges => {
+                let [a, b, c] = triangle.squared_lengths();
+                let common = triangle.area() / a / (b * c);
+                [common * b, common * c, common * a]
+            }
             Self::Area => [triangle.area(); 3],
             Self::OverEdges => edge_products().map(f64::recip),
             Self::OverRootEdges => edge_products().map(|product| product.sqrt().recip()),

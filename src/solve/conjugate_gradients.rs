@@ -11,6 +11,10 @@ use super::{Lanes, Start};
 
 type Wide = Lanes<4>;
 
+/// The residual bounds the error at every row, but on a stiff system it is rough, and overstates the error by up to the
+/// stiffness. Within this many tolerances, the error's energy may decide instead.
+const ROUGH_RESIDUAL: f64 = 300.0;
+
 /// The vectors that no other block reads.
 struct Work {
     correction: Box<Slab>,
@@ -43,6 +47,7 @@ pub fn solve<const N: usize>(
     let mut swept: Vec<Slab> = bytemuck::zeroed_vec(works.len());
 
     let (mut step, mut momentum, mut may_be_last) = (Wide::zeros(), Wide::zeros(), false);
+    let mut gains = Vec::new();
     for iteration in 0..=budget {
         let blocks = (&mut works, &mut swept, &matrix.blocks, matrix.error_weights.par_chunks(BLOCK));
         let [residual_square, error_square] = total(blocks.into_par_iter().map(|(work, swept, block, weights)| {
@@ -56,7 +61,8 @@ pub fn solve<const N: usize>(
         if !error_square.sum().is_finite() {
             return None;
         }
-        if error_square.max() <= load.len() as f64 {
+        let error = (error_square.max() / load.len() as f64).sqrt();
+        if error <= 1.0 || (error <= ROUGH_RESIDUAL && energy_left(&gains) <= matrix.energy_of_one) {
             let rows = (solution.par_chunks_mut(BLOCK), matrix.scales.par_chunks(BLOCK), &works);
             rows.into_par_iter().for_each(|(solution, scales, work)| work.finish(solution, scales, unit));
             return Some(iteration);
@@ -67,12 +73,19 @@ pub fn solve<const N: usize>(
         let blocks = works.par_iter_mut().zip(&matrix.blocks).enumerate();
         let [curvature, image_square] = total(blocks.map(|(k, (work, block))| work.apply(block, k, &swept)));
         step = ratio(residual_square, curvature);
+        gains.push(step.component_mul(&residual_square));
         // The next residual's square follows from orthogonality, which saves a pass.
         let next_square = step.component_mul(&step).component_mul(&image_square) - residual_square;
         momentum = ratio(next_square.sup(&Wide::zeros()), residual_square);
         may_be_last = error_square.component_mul(&momentum).max() <= load.len() as f64;
     }
     None
+}
+
+/// Estimates the error's energy in the worst lane, from how much each step took away: no more is left than the last
+/// fifth of them took. A short history tells nothing.
+fn energy_left(gains: &[Wide]) -> f64 {
+    if gains.len() < 15 { f64::INFINITY } else { gains[gains.len() * 4 / 5..].iter().sum::<Wide>().max() }
 }
 
 impl Work {
@@ -103,14 +116,14 @@ impl Work {
     /// Applies the operator to the direction. Returns the image's products with the direction and with itself.
     fn apply(&mut self, block: &Block, index: usize, swept: &[Slab]) -> [f32x4; 2] {
         let (own, rows) = (&swept[index], block.len().min(BLOCK));
-        for row in 0..rows {
-            self.image[row] = self.direction[row] - own[row] * (2.0 - RELAXATION);
+        for (row, &own) in own.iter().enumerate().take(rows) {
+            self.image[row] = self.direction[row] - own * (2.0 - RELAXATION);
         }
         block.add_links(swept.as_flattened(), &mut self.image);
         ssor::sweep_forward(block, &mut self.image);
         let (mut curvature, mut image_square) = (f32x4::ZERO, f32x4::ZERO);
-        for row in 0..rows {
-            let image = self.image[row] + own[row];
+        for (row, &own) in own.iter().enumerate().take(rows) {
+            let image = self.image[row] + own;
             self.image[row] = image;
             curvature += image * self.direction[row];
             image_square += image * image;

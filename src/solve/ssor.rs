@@ -67,6 +67,8 @@ pub struct Ssor {
     pub typical_scale: f64,
     /// Turns a row's squared preconditioned residual into an estimate of its squared error.
     pub error_weights: Vec<f32>,
+    /// `1ᵀ A 1` over the square of `typical_scale`. No error with less energy has a larger mean square.
+    pub energy_of_one: f64,
 }
 
 #[inline(always)]
@@ -93,7 +95,8 @@ impl Ssor {
         // The error of a smooth mode, the slowest kind, is its residual over the row sum.
         let weight = |(scale, sum): (&f64, &f64)| ((scale * typical_scale / sum).powi(2) as f32).min(1e20);
         let error_weights = scales.par_iter().zip(sums).map(weight).collect();
-        Self { blocks, scales, typical_scale, error_weights }
+        let energy_of_one = sums.iter().sum::<f64>() / typical_scale.powi(2);
+        Self { blocks, scales, typical_scale, error_weights, energy_of_one }
     }
 }
 

@@ -28,6 +28,10 @@ pub struct Block<'a> {
 }
 
 impl<'a> Block<'a> {
+    pub fn face_count(&self) -> usize {
+        self.runs.iter().map(|run| run.len()).sum()
+    }
+
     /// The faces that touch the block, in order.
     #[inline(always)]
     pub fn faces(&self) -> impl Iterator<Item = usize> + use<'a> {
@@ -91,8 +95,9 @@ impl Blocks {
                 }
             };
             for run in runs {
-                for face in run.start as usize..run.end as usize {
-                    let ([a, b, c], [at_a, at_b, at_c]) = (triangles[face], per_corner(face));
+                let faces = run.start as usize..run.end as usize;
+                for (&[a, b, c], face) in triangles[faces.clone()].iter().zip(faces) {
+                    let [at_a, at_b, at_c] = per_corner(face);
                     add(a, at_a);
                     add(b, at_b);
                     add(c, at_c);

@@ -2,12 +2,13 @@
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
+use bytemuck::Zeroable;
 use rayon::prelude::*;
 
 use super::blocks::{BLOCK, Blocks};
 
 /// A face's use of an edge, running from one corner to the next. It also stands for the corner that it starts at.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, bytemuck::Zeroable)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Zeroable)]
 pub struct Side(u32);
 
 impl Side {
@@ -67,7 +68,7 @@ pub struct Edges {
     links: Vec<[u32; 3]>,
 }
 
-#[derive(Clone, Copy, bytemuck::Zeroable)]
+#[derive(Clone, Copy, Zeroable)]
 struct Use {
     /// The lower vertex, counted from the start of its block.
     low: u16,
@@ -81,20 +82,21 @@ impl Edges {
         let links: Vec<AtomicU32> = vec![0; 3 * triangles.len()].into_iter().map(AtomicU32::new).collect();
         let link = |from: &Use, to: &Use, cut: u32| links[from.side.index()].store(to.side.0 | cut, Relaxed);
         (0..blocks.len()).into_par_iter().for_each_init(<[Vec<Use>; 2]>::default, |[uses, spare], block| {
-            collect_uses(triangles, blocks, block, uses);
-            // Two stable counting sorts bring the sides of an edge together without one unpredictable branch.
-            counting_sort(uses, spare, |item| item.high as usize % BLOCK);
-            counting_sort(spare, uses, |item| item.low as usize % BLOCK);
+            sort_uses(triangles, blocks, block, uses, spare);
             let alike = |a: &Use, b: &Use| (a.low == b.low) & (a.high as usize % BLOCK == b.high as usize % BLOCK);
-            for run in uses.chunk_by_mut(alike) {
-                if let [a, b] = run
-                    && a.high == b.high
-                    && a.ascends != b.ascends
+            let mut rest = &mut uses[..];
+            while let Some(first) = rest.first() {
+                if let [a, b, c, ..] = &*rest
+                    && (a.low == b.low) & (a.high == b.high) & (a.ascends != b.ascends) & !alike(a, c)
                 {
                     link(a, b, 0);
                     link(b, a, 0);
+                    rest = &mut rest[2..];
                     continue;
                 }
+                let run;
+                let length = rest.iter().take_while(|other| alike(first, other)).count();
+                (run, rest) = rest.split_at_mut(length);
                 run.sort_by_key(|item| item.high);
                 for ring in run.chunk_by(|a, b| a.high == b.high) {
                     let cut = if matches!(ring, [a, b] if a.ascends != b.ascends) { 0 } else { CUT };
@@ -184,31 +186,39 @@ impl Edges {
     }
 }
 
-/// Lists the sides whose lower vertex is in `block`.
-fn collect_uses(triangles: &[[u32; 3]], blocks: &Blocks, block: usize, uses: &mut Vec<Use>) {
-    uses.clear();
-    for face in blocks.get(block).faces() {
-        let ([a, b, c], [ab, bc, ca]) = (triangles[face], Side::of(face));
-        for (side, from, to) in [(ab, a, b), (bc, b, c), (ca, c, a)] {
-            let low = from.min(to) as usize;
-            if low / BLOCK == block {
-                uses.push(Use { low: (low % BLOCK) as u16, ascends: from < to, high: from.max(to), side });
-            }
+/// Lists the sides whose lower vertex is in `block`, with those of one edge together.
+///
+/// Two stable counting sorts do that without one unpredictable branch.
+fn sort_uses(triangles: &[[u32; 3]], blocks: &Blocks, block: usize, uses: &mut Vec<Use>, spare: &mut Vec<Use>) {
+    let (mut by_high, mut by_low) = ([0; BLOCK], [0; BLOCK]);
+    let (block, mut count) = (blocks.get(block), 0);
+    uses.resize(3 * block.face_count(), Use::zeroed());
+    let mut add = |side: Side, from: u32, to: u32| {
+        let (low, high) = (from.min(to) as usize, from.max(to));
+        if block.vertices.contains(&low) {
+            uses[count] = Use { low: (low % BLOCK) as u16, ascends: from < to, high, side };
+            count += 1;
+            by_high[high as usize % BLOCK] += 1;
+            by_low[low % BLOCK] += 1;
         }
-    }
+    };
+    block.faces().for_each(|face| {
+        let ([a, b, c], [ab, bc, ca]) = (triangles[face], Side::of(face));
+        add(ab, a, b);
+        add(bc, b, c);
+        add(ca, c, a);
+    });
+    uses.truncate(count);
+    spare.resize(count, Use::zeroed());
+    scatter(uses, spare, &mut by_high, |item| item.high as usize % BLOCK);
+    scatter(spare, uses, &mut by_low, |item| item.low as usize % BLOCK);
 }
 
-fn counting_sort(items: &[Use], sorted: &mut Vec<Use>, key: impl Fn(&Use) -> usize) {
-    let mut starts = [0u32; BLOCK];
-    items.iter().for_each(|item| starts[key(item)] += 1);
-    let mut total = 0;
-    for start in &mut starts {
-        (*start, total) = (total, total + *start);
-    }
-    sorted.resize(items.len(), bytemuck::Zeroable::zeroed());
+fn scatter(items: &[Use], sorted: &mut [Use], counts: &mut [u32; BLOCK], key: impl Fn(&Use) -> usize) {
+    counts.iter_mut().fold(0, |start, count| start + std::mem::replace(count, start));
     for item in items {
-        let start = &mut starts[key(item)];
-        sorted[*start as usize] = *item;
-        *start += 1;
+        let place = &mut counts[key(item)];
+        sorted[*place as usize] = *item;
+        *place += 1;
     }
 }

@@ -1,9 +1,14 @@
 //! An order of the faces in which neighbours on the surface are near in memory.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
 use super::triangle::at_corners;
 use crate::Vec3;
+
+/// So few faces are near in memory whatever their order.
+const SMALL_GROUP: usize = 128;
 
 /// An axis-aligned box.
 #[derive(Debug, Clone, Copy)]
@@ -45,7 +50,8 @@ pub fn along_morton_curve(points: &[Vec3], triangles: &[[u32; 3]]) -> Vec<u32> {
     let sample = triangles.iter().step_by(1 + triangles.len() / 4096);
     let bounds = sample.fold(Bounds::EMPTY, |bounds, triangle| bounds.with(&points[triangle[0] as usize]));
     let face_bits = usize::BITS - triangles.len().leading_zeros();
-    let last_cell = (1u32 << ((64 - face_bits) / 3).min(16)) - 1;
+    let cell_bits = ((64 - face_bits) / 3).min(16);
+    let last_cell = (1u32 << cell_bits) - 1;
     let scale = f64::from(last_cell) / bounds.extent();
     let code = |point: &Vec3| {
         let [x, y, z] = ((point - bounds.low) * scale).data.0[0].map(|cell| spread_bits((cell as u32).min(last_cell)));
@@ -57,7 +63,8 @@ pub fn along_morton_curve(points: &[Vec3], triangles: &[[u32; 3]]) -> Vec<u32> {
         a.min(b).min(c) << face_bits | face as u64
     };
     let mut keys: Vec<u64> = triangles.par_iter().enumerate().map(key).collect();
-    sort(&mut keys, rayon::current_num_threads());
+    let mut spare = vec![0; keys.len()];
+    sort_roughly(&mut keys, &mut spare, face_bits..face_bits + 3 * cell_bits);
     keys.par_iter().map(|key| (key & ((1 << face_bits) - 1)) as u32).collect()
 }
 
@@ -67,11 +74,33 @@ fn spread_bits(value: u32) -> u64 {
     steps.into_iter().fold(u64::from(value), |bits, (shift, mask)| (bits | bits << shift) & mask)
 }
 
-/// Halves the keys between threads, then leaves them to the standard sort, which is faster than rayon's.
-fn sort(keys: &mut [u64], threads: usize) {
-    if threads < 2 || keys.len() < 1 << 14 {
-        return keys.sort_unstable();
+/// A stable radix sort by a range of bits, from the top. It leaves small groups as they are.
+fn sort_roughly(keys: &mut [u64], spare: &mut [u64], bits: Range<u32>) {
+    let shift = bits.end.saturating_sub(if keys.len() > 1 << 16 { 12 } else { 9 }).max(bits.start);
+    let mut ends = vec![0u32; 1 << (bits.end - shift)];
+    let mask = ends.len() - 1;
+    let digit = |key: u64| (key >> shift) as usize & mask;
+    keys.iter().for_each(|&key| ends[digit(key)] += 1);
+    ends.iter_mut().fold(0, |start, count| start + std::mem::replace(count, start));
+    for &key in &*keys {
+        let end = &mut ends[digit(key)];
+        spare[*end as usize] = key;
+        *end += 1;
     }
-    let (low, _, high) = keys.select_nth_unstable(keys.len() / 2);
-    rayon::join(|| sort(low, threads / 2), || sort(high, threads / 2));
+
+    let (mut groups, mut rest, mut start) = (Vec::new(), (keys, spare), 0);
+    for end in ends {
+        let length = (end - std::mem::replace(&mut start, end)) as usize;
+        let ((keys, later_keys), (sorted, later_spare)) = (rest.0.split_at_mut(length), rest.1.split_at_mut(length));
+        rest = (later_keys, later_spare);
+        if length > SMALL_GROUP && shift > bits.start {
+            groups.push((keys, sorted));
+        } else if length > 0 {
+            keys.copy_from_slice(sorted);
+        }
+    }
+    groups.into_par_iter().for_each(|(keys, sorted)| {
+        sort_roughly(sorted, keys, bits.start..shift);
+        keys.copy_from_slice(sorted);
+    });
 }

@@ -45,6 +45,6 @@ fn a_cad_cylinder_becomes_round_and_keeps_flat_caps() {
         fine.points.iter().partition(|point| (1e-3..3.0 - 1e-3).contains(&point.z));
     assert_all_near(side.iter().map(|point| point.xy().norm()), 1.0, 2e-3);
     assert_all_near(caps.iter().map(|point| (point.z - 1.5).abs()), 1.5, 1e-3);
-    assert_all_near([fine.volume()], 3.0 * PI, 0.015);
+    assert_all_near([fine.volume()], 3.0 * std::f64::consts::PI, 0.015);
     assert!(fine.edge_uses().iter().all(|&uses| uses == 2));
 }
