@@ -6,7 +6,7 @@ use nalgebra::Vector2;
 use rayon::prelude::*;
 
 use super::gradient::{Form, fundamental_forms};
-use super::ladder::{self, BASE};
+use super::ladder::{self, BASE, Choice};
 use super::{Elements, Jump, Projection};
 use crate::Vec3;
 use crate::solve::{Conditioning, NotConverged};
@@ -57,26 +57,27 @@ impl Lengths {
         smoothing: Smoothing,
     ) -> Result<(Self, Option<Self>), NotConverged> {
         let sizes = || stage("assembly", || elements.local_sizes());
-        let (heights, sizes) = match smoothing {
+        let (choices, sizes) = match smoothing {
             Smoothing::MeshSizes(t) => return Ok((Self::new(elements, &sizes(), |_| t), None)),
             Smoothing::Length(length) => {
                 let sizes = sizes();
                 return Ok((Self::new(elements, &sizes, |node| (length / sizes[node]).max(BASE)), None));
             }
             // The ladder's samples are too small to keep all threads busy.
-            Smoothing::Auto => stage("smoothing", || rayon::join(|| ladder::heights(elements.surface, rough), sizes)),
+            Smoothing::Auto => stage("smoothing", || rayon::join(|| ladder::climb(elements.surface, rough), sizes)),
         };
-        let heights = heights?;
-        let highest = heights.iter().copied().fold(0.0, f64::max);
+        let choices = choices?;
+        let highest = choices.iter().map(|choice| choice.height).fold(0.0, f64::max);
         if highest == 0.0 {
             return Ok((Self::new(elements, &sizes, |_| BASE), None));
         }
         let flatness = stage("smoothing", || flatness(elements, rough, &sizes, ladder::smoothing_at(highest)));
         let shifted = |shift: f64| {
             Self::new(elements, &sizes, |node| {
-                let height = heights[elements.surface.pieces.of[node] as usize];
+                let Choice { height, ceiling } = choices[elements.surface.pieces.of[node] as usize];
                 // The shifts answer noise, so they fade out at the foot of the ladder, where there is none.
                 ladder::smoothing_at((height + (shift + flatness[node]) * (2.0 * height).min(1.0)).max(0.0))
+                    .min(ceiling)
             })
         };
         Ok((shifted(NORMALS_SHIFT), Some(shifted(DERIVATIVES_SHIFT))))

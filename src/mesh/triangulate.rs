@@ -105,6 +105,12 @@ impl Cutter {
             self.split_at_skipped_corners();
             self.attach_unused_corners();
         }
+        if self.triangles.len() + 2 != self.outline.len() && self.has_distinct_corners() {
+            // A warped polygon can cross itself in this view. A fan is arbitrary, but it leaves no hole.
+            self.triangles.clear();
+            self.triangles.extend((2..self.outline.len() as u32).map(|corner| [0, corner - 1, corner]));
+            return &self.triangles;
+        }
         self.flip_to_delaunay();
         &self.triangles
     }
@@ -121,6 +127,12 @@ impl Cutter {
         let (u, v) = ((axis + 1) % 3, (axis + 2) % 3);
         self.outline.clear();
         self.outline.extend(self.points.iter().map(|p| Vector2::new(p[u], p[v] * normal[axis].signum())));
+    }
+
+    /// A polygon that reaches a hole by a bridge visits some points twice.
+    fn has_distinct_corners(&self) -> bool {
+        let mut seen = HashSet::new();
+        self.points.iter().all(|point| seen.insert(point.map(f64::to_bits)))
     }
 
     /// Twice the signed area.

@@ -1,15 +1,27 @@
 //! The default normals: a stabilised projection with defect correction, smoothed as far as the data calls for.
 
+use rayon::prelude::*;
+
 use super::{Effort, Normals};
 use crate::Vec3;
 use crate::fem::{Corrector, Elements, Lengths, Projection, Smoothing};
 use crate::solve::NotConverged;
+use crate::surface::{Surface, normalize, unit};
 
 /// Data that calls for less smoothing than this, in mesh sizes, is nearly free of noise.
 const CLEAN: f64 = 0.65;
 
 /// The first of two passes is only a starting point, and needs this many times less accuracy.
 const FIRST_PASS_SLACK: f64 = 10.0;
+
+/// A mesh may have folds that it does not resolve if its normals turn by this many radians within a typical face,
+const COARSE_TURN: f64 = 0.15;
+
+/// unless noise explains that, as it does if the data calls for this much smoothing.
+const NOISY: f64 = 0.85;
+
+/// The cosines between a node's faces and their mean, at 30° and 45°, over which the projection gives way to that mean.
+const UNRESOLVED: [f64; 2] = [0.866, 0.707];
 
 /// The normals, with what curvature needs to go on from them.
 pub struct Smoothed<'a> {
@@ -41,7 +53,26 @@ impl<'a> Smoothed<'a> {
         }
         corrector.project(&mut projection, &mut of, 1.0)?;
         corrector.polish(&mut projection, &mut of)?;
+        if corrector.turn > COARSE_TURN && lengths.typical < NOISY {
+            defer_where_unresolved(elements.surface, &mut of);
+        }
         let effort = Effort { smoothing: Some(lengths.typical), iterations: projection.iterations() };
         Ok(Self { normals: Normals { of, effort }, lengths, projection, derivative_lengths })
     }
+}
+
+/// At a thin rim or a sharp fold, projecting mixes normals that face away from each other, and correcting overshoots.
+/// The angle-weighted mean stays between the faces, whatever they do.
+fn defer_where_unresolved(surface: &Surface, normals: &mut [Vec3]) {
+    let totals = surface.gather(|face| {
+        let triangle = surface.triangle(face);
+        triangle.angles().map(|angle| triangle.normal().push(1.0) * angle)
+    });
+    normals.par_iter_mut().zip(totals).for_each(|(normal, total)| {
+        let share = (UNRESOLVED[0] - total.xyz().norm() / total.w) / (UNRESOLVED[0] - UNRESOLVED[1]);
+        if share > 0.0 {
+            *normal = normal.lerp(&unit(total.xyz()), share.min(1.0));
+        }
+    });
+    normalize(surface, normals);
 }

@@ -13,7 +13,7 @@ use crate::surface::Surface;
 const REMAINS: [f64; 4] = [1.0, 0.66, 0.43, 0.25];
 
 /// Aiming a little below the tolerance is cheaper than one more step.
-const AIM: f64 = 0.97;
+const AIM: f64 = 0.93;
 
 pub struct Marks {
     /// For each side, whether its edge is split.

@@ -12,8 +12,8 @@ use super::{Lanes, Matrix};
 /// Rows in a block. A power of two, so that masking an index proves it in bounds.
 pub const BLOCK: usize = 8192;
 
-/// The over-relaxation `ω`.
-pub const RELAXATION: f32 = 1.2;
+/// The relaxation `ω`. From 0.8 to 1.2 the iterations differ by under a tenth; at 1.6 there are a quarter more.
+pub const RELAXATION: f32 = 1.0;
 
 /// Entries in a packet. A row has six to the left of its diagonal on average.
 const WIDTH: usize = 7;

@@ -4,7 +4,7 @@
 
 use rayon::prelude::*;
 
-use super::{Bends, chord, holds};
+use super::{Bends, GENTLE, chord, holds};
 use crate::surface::{NONE, Side};
 
 /// Faces within this many degrees are in one plane, even as slivers in single precision.
@@ -15,6 +15,12 @@ const NOTICEABLE: f64 = 1.0;
 
 /// Two planes of a part that meet at more degrees are meant to: a hexagon is a nut, an octagon may be a shaft.
 const FACETED: f64 = 50.0;
+
+/// So are two that meet at this many times the angle that nine in ten of the part's strips stay below,
+const COARSER: f64 = 1.5;
+
+/// or at over 30°, if one is half as wide again as the other: the strips of an arc are alike.
+const UNEVEN: (f64, f64) = (30.0, 1.5);
 
 /// How many times as wide as its neighbours a plane is, if it has a crease and if it has none.
 const WIDER: [f64; 2] = [3.0, 6.0];
@@ -55,6 +61,14 @@ pub fn add_outlines(bends: &Bends, mut creases: Vec<Side>) -> Vec<Side> {
         )
     };
 
+    let is_strip_edge = |&&side: &&Side| {
+        edges.twin(side).is_some() && plane_beyond(side).is_some() && !holds(&creases, bends.owner(side))
+    };
+    let mut steps: Vec<f64> =
+        planes.iter().flat_map(|plane| &plane.outline).filter(is_strip_edge).map(|&side| bends.degrees(side)).collect();
+    steps.sort_unstable_by(f64::total_cmp);
+    let faceted = steps.get(steps.len() * 9 / 10).map_or(FACETED, |step| (COARSER * step).clamp(GENTLE, FACETED));
+
     let mut added = Vec::new();
     for plane in planes.iter().filter(|plane| plane.outline.len() as f64 >= OUTLINE_PER_FACE * plane.faces as f64) {
         let is_crease = |side: Side| holds(&creases, bends.owner(side));
@@ -65,7 +79,13 @@ pub fn add_outlines(bends: &Bends, mut creases: Vec<Side>) -> Vec<Side> {
         let is_wide = smooth().map(|side| length(side) * (limit - width_beyond(side)).signum()).sum::<f64>()
             >= if has_crease { 0.0 } else { 0.9 * smooth().map(length).sum::<f64>() };
         let is_bounded = smooth().count() < plane.outline.len();
-        let is_facet = |side: Side| is_bounded && bends.degrees(side) > FACETED && plane_beyond(side).is_some();
+        let is_facet = |side: Side| {
+            let stands_out = |other: &Plane| {
+                bends.degrees(side) > faceted
+                    || (bends.degrees(side) > UNEVEN.0 && plane.width > UNEVEN.1 * other.width)
+            };
+            is_bounded && plane_beyond(side).is_some_and(stands_out)
+        };
         added.extend(smooth().filter(|&side| is_wide || is_facet(side)).map(|side| bends.owner(side)));
     }
     creases.extend(added);

@@ -4,6 +4,7 @@
 //! must stand out from its neighbours, and join others in a line. A false crease costs more than a missed one.
 
 mod flats;
+mod junctions;
 mod lattice;
 mod network;
 mod rivals;
@@ -50,7 +51,13 @@ pub fn find(complex: &Complex, cuts: &[Side], creases: Creases) -> Features {
             return Features::default();
         }
         let lines = network::lines(&bends, cuts, rivals::outstanding(&bends, &bent), &bent);
-        flats::add_outlines(&bends, lines)
+        let mut creases = flats::add_outlines(&bends, lines);
+        if !creases.is_empty() {
+            let junctions = junctions::candidates(&bends, &creases);
+            creases.extend(network::lines(&bends, &[cuts, &creases].concat(), junctions, &[]));
+            creases.sort_unstable();
+        }
+        creases
     };
     Features { tip_rows: tips::find(&bends, cuts, &creases), creases }
 }

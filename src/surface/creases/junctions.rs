@@ -1,0 +1,26 @@
+//! Finds where the long strips of a CAD part's wall run smoothly into the short faces of a fillet.
+//!
+//! The normal is continuous there, but the curvature is not. Uncut, the fillet would bow the whole wall.
+
+use super::{Bends, holds};
+use crate::surface::Side;
+
+/// The long face reaches this many times as far from the edge as the other one,
+const FURTHER: f64 = 3.0;
+
+/// and this many times the edge's own length.
+const LONG: f64 = 1.5;
+
+/// An edge that bends by fewer degrees does no harm.
+const NOTICEABLE: f64 = 2.0;
+
+/// The sorted edges that may be junctions, other than the sorted `creases`.
+pub fn candidates(bends: &Bends, creases: &[Side]) -> Vec<Side> {
+    let complex = bends.complex;
+    let is_junction = |&side: &Side| {
+        let [own, far] = [side, complex.edges.mate(side)].map(|side| complex.triangle(side.face()).cross.norm());
+        // Twice a face's area is its height times the edge's length.
+        own.max(far) > (FURTHER * own.min(far)).max(LONG * complex.vector(side).norm_squared()) && !holds(creases, side)
+    };
+    bends.above(NOTICEABLE).into_iter().filter(is_junction).collect()
+}
