@@ -51,11 +51,15 @@ pub fn find(complex: &Complex, cuts: &[Side], creases: Creases) -> Features {
             return Features::default();
         }
         let lines = network::lines(&bends, cuts, rivals::outstanding(&bends, &bent), &bent);
-        let mut creases = flats::add_outlines(&bends, lines);
+        let flats = flats::Flats::new(&bends, &lines);
+        let mut creases = [flats.outlines(), flats.chamfers(), lines.clone()].concat();
+        creases.sort_unstable();
+        creases.dedup();
         if !creases.is_empty() {
             let junctions = junctions::candidates(&bends, &creases);
-            creases.extend(network::lines(&bends, &[cuts, &creases].concat(), junctions, &[]));
+            creases.extend(network::lines(&bends, &[cuts, &creases].concat(), junctions, &bent));
             creases.sort_unstable();
+            creases.dedup();
         }
         creases
     };
