@@ -20,6 +20,9 @@ const STIFF: f64 = 8.0;
 const NORMALS_SHIFT: f64 = 0.8;
 const DERIVATIVES_SHIFT: f64 = -0.3;
 
+/// Differentiating magnifies the unevenness of a mesh, which takes this many rungs to remove even from clean data.
+const DERIVATIVES_LEAST: f64 = 0.9;
+
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub enum Smoothing {
     /// Chosen from the data, for each piece.
@@ -72,15 +75,16 @@ impl Lengths {
             return Ok((Self::new(elements, &sizes, |_| BASE), None));
         }
         let flatness = stage("smoothing", || flatness(elements, rough, &sizes, ladder::smoothing_at(highest)));
-        let shifted = |shift: f64| {
+        let shifted = |shift: f64, least: f64| {
             Self::new(elements, &sizes, |node| {
                 let Choice { height, ceiling } = choices[elements.surface.pieces.of[node] as usize];
                 // The shifts answer noise, so they fade out at the foot of the ladder, where there is none.
-                ladder::smoothing_at((height + (shift + flatness[node]) * (2.0 * height).min(1.0)).max(0.0))
+                let fade = (2.0 * height).min(1.0);
+                ladder::smoothing_at(((height + shift * fade).max(least * fade) + flatness[node] * fade).max(0.0))
                     .min(ceiling)
             })
         };
-        Ok((shifted(NORMALS_SHIFT), Some(shifted(DERIVATIVES_SHIFT))))
+        Ok((shifted(NORMALS_SHIFT, 0.0), Some(shifted(DERIVATIVES_SHIFT, DERIVATIVES_LEAST))))
     }
 
     pub fn scaled(&self, factor: f64) -> Self {
