@@ -85,6 +85,15 @@ fn a_dart_is_cut_along_its_inner_diagonal() {
 }
 
 #[test]
+fn a_warped_polygon_that_crosses_itself_in_plan_leaves_no_hole() {
+    let mut random = fastrand::Rng::with_seed(3);
+    for corners in (5..9).cycle().take(400) {
+        let mesh = polygon((0..corners).map(|_| [random.f64(), random.f64(), random.f64()]).collect());
+        assert!(mesh.triangles().len() == corners - 2 && keeps_outline(&mesh), "{:?}", mesh.positions);
+    }
+}
+
+#[test]
 fn a_new_mesh_is_checked() {
     let points = vec![[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [0.0, f64::NAN, 0.0]];
     assert_eq!(Mesh::new(points.clone(), vec![[0, 1, 2]]).unwrap_err(), InvalidMesh::NotFinite { vertex: 2 });

@@ -99,7 +99,7 @@ pub struct Marker<'a> {
     /// For each leaf, how many of its whole sides are newly split.
     added: Vec<u8>,
     pending: Vec<usize>,
-    faces: usize,
+    pub faces: usize,
     square: f64,
 }
 

@@ -176,10 +176,14 @@ pub fn refine(
         let curves = Curves { surface: &level.surface, normals: &level.normals, lines: &lines, curve: settings.curve };
         let faces = level.surface.face_count();
         let (split, promised) = match settings.pattern {
-            Pattern::Tessellate(points) if faces.saturating_mul((points + 1).pow(2)) <= settings.max_faces => (
-                stage("splitting", || tessellate::tessellate(&forest, &curves, points, &mut level.points, settings)),
-                error / 4.0,
-            ),
+            Pattern::Tessellate(wanted) if 4 * faces <= settings.max_faces => {
+                let count = wanted.min((settings.max_faces / faces).isqrt() - 1);
+                budget_spent = count < wanted;
+                (
+                    stage("splitting", || tessellate::tessellate(&forest, &curves, count, &mut level.points, settings)),
+                    error / 2.0,
+                )
+            }
             _ => {
                 let marks = stage("marking", || marking::mark(&forest, &level, settings));
                 budget_spent = marks.budget_spent;

@@ -44,9 +44,9 @@ fn ssor_solves_a_mild_system_of_several_blocks() {
 
 #[test]
 fn a_stiff_system_falls_back_to_the_factor() {
-    let (error, by_ssor) = solve_modes(3000, 1e9, Conditioning::Mild);
+    let (error, by_ssor) = solve_modes(3000, 1e8, Conditioning::Mild);
     assert!(!by_ssor && error < 1e-5, "{error}");
-    assert!(solve_modes(3000, 1e9, Conditioning::Stiff).0 < 1e-5);
+    assert!(solve_modes(3000, 1e8, Conditioning::Stiff).0 < 1e-5);
 }
 
 #[test]

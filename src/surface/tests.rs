@@ -1,1 +1,197 @@
+//! Tests of cleaning, and the small meshes that the other modules' tests share.
 
+use std::f64::consts::TAU;
+
+use nalgebra::Rotation3;
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use super::*;
+use crate::shapes::{Meshing, Sample, Shape, generate};
+
+pub const TORUS: Shape = Shape::Torus { major: 1.0, minor: 0.5, squash: 1.0 };
+
+pub type Soup = (Vec<Vec3>, Vec<[u32; 3]>);
+
+pub fn seeded(cases: u32) -> ProptestConfig {
+    ProptestConfig { cases, rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..ProptestConfig::default() }
+}
+
+/// A sample's surface, with the exact values in the order of its nodes.
+pub fn meshed(shape: Shape, meshing: Meshing, vertices: usize, noise: f64) -> (Surface, Vec<crate::shapes::Exact>) {
+    let Sample { positions, triangles, exact } = generate(shape, meshing, vertices, noise, 1);
+    let Cleaned { surface, .. } = cleaned(&(positions, triangles));
+    let exact = pick(&exact, &surface.rows);
+    (surface, exact)
+}
+
+pub fn cleaned((points, triangles): &Soup) -> Cleaned {
+    clean(points, triangles, Cleaning::default()).unwrap()
+}
+
+/// The area-weighted root mean square.
+pub fn rms(surface: &Surface, value: impl Fn(usize) -> f64) -> f64 {
+    let masses = surface.masses();
+    (masses.iter().enumerate().map(|(node, mass)| mass * value(node).powi(2)).sum::<f64>() / masses.iter().sum::<f64>())
+        .sqrt()
+}
+
+/// A closed solid of revolution, from a profile of radii and heights that starts and ends on the axis.
+pub fn lathe(profile: &[[f64; 2]], around: u32) -> Soup {
+    let (rings, last) = (profile.len() as u32 - 2, profile[profile.len() - 1]);
+    let mut points = vec![Vec3::z() * profile[0][1], Vec3::z() * last[1]];
+    for &[radius, height] in &profile[1..profile.len() - 1] {
+        let angles = (0..around).map(|step| TAU * f64::from(step) / f64::from(around));
+        points.extend(angles.map(|angle| Vec3::new(radius * angle.cos(), radius * angle.sin(), height)));
+    }
+    let (at, mut triangles) = (|ring: u32, step: u32| 2 + ring * around + step % around, Vec::new());
+    for step in 0..around {
+        triangles.extend([[0, at(0, step + 1), at(0, step)], [1, at(rings - 1, step), at(rings - 1, step + 1)]]);
+        for ring in 1..rings {
+            let [a, b, c, d] = [at(ring - 1, step), at(ring - 1, step + 1), at(ring, step + 1), at(ring, step)];
+            triangles.extend([[a, b, c], [a, c, d]]);
+        }
+    }
+    (points, triangles)
+}
+
+pub fn cylinder(around: u32) -> Soup {
+    lathe(&[[0.0, 0.0], [1.0, 0.0], [1.0, 3.0], [0.0, 3.0]], around)
+}
+
+pub fn cone() -> Soup {
+    lathe(&[[0.0, 0.0], [1.0, 0.0], [0.0, 2.0]], 24)
+}
+
+pub fn askew() -> Rotation3<f64> {
+    Rotation3::from_euler_angles(0.3, 1.1, -2.0)
+}
+
+fn creases((points, triangles): Soup) -> usize {
+    cleaned(&(points.iter().map(|point| askew() * point).collect(), triangles)).defects.crease_edges
+}
+
+#[test]
+fn a_shaft_has_two_rims_and_a_nut_has_facets() {
+    assert_eq!([24, 8, 6, 4].map(|around| creases(cylinder(around))), [48, 16, 18, 12]);
+}
+
+#[test]
+fn chamfers_are_creases() {
+    let profile = [[0.0, 0.0], [1.0, 0.0], [1.0, 0.4], [0.7, 0.7], [0.0, 0.7]];
+    assert_eq!(creases(lathe(&profile, 36)), 3 * 36);
+}
+
+#[test]
+fn a_fillet_is_cut_from_its_wall_and_its_cap() {
+    let fillet = (0..=4)
+        .map(|step| TAU * f64::from(step) / 16.0)
+        .map(|angle| [0.8 + 0.2 * angle.cos(), 2.0 + 0.2 * angle.sin()]);
+    let profile: Vec<[f64; 2]> = [[0.0, 0.0], [1.0, 0.0]].into_iter().chain(fillet).chain([[0.0, 2.2]]).collect();
+    let cleaned = cleaned(&lathe(&profile, 36));
+    assert_eq!((cleaned.defects.crease_edges, cleaned.surface.pieces.count), (3 * 36, 4));
+}
+
+#[test]
+fn a_cone_has_a_tip() {
+    let Defects { crease_edges, cone_tips, .. } = cleaned(&cone()).defects;
+    assert_eq!((crease_edges, cone_tips), (24, 1));
+}
+
+#[test]
+fn smooth_noisy_and_voxel_meshes_have_no_features() {
+    let kinds =
+        [(Meshing::Structured, 0.0), (Meshing::Irregular, 0.1), (Meshing::Contour, 0.0), (Meshing::Voxels, 0.0)];
+    for shape in [TORUS, Shape::Ellipsoid { axes: [1.0, 0.7, 0.5] }, Shape::Patch] {
+        for (meshing, noise) in kinds {
+            let Sample { positions, triangles, .. } = generate(shape, meshing, 3000, noise, 5);
+            let Defects { crease_edges, cone_tips, .. } = cleaned(&(positions, triangles)).defects;
+            assert_eq!((crease_edges, cone_tips), (0, 0), "{shape:?} {meshing:?}");
+        }
+    }
+}
+
+#[test]
+fn bodies_that_touch_in_a_point_get_a_node_each() {
+    let (mut points, mut triangles) = lathe(&[[0.0, 0.0], [1.0, 1.0], [0.0, 2.0]], 5);
+    let count = points.len() as u32;
+    points.extend(points.clone().iter().map(|point| -point));
+    triangles.extend(triangles.clone().iter().map(|face| face.map(|row| if row == 0 { 0 } else { row + count })));
+    let Cleaned { surface, rows, .. } =
+        clean(&points, &triangles, Cleaning { creases: Creases::None, ..Cleaning::default() }).unwrap();
+    assert_eq!((rows.nodes(0).count(), surface.pieces.count), (2, 2));
+    assert_eq!(rows.flags(&surface)[0], flag::NON_MANIFOLD);
+}
+
+#[test]
+fn a_cavity_keeps_its_sign() {
+    let Sample { mut positions, mut triangles, .. } =
+        generate(Shape::Sphere { radius: 1.0 }, Meshing::Structured, 100, 0.0, 0);
+    let count = positions.len() as u32;
+    positions.extend(positions.clone().iter().map(|point| point / 2.0));
+    triangles.extend(triangles.clone().iter().map(|&[a, b, c]| [a + count, c + count, b + count]));
+    assert_eq!(cleaned(&(positions.clone(), triangles.clone())).defects.flipped_faces, 0);
+    triangles.iter_mut().for_each(|triangle| triangle.swap(0, 1));
+    let faces = triangles.len();
+    assert_eq!(cleaned(&(positions, triangles)).defects.flipped_faces, faces);
+}
+
+#[test]
+fn a_filled_t_junction_is_mended_without_a_hole() {
+    let points = [[0.0, 0.0], [2.0, 0.0], [1.0, 0.0], [1.0, 1.0], [1.0, -1.0]].map(|[x, y]| Vec3::new(x, y, 0.0));
+    let Cleaned { surface, defects, .. } =
+        cleaned(&(points.to_vec(), vec![[0, 2, 3], [2, 1, 3], [0, 1, 2], [0, 4, 1]]));
+    assert_eq!((defects.degenerate_faces, defects.boundary_edges, surface.face_count()), (1, 4, 4));
+}
+
+#[test]
+fn only_a_mesh_with_no_area_or_an_extreme_size_is_refused() {
+    let triangle = |height: f64, scale: f64| {
+        let points = [Vec3::zeros(), Vec3::x(), Vec3::new(0.4, height, 0.0)].map(|point| point * scale);
+        clean(&points, &[[0, 1, 2]], Cleaning::default()).err()
+    };
+    assert!(triangle(1e-8, 1.0).is_none() && triangle(1.0, 1e-20).is_none());
+    assert!(matches!(triangle(0.0, 1.0), Some(Unusable::NoArea)));
+    assert!(matches!(triangle(1.0, 1e200), Some(Unusable::Extent { .. })));
+}
+
+#[test]
+fn edges_and_fans_agree_across_blocks() {
+    let (surface, _) = meshed(TORUS, Meshing::Irregular, 15_000, 0.0);
+    assert!(
+        surface.edges.select(|side| surface.hinge(side).and_then(|twin| surface.hinge(twin)) != Some(side)).is_empty()
+    );
+    let valences: Vec<usize> = surface.gather(|_| [1; 3]);
+    assert!(valences.iter().enumerate().all(|(node, &valence)| surface.neighbours(node).count() == valence));
+}
+
+#[test]
+fn the_closest_point_is_on_a_face_an_edge_or_a_corner() {
+    let nearest = Nearest::new(&[Vec3::zeros(), Vec3::x(), Vec3::y()], &[[0, 1, 2]]);
+    for (from, to) in
+        [([0.2, 0.3, 5.0], [0.2, 0.3, 0.0]), ([1.0, 1.0, 1.0], [0.5, 0.5, 0.0]), ([3.0, -1.0, 0.0], [1.0, 0.0, 0.0])]
+    {
+        approx::assert_abs_diff_eq!(nearest.to(from.into()), Vec3::from(to), epsilon = 1e-12);
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(400))]
+
+    /// Few coordinates and few vertices make every kind of defect likely.
+    #[test]
+    fn any_soup_gives_finite_values_or_flags(
+        points in prop::collection::vec(prop::array::uniform3(prop::sample::select(vec![0.0, 1.0, 2.0, 1.0 + 1e-7, 1e-5, 3.5])), 12),
+        triangles in prop::collection::vec(prop::array::uniform3(0..12u32), 1..40),
+    ) {
+        if let Ok(mesh) = crate::Mesh::new(points, triangles) && let Ok(model) = crate::job::Model::new(mesh.clone(), Cleaning::default()) {
+            let flags = model.cleaned.rows.flags(&model.cleaned.surface);
+            for (at, flags) in crate::curvatures(&mesh).unwrap().iter().zip(flags) {
+                let is_finite = [at.mean, at.gauss, at.k1, at.k2].iter().chain(&at.d1).all(|value| value.is_finite());
+                prop_assert_eq!(is_finite && (Vec3::from(at.normal).norm() - 1.0).abs() < 1e-9, flags & flag::UNUSED == 0);
+            }
+            let refined = crate::refine(&mesh, 1e-3, 300).unwrap();
+            prop_assert!(refined.mesh.positions().as_flattened().iter().all(|x| x.is_finite()));
+        }
+    }
+}

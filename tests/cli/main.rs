@@ -1,10 +1,12 @@
 //! The real binary, run in a scratch folder on meshes that the tests make.
 
 mod batch;
+mod curvature;
 mod fixtures;
 mod formats;
 mod generate;
 mod pictures;
 mod pitfalls;
+mod refine;
 mod scratch;
 mod study;
