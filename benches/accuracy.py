@@ -1,0 +1,149 @@
+"""Score surfcurv, VTK, libigl and MeshLab on generated meshes, and print the tables of docs/accuracy.md.
+
+Needs `pip install numpy vtk pymeshlab libigl`. It takes about three minutes.
+"""
+
+import itertools
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+
+import igl
+import numpy as np
+import pymeshlab
+import vtk
+from vtk.util import numpy_support
+
+from common import SCRATCH, Array, generate, print_table, read_ply, surfcurv, vectors, write_ply
+
+SHAPES = ["torus", "torus:1,0.5,4", "ellipsoid", "patch"]
+SIZES = [1500, 10_000]
+KINDS = {
+    "Structured": ("structured", 0.0),
+    "Unstructured": ("unstructured", 0.0),
+    "Irregular": ("irregular", 0.0),
+    "Contoured": ("contour", 0.0),
+    "1 % noise": ("irregular", 0.01),
+    "10 % noise": ("irregular", 0.1),
+    "Voxels": ("voxels", 0.0),
+}
+PEERS = ["VTK", "libigl", "MeshLab"]
+
+# The tool, the quantity, and its values at the vertices. A tool has one for each of its settings.
+Estimate = tuple[str, str, Array]
+
+
+def by_vtk(points: Array, triangles: Array) -> Iterator[Estimate]:
+    cells = vtk.vtkCellArray()
+    cells.SetData(3, numpy_support.numpy_to_vtkIdTypeArray(triangles.ravel(), deep=True))
+    mesh = vtk.vtkPolyData(points=vtk.vtkPoints(data=numpy_support.numpy_to_vtk(points)), polys=cells)
+    yield "VTK", "n", np.array(vtk.vtkPolyDataNormals(splitting=False)(mesh).point_data["Normals"])
+    yield (
+        "VTK",
+        "H",
+        np.array(vtk.vtkCurvatures(curvature_type=vtk.VTK_CURVATURE_MEAN)(mesh).point_data["Mean_Curvature"]),
+    )
+    yield (
+        "VTK",
+        "K",
+        np.array(vtk.vtkCurvatures(curvature_type=vtk.VTK_CURVATURE_GAUSS)(mesh).point_data["Gauss_Curvature"]),
+    )
+
+
+def by_libigl(points: Array, triangles: Array) -> Iterator[Estimate]:
+    for weighting in ("UNIFORM", "AREA", "ANGLE"):
+        kind = getattr(igl, f"PER_VERTEX_NORMALS_WEIGHTING_TYPE_{weighting}")
+        yield "libigl", "n", igl.per_vertex_normals(points, triangles, kind)
+    for rings in (2, 3, 5, 8):
+        first, second, k1, k2 = igl.principal_curvature(points, triangles, rings)[:4]
+        normals = np.cross(first, second)
+        yield "libigl", "n", normals * np.sign((normals * igl.per_vertex_normals(points, triangles)).sum(1))[:, None]
+        yield "libigl", "H", (k1 + k2) / 2
+        yield "libigl", "K", k1 * k2
+
+
+def by_meshlab(points: Array, triangles: Array) -> Iterator[Estimate]:
+    meshes = pymeshlab.MeshSet()
+    meshes.add_mesh(pymeshlab.Mesh(points, triangles))
+    for mode in range(4):
+        meshes.compute_normal_per_vertex(weightmode=mode)
+        normals = meshes.current_mesh().vertex_normal_matrix()
+        yield "MeshLab", "n", normals / np.linalg.norm(normals, axis=1, keepdims=True)
+    for quantity, name in (("H", "Mean Curvature"), ("K", "Gaussian Curvature")):
+        meshes.compute_scalar_by_discrete_curvature_per_vertex(curvaturetype=name)
+        yield "MeshLab", quantity, meshes.current_mesh().vertex_scalar_array().copy()
+        meshes.compute_curvature_principal_directions_per_vertex(method="Quadric Fitting", curvcolormethod=name)
+        yield "MeshLab", quantity, meshes.current_mesh().vertex_scalar_array().copy()
+
+
+def quantities(table: Array) -> dict[str, Array]:
+    return {"n": vectors(table, "n"), "H": table["mean_curvature"], "K": table["gauss_curvature"]}
+
+
+def by_surfcurv(points: Array, triangles: Array) -> Iterator[Estimate]:
+    mesh = write_ply("in.ply", points, triangles, "double")
+    for method in ("fem", "best"):
+        surfcurv("curvature", mesh, "--method", method, "--uncertainty", "-o", "out.ply")
+        table = read_ply(SCRATCH / "out.ply")[0]
+        yield from ((method, quantity, values) for quantity, values in quantities(table).items())
+        yield method, "uncertainty", table["mean_curvature_error"] + 0.0
+
+
+def errors(shape: str, meshing: str, vertices: int, noise: float) -> dict[tuple[str, str], float]:
+    """The least relative L2 error of each tool's settings, for each quantity."""
+    table, triangles = generate(shape, meshing, vertices, noise)
+    points, exact = vectors(table), quantities(table)
+    masses = np.bincount(triangles.ravel(), np.repeat(igl.doublearea(points, triangles), 3))
+
+    def norm(values: Array) -> float:
+        return float(np.sqrt(masses @ (np.nan_to_num(values).reshape(len(masses), -1) ** 2).sum(1)))
+
+    least: dict[tuple[str, str], float] = defaultdict(lambda: np.inf)
+    for estimates in (by_surfcurv, by_vtk, by_libigl, by_meshlab):
+        for tool, quantity, values in estimates(points, triangles):
+            if quantity == "uncertainty":
+                least[tool, quantity] = norm(values) / norm(exact["H"]) / least[tool, "H"]
+            else:
+                error = norm(np.nan_to_num(values) - exact[quantity]) / norm(exact[quantity])
+                least[tool, quantity] = min(least[tool, quantity], error)
+    return least
+
+
+def typical(values: list[float]) -> str:
+    return f"{np.exp(np.mean(np.log(values))):.2g}"
+
+
+def main() -> None:
+    cases = list(itertools.product(SHAPES, SIZES))
+    scores = {
+        kind: [errors(shape, meshing, size, noise) for shape, size in cases] for kind, (meshing, noise) in KINDS.items()
+    }
+    tools, losses = ["fem", "best", *PEERS], Counter[tuple[str, str]]()
+    for quantity in "nHK":
+        rows = []
+        for kind, meshes in scores.items():
+            rivals = [min(mesh[peer, quantity] for peer in PEERS) for mesh in meshes]
+            ratios = [mesh["fem", quantity] / rival for mesh, rival in zip(meshes, rivals, strict=True)]
+            losses.update(
+                (f"{kind}, `{shape}`, {size}", quantity)
+                for (shape, size), ratio in zip(cases, ratios, strict=True)
+                if ratio > 1
+            )
+            figures = [typical([mesh[tool, quantity] for mesh in meshes]) for tool in tools]
+            rows.append([kind, *figures, typical(ratios), f"{max(ratios):.2f}"])
+        print_table([quantity, "`fem`", "`best`", *PEERS, "`fem` over the best peer", "At worst"], rows)
+    names = dict.fromkeys(name for name, _ in losses)
+    print_table(
+        ["A peer beats `fem` on", "In"], ([name, ", ".join(q for q in "nHK" if losses[name, q])] for name in names)
+    )
+    spreads = {kind: [mesh["fem", "uncertainty"] for mesh in meshes] for kind, meshes in scores.items()}
+    print_table(
+        ["Estimated over true error of H", "Least", "Most", "Within a factor of 2"],
+        (
+            [kind, f"{min(r):.2f}", f"{max(r):.2f}", f"{sum(0.5 <= x <= 2 for x in r)} of {len(r)}"]
+            for kind, r in spreads.items()
+        ),
+    )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,64 @@
+//! The time of each stage on a torus of 250,000 vertices, and the machine's memory bandwidth.
+//!
+//! Stages are timed by the binary itself, with `--timings`, so that the library need not expose them.
+
+use std::path::Path;
+use std::process::Command;
+use std::time::Duration;
+
+use criterion::{Criterion, SamplingMode, Throughput, criterion_group, criterion_main};
+use rayon::prelude::*;
+use serde_json::Value;
+
+/// A benchmark's name, its command, and the stages that count.
+const BENCHMARKS: [(&str, &str, &[&str]); 8] = [
+    ("reading binary PLY", "info torus.ply", &["reading"]),
+    ("reading OBJ", "info torus.obj", &["reading"]),
+    ("cleaning", "info torus.ply", &["repair", "components", "winding", "creases", "cutting"]),
+    ("assembly", "normals torus.ply -o out.ply", &["assembly", "loads"]),
+    ("solving", "normals torus.ply -o out.ply --smoothing 1", &["solving"]),
+    ("refining", "refine torus.ply -o out.ply --steps 1", &["measuring", "marking", "splitting", "linking"]),
+    ("writing binary PLY", "normals torus.ply -o out.ply --method mwa", &["writing"]),
+    ("writing OBJ", "normals torus.ply -o out.obj --method mwa", &["writing"]),
+];
+
+fn run(folder: &Path, arguments: &str) -> Vec<u8> {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_surfcurv"));
+    let output = command.args(arguments.split(' ')).current_dir(folder).output().expect("surfcurv starts");
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    output.stdout
+}
+
+fn stages(criterion: &mut Criterion) {
+    let folder = tempfile::tempdir().expect("a scratch folder");
+    for name in ["torus.ply", "torus.obj"] {
+        run(folder.path(), &format!("generate torus --meshing irregular --vertices 250000 -o {name}"));
+    }
+    let mut group = criterion.benchmark_group("stage");
+    group.sampling_mode(SamplingMode::Flat).sample_size(10).warm_up_time(Duration::from_secs(1));
+    for (name, command, stages) in BENCHMARKS {
+        let once = |_| {
+            let report: Value =
+                serde_json::from_slice(&run(folder.path(), &format!("{command} --json --timings"))).expect("a report");
+            Duration::from_secs_f64(
+                stages.iter().map(|stage| report["timings"][stage].as_f64().expect("a stage")).sum(),
+            )
+        };
+        group.bench_function(name, |bencher| bencher.iter_custom(|runs| (0..runs).map(once).sum()));
+    }
+}
+
+/// `y += 3 x` on all cores and far beyond the caches, counting two reads and a write.
+fn bandwidth(criterion: &mut Criterion) {
+    const LENGTH: usize = 1 << 26;
+    let (x, mut y) = (vec![1.0f32; LENGTH], vec![2.0f32; LENGTH]);
+    let add = |(y, x): (&mut [f32], &[f32])| y.iter_mut().zip(x).for_each(|(y, x)| *y += 3.0 * x);
+    let mut group = criterion.benchmark_group("memory");
+    group.sample_size(10).throughput(Throughput::BytesDecimal(3 * 4 * LENGTH as u64));
+    group.bench_function("bandwidth", |bencher| {
+        bencher.iter(|| y.par_chunks_mut(1 << 16).zip(x.par_chunks(1 << 16)).for_each(add))
+    });
+}
+
+criterion_group!(benches, stages, bandwidth);
+criterion_main!(benches);
