@@ -8,6 +8,7 @@ mod elements;
 mod gradient;
 mod jump;
 mod ladder;
+mod sample;
 mod smoothing;
 #[cfg(test)]
 mod tests;

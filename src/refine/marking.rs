@@ -6,11 +6,8 @@
 use rayon::prelude::*;
 
 use super::leaves::Forest;
+use super::marker::Marker;
 use super::{Level, Measure, Pattern, Settings};
-use crate::surface::Surface;
-
-/// What remains of a leaf's squared indicator when 0, 1, 2 or 3 of its sides are split.
-const REMAINS: [f64; 4] = [1.0, 0.66, 0.43, 0.25];
 
 /// Aiming a little below the tolerance is cheaper than one more step.
 const AIM: f64 = 0.93;
@@ -33,6 +30,7 @@ pub fn mark(forest: &Forest, level: &Level, settings: &Settings) -> Marks {
     let tolerance =
         settings.tolerance.unwrap_or(if settings.measure == Measure::L2 { error / 2f64.sqrt() } else { error / 2.0 });
 
+    // The leaves to mark, the sum of squares at which to stop, and how many to keep if it is never reached.
     let (order, aim, mut fallback) = match (settings.pattern, settings.measure) {
         (Pattern::Uniform, _) if 4 * level.surface.face_count() <= settings.max_faces => {
             return Marks {
@@ -88,61 +86,4 @@ fn worst_first(errors: &[f64], least: f64) -> Vec<u32> {
     let mut keys: Vec<u64> = errors.par_iter().enumerate().filter_map(key).collect();
     keys.par_sort_unstable();
     keys.into_iter().map(|key| key as u32).collect()
-}
-
-/// Marks leaves red one at a time, and keeps count of what that costs and brings.
-pub struct Marker<'a> {
-    forest: &'a Forest,
-    surface: &'a Surface,
-    squares: &'a [f64],
-    pub split: Vec<[bool; 3]>,
-    /// For each leaf, how many of its whole sides are newly split.
-    added: Vec<u8>,
-    pending: Vec<usize>,
-    pub faces: usize,
-    square: f64,
-}
-
-impl<'a> Marker<'a> {
-    pub fn new(forest: &'a Forest, surface: &'a Surface, squares: &'a [f64]) -> Self {
-        let (faces, square) = (surface.face_count(), squares.iter().sum());
-        Self {
-            forest,
-            surface,
-            squares,
-            split: vec![[false; 3]; faces],
-            added: vec![0; squares.len()],
-            pending: Vec::new(),
-            faces,
-            square,
-        }
-    }
-
-    pub fn mark(&mut self, leaf: usize) {
-        let forest = self.forest;
-        self.pending.push(leaf);
-        while let Some(leaf) = self.pending.pop() {
-            for whole in forest.sides(leaf).filter(|&side| forest.is_whole(side)) {
-                if whole.get(&self.split) {
-                    continue;
-                }
-                for side in self.surface.edges.ring(whole) {
-                    self.split[side.face()][side.corner()] = true;
-                    self.faces += 1;
-                    let leaf = forest.leaf_of(side.face());
-                    let hanging = forest.faces(leaf).len() - 1;
-                    let unsplit = self.squares[leaf] / REMAINS[hanging];
-                    if forest.is_whole(side) {
-                        let midpoints = hanging + usize::from(self.added[leaf]);
-                        self.added[leaf] += 1;
-                        self.square -= unsplit * (REMAINS[midpoints] - REMAINS[midpoints + 1]);
-                    } else {
-                        // Half a side belongs to a child of the leaf, so the leaf must turn red.
-                        self.pending.push(leaf);
-                        self.square -= unsplit * (REMAINS[0] - REMAINS[1]) / 16.0;
-                    }
-                }
-            }
-        }
-    }
 }

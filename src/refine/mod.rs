@@ -7,8 +7,11 @@ mod curves;
 mod folds;
 mod indicator;
 mod leaves;
+mod level;
 mod lines;
+mod marker;
 mod marking;
+mod settings;
 mod split;
 mod tessellate;
 #[cfg(test)]
@@ -17,100 +20,22 @@ mod tests;
 pub use curves::Curve;
 pub use indicator::{Measure, Step};
 pub use leaves::Origin;
+pub use level::Level;
+pub use settings::{Pattern, Settings, Target};
 
 use crate::Vec3;
 use crate::fem::Smoothing;
-use crate::normals::{self, Method};
-use crate::shapes::Shape;
+use crate::normals::Method;
 use crate::solve::NotConverged;
-use crate::surface::{Nearest, Surface, flag};
+use crate::surface::{Surface, flag};
 use crate::timing::stage;
 use curves::Curves;
-use folds::Guard;
-use indicator::Indicator;
 use leaves::Forest;
 use lines::Lines;
+use tessellate::tessellate;
 
 /// After this many steps in a row that bring under a quarter of what they should, more will not help.
 const PATIENCE: usize = 3;
-
-/// Below this mean square, the normals differ by rounding alone.
-const FLAT: f64 = 1e-14;
-
-pub struct Settings {
-    pub tolerance: Option<f64>,
-    pub measure: Measure,
-    pub max_steps: Option<usize>,
-    pub max_faces: usize,
-    pub pattern: Pattern,
-    pub curve: Curve,
-    pub normals: Method,
-    pub target: Option<Target>,
-}
-
-impl Default for Settings {
-    fn default() -> Self {
-        Self {
-            tolerance: Some(Self::TOLERANCE),
-            measure: Measure::default(),
-            max_steps: None,
-            max_faces: Self::MAX_FACES,
-            pattern: Pattern::Adaptive,
-            curve: Curve::default(),
-            normals: Method::default(),
-            target: None,
-        }
-    }
-}
-
-impl Settings {
-    pub const TOLERANCE: f64 = 1e-3;
-    pub const MAX_FACES: usize = 20_000_000;
-}
-
-/// Which faces a step splits.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Pattern {
-    /// Those with the largest error. With no tolerance, enough of them to halve it.
-    Adaptive,
-    /// All, into four.
-    Uniform,
-    /// All, with this many new points on each edge of the cubic patch.
-    Tessellate(usize),
-}
-
-/// A known surface for the new vertices to lie on.
-pub enum Target {
-    Shape(Shape),
-    Mesh(Nearest),
-}
-
-impl Settings {
-    fn guard(&self) -> Guard {
-        if self.target.is_some() { Guard::PROJECTED } else { Guard::CURVED }
-    }
-
-    fn project(&self, point: Vec3) -> Vec3 {
-        match &self.target {
-            None => point,
-            Some(Target::Shape(shape)) => shape.closest_point(point),
-            Some(Target::Mesh(nearest)) => nearest.to(point),
-        }
-    }
-}
-
-/// The mesh after some number of steps.
-pub struct Level {
-    /// The input's rows, then the new vertices.
-    pub points: Vec<Vec3>,
-    /// Its `rows` index `points`.
-    pub surface: Surface,
-    /// At the surface's nodes.
-    pub normals: Vec<Vec3>,
-    pub indicator: Indicator,
-    /// The input first, and this level last.
-    pub steps: Vec<Step>,
-}
 
 /// Why refinement ended.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize)]
@@ -175,27 +100,21 @@ pub fn refine(
 
         let curves = Curves { surface: &level.surface, normals: &level.normals, lines: &lines, curve: settings.curve };
         let faces = level.surface.face_count();
-        let (split, promised) = match settings.pattern {
-            Pattern::Tessellate(wanted) if 4 * faces <= settings.max_faces => {
-                let count = wanted.min((settings.max_faces / faces).isqrt() - 1);
-                budget_spent = count < wanted;
-                (
-                    stage("splitting", || tessellate::tessellate(&forest, &curves, count, &mut level.points, settings)),
-                    error / 2.0,
-                )
+        let (split, promised);
+        if let Pattern::Tessellate(wanted) = settings.pattern
+            && 4 * faces <= settings.max_faces
+        {
+            let count = wanted.min((settings.max_faces / faces).isqrt() - 1);
+            (budget_spent, promised) = (count < wanted, error / 2.0);
+            split = stage("splitting", || tessellate(&forest, &curves, count, &mut level.points, settings));
+        } else {
+            let marks = stage("marking", || marking::mark(&forest, &level, settings));
+            if marks.faces == faces {
+                return Ok(Refined { level, stop: Stop::Faces, flattened, forest });
             }
-            _ => {
-                let marks = stage("marking", || marking::mark(&forest, &level, settings));
-                budget_spent = marks.budget_spent;
-                if marks.faces == faces {
-                    return Ok(Refined { level, stop: Stop::Faces, flattened, forest });
-                }
-                (
-                    stage("splitting", || split::split(&forest, &curves, &marks.split, &mut level.points, settings)),
-                    marks.promised,
-                )
-            }
-        };
+            (budget_spent, promised) = (marks.budget_spent, marks.promised);
+            split = stage("splitting", || split::split(&forest, &curves, &marks.split, &mut level.points, settings));
+        }
         flattened += split.flattened;
         let Level { points, steps, .. } = level;
         forest = stage("splitting", || Forest::close(split.leaves, &points));
@@ -204,36 +123,6 @@ pub fn refine(
         lines.follow(&surface);
         level = Level::new(points, surface, method, &lines, settings, steps)?;
         setbacks = if error - level.error(settings.measure) < (error - promised) / 4.0 { setbacks + 1 } else { 0 };
-    }
-}
-
-impl Level {
-    fn new(
-        points: Vec<Vec3>,
-        surface: Surface,
-        method: Method,
-        lines: &Lines,
-        settings: &Settings,
-        mut steps: Vec<Step>,
-    ) -> Result<Self, NotConverged> {
-        let normals = normals::estimate(&surface, method)?.of;
-        let curves = Curves { surface: &surface, normals: &normals, lines, curve: settings.curve };
-        let indicator = stage("measuring", || Indicator::new(&curves));
-        steps.push(indicator.step());
-        Ok(Self { points, surface, normals, indicator, steps })
-    }
-
-    pub fn error(&self, measure: Measure) -> f64 {
-        self.indicator.step().error(measure)
-    }
-
-    fn is_flat(&self, measure: Measure) -> bool {
-        let step = self.indicator.step();
-        if measure == Measure::Distance {
-            step.distance.powi(2) <= FLAT * FLAT * self.indicator.area
-        } else {
-            step.mean_square <= FLAT
-        }
     }
 }
 

@@ -3,11 +3,12 @@ use proptest::prelude::*;
 
 use super::curves::patch_point;
 use super::leaves::Leaf;
-use super::marking::Marker;
+use super::marker::Marker;
 use super::*;
-use crate::shapes::{Meshing, generate};
+use crate::normals;
+use crate::shapes::{Meshing, Shape, generate};
 use crate::surface::tests::{Soup, TORUS, askew, cleaned, cone, cylinder, seeded};
-use crate::surface::{NONE, Side, Triangle, angle_between};
+use crate::surface::{NONE, Nearest, Side, Triangle, angle_between};
 
 const SPHERE: Shape = Shape::Sphere { radius: 1.0 };
 

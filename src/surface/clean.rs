@@ -6,6 +6,7 @@ use super::blocks::sum;
 use super::creases::{self, Creases};
 use super::edges::Side;
 use super::repair::{Repaired, repair};
+use super::sets::Sets;
 use super::triangle::{Triangle, at_corners};
 use super::winding::{self, Orient};
 use super::{Bounds, Parts, Rows, Surface};
@@ -120,7 +121,7 @@ impl Cleaned {
     /// For each node, the connected part of the mesh that it is in. Parts are numbered by their first rows.
     pub fn components(&self) -> Parts {
         let pieces = &self.surface.pieces;
-        let mut sets = super::sets::Sets::new(pieces.count);
+        let mut sets = Sets::new(pieces.count);
         let piece_lists = || (0..self.rows.len()).map(|row| self.rows.nodes(row).map(|node| pieces.of[node]));
         for sides in piece_lists() {
             sides.reduce(|first, other| {

@@ -50,20 +50,28 @@ pub fn find(complex: &Complex, cuts: &[Side], creases: Creases) -> Features {
         if lattice::is_staircase(complex, &bent) {
             return Features::default();
         }
-        let lines = network::lines(&bends, cuts, rivals::outstanding(&bends, &bent), &bent);
-        let flats = flats::Flats::new(&bends, &lines);
-        let mut creases = [flats.outlines(), flats.chamfers(), lines.clone()].concat();
-        creases.sort_unstable();
-        creases.dedup();
-        if !creases.is_empty() {
-            let junctions = junctions::candidates(&bends, &creases);
-            creases.extend(network::lines(&bends, &[cuts, &creases].concat(), junctions, &bent));
-            creases.sort_unstable();
-            creases.dedup();
-        }
-        creases
+        recognise(&bends, cuts, &bent)
     };
     Features { tip_rows: tips::find(&bends, cuts, &creases), creases }
+}
+
+/// Each kind of crease builds on those found before it.
+fn recognise(bends: &Bends, cuts: &[Side], bent: &[Side]) -> Vec<Side> {
+    let lines = network::lines(bends, cuts, rivals::outstanding(bends, bent), bent);
+    let flats = flats::Flats::new(bends, &lines);
+    let creases = union(&[&lines, &flats.outlines(), &flats.chamfers()]);
+    if creases.is_empty() {
+        return creases;
+    }
+    let walls = network::lines(bends, &[cuts, &creases].concat(), junctions::candidates(bends, &creases), bent);
+    union(&[&creases, &walls])
+}
+
+fn union(lists: &[&[Side]]) -> Vec<Side> {
+    let mut all = lists.concat();
+    all.sort_unstable();
+    all.dedup();
+    all
 }
 
 /// How sharply the surface bends at each edge. It does not at a cut.

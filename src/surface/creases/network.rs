@@ -1,6 +1,8 @@
 //! Keeps the candidate creases that form lines, and closes short gaps in them.
 
-use super::{Bends, holds};
+use std::collections::HashMap;
+
+use super::{Bends, holds, union};
 use crate::surface::sets::Sets;
 use crate::surface::{Bounds, Side, unit};
 
@@ -40,15 +42,13 @@ pub fn lines(bends: &Bends, cuts: &[Side], mut candidates: Vec<Side>, bent: &[Si
     let loose = arrivals.filter(|&side| before[complex.origin(side.next()) as usize] == 1);
     let is_goal = |vertex: u32| before[vertex as usize] > 0 || anchored[vertex as usize];
     let bridges: Vec<Side> = loose.filter_map(|side| bridge(bends, side, bent, is_goal)).flatten().collect();
-    candidates.extend(bridges);
-    candidates.sort_unstable();
-    candidates.dedup();
+    candidates = union(&[&candidates, &bridges]);
 
     let (after, mut networks) = (degrees(&candidates), Sets::new(anchored.len()));
     for [a, b] in candidates.iter().map(|&side| complex.ends(side)) {
         networks.join(a, b);
     }
-    let mut tallies = std::collections::HashMap::<u32, Tally>::new();
+    let mut tallies = HashMap::<u32, Tally>::new();
     for ends in candidates.iter().map(|&side| complex.ends(side)) {
         let tally = tallies.entry(networks.find(ends[0])).or_default();
         tally.edges += 1;

@@ -1,0 +1,68 @@
+//! What a refinement is asked to do.
+
+use super::folds::Guard;
+use super::{Curve, Measure};
+use crate::Vec3;
+use crate::normals::Method;
+use crate::shapes::Shape;
+use crate::surface::Nearest;
+
+pub struct Settings {
+    pub tolerance: Option<f64>,
+    pub measure: Measure,
+    pub max_steps: Option<usize>,
+    pub max_faces: usize,
+    pub pattern: Pattern,
+    pub curve: Curve,
+    pub normals: Method,
+    pub target: Option<Target>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            tolerance: Some(Self::TOLERANCE),
+            measure: Measure::default(),
+            max_steps: None,
+            max_faces: Self::MAX_FACES,
+            pattern: Pattern::Adaptive,
+            curve: Curve::default(),
+            normals: Method::default(),
+            target: None,
+        }
+    }
+}
+
+impl Settings {
+    pub const TOLERANCE: f64 = 1e-3;
+    pub const MAX_FACES: usize = 20_000_000;
+
+    pub(super) fn guard(&self) -> Guard {
+        if self.target.is_some() { Guard::PROJECTED } else { Guard::CURVED }
+    }
+
+    pub(super) fn project(&self, point: Vec3) -> Vec3 {
+        match &self.target {
+            None => point,
+            Some(Target::Shape(shape)) => shape.closest_point(point),
+            Some(Target::Mesh(nearest)) => nearest.to(point),
+        }
+    }
+}
+
+/// Which faces a step splits.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Pattern {
+    /// Those with the largest error. With no tolerance, enough of them to halve it.
+    Adaptive,
+    /// All, into four.
+    Uniform,
+    /// All, with this many new points on each edge of the cubic patch.
+    Tessellate(usize),
+}
+
+/// A known surface for the new vertices to lie on.
+pub enum Target {
+    Shape(Shape),
+    Mesh(Nearest),
+}
