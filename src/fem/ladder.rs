@@ -20,11 +20,12 @@ const RUNGS: usize = 8;
 /// A piece is at least this many smoothing lengths across.
 const LENGTHS_ACROSS: f64 = 15.0;
 
-/// Time grows with the square of the smoothing, so a piece of a million nodes or more gets no more than this. On a voxel
-/// torus of that size, 3.4 takes 70 % longer, and lowers the error of the normals by 7 % and that of H by 27 %.
+/// Time grows with the square of the smoothing, so a piece of a million nodes or more gets no more than this.
+/// On a voxel torus of that size, 3.4 takes 70 % longer for 7 % less error in the normals and 27 % less in H.
 const AFFORDABLE: f64 = 2.4;
 
-/// A step below this share of the normals' turn within a face finds nothing left to remove.
+/// A step below this share of the normals' turn within a face finds nothing worth removing. Rounding a million
+/// vertices to single precision makes steps of 0.0024, and smoothing those away gains only a tenth.
 const SETTLED: f64 = 0.004;
 
 /// Steps that grow by this factor from the very start show shape alone. Slower growth shows a little noise too.

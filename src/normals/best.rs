@@ -18,7 +18,7 @@ use crate::surface::unit;
 pub const JETS: [Jet; 2] = [Jet { degree: 4, rings: None }, Jet { degree: 6, rings: None }];
 
 /// How many times its own estimate a jet's variance is taken to be on clean data, since the outer points that it
-/// counts weigh little.
+/// counts weigh little. From 4 to 16, exact vertices lose a quarter of the gain, and contoured ones stop losing.
 const DOUBT: f64 = 8.0;
 
 /// The doubt grows with this power of the smoothing that the data called for. Contouring and voxels leave errors that
