@@ -18,7 +18,7 @@ const EXAMPLES: &str = "\
 Examples:
   surfcurv curvature scan.ply                       writes scan.curvature.ply
   surfcurv curvature part.stl -o part.csv           every field, one row for each vertex
-  surfcurv curvature lh.white -o lh.H.curv          mean curvature for FreeSurfer's tools
+  surfcurv curvature lh.white -o lh.H.curv          H as a FreeSurfer overlay; its own curv has the opposite sign
   surfcurv curvature tooth.ply --scale 0.2 --exclude-border 0.5 --json | jq .integrals.dirichlet
 
 A sphere of radius R has mean_curvature = k1 = k2 = 1/R.";

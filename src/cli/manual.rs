@@ -23,18 +23,31 @@ pub fn manual() -> Result<Status> {
     main.render_title(&mut page)?;
     main.render_name_section(&mut page)?;
     main.render_synopsis_section(&mut page)?;
-    main.render_extra_section(&mut page)?;
+    page.extend(notes(&command).bytes());
     for subcommand in command.get_subcommands() {
         let (part, mut sections) = (Man::new(subcommand.clone()), Vec::new());
         part.render_synopsis_section(&mut sections)?;
         part.render_description_section(&mut sections)?;
         part.render_options_section(&mut sections)?;
-        if subcommand.get_after_help().is_some() {
-            part.render_extra_section(&mut sections)?;
-        }
+        sections.extend(notes(subcommand).bytes());
         writeln!(page, ".SH \"SURFCURV {}\"", subcommand.get_name().to_uppercase())?;
         page.extend(String::from_utf8_lossy(&sections).replace(".SH ", ".SS ").bytes());
     }
-    io::stdout().write_all(String::from_utf8_lossy(&page).replace(" EXTRA\n", " NOTES\n").as_bytes())?;
+    io::stdout().write_all(&page)?;
     Ok(Status::Done)
+}
+
+/// What follows a command's help, with its indented lines kept as they are.
+fn notes(command: &clap::Command) -> String {
+    let Some(help) = command.get_after_help().map(ToString::to_string) else { return String::new() };
+    let line = |line: &str| {
+        let escaped = line.replace('\\', "\\e").replace('-', "\\-");
+        match line {
+            "Examples:" => String::new(),
+            "" => ".PP\n".to_owned(),
+            _ if line.starts_with(' ') => format!(".nf\n{escaped}\n.fi\n"),
+            _ => format!("\\&{escaped}\n"),
+        }
+    };
+    format!(".SH EXAMPLES\n{}", help.lines().map(line).collect::<String>())
 }

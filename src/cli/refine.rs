@@ -46,8 +46,8 @@ pub struct Arguments {
     #[arg(long)]
     uniform: bool,
 
-    /// Put N new points on each edge of the cubic patch, in one step
-    #[arg(long, value_name = "N", requires = "uniform", value_parser = clap::value_parser!(u16).range(1..=1000))]
+    /// Split every face on its cubic patch, with N new points on each edge. Without --tol or --steps, once
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1000))]
     tessellate: Option<u16>,
 
     /// The last step spends what is left of this budget on the worst faces
@@ -100,7 +100,7 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
         if !matches!(destination.format, Format::Ply | Format::Vtk | Format::Vtp) {
             results.face_fields.clear();
         }
-        report.warnings.extend(shortfall(&details, &settings));
+        report.warnings.extend(details.doubts.iter().cloned().chain(shortfall(&details, &settings)));
         report.warnings.extend(destination.save(&mesh, &results)?);
         report.summary =
             format!("{} in {}", counted(mesh.face_count(), "face"), counted(details.steps.len() - 1, "step"));

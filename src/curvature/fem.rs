@@ -3,7 +3,7 @@
 //! `H` is half the divergence of the normal. `K` is the area that a face's normals span on the unit sphere, over the
 //! face's own, so `∫K` is exactly `2πχ` on a closed mesh. Borders need no special case.
 
-use nalgebra::{Matrix3, Vector2};
+use nalgebra::{Matrix3, Vector1, Vector2};
 use rayon::prelude::*;
 
 use super::principal::first_direction;
@@ -12,6 +12,7 @@ use crate::Vec3;
 use crate::fem::{Elements, Projection, face_gradient};
 use crate::normals::{Normals, Smoothed};
 use crate::solve::NotConverged;
+use crate::surface::unit;
 use crate::timing::stage;
 
 /// How near a solve must come, as a share of the typical curvature.
@@ -29,7 +30,7 @@ pub fn curvatures<'a>(
         projection = lengths.projection(elements)?;
     }
     let spent = projection.iterations();
-    let [mean, gauss] = mean_and_gauss(elements, &mut projection, &normals)?;
+    let Derivatives { mean, gauss, area_shares } = mean_and_gauss(elements, &mut projection, &normals)?;
     let directions = extras.directions.then(|| directions(elements, &mut projection, &normals)).transpose()?;
     effort.iterations += projection.iterations() - spent;
     drop(projection);
@@ -37,14 +38,20 @@ pub fn curvatures<'a>(
         .uncertainty
         .then(|| uncertainty::of_mean(elements, &mean, &lengths, derivative_lengths.as_ref()))
         .transpose()?;
-    Ok(Curvatures { normals, mean, gauss: Some(gauss), directions, vectors: None, mean_errors, effort })
+    Ok(Curvatures { normals, mean, gauss: Some(gauss), directions, vectors: None, area_shares, mean_errors, effort })
+}
+
+pub struct Derivatives {
+    pub mean: Vec<f64>,
+    pub gauss: Vec<f64>,
+    area_shares: Option<Vec<f64>>,
 }
 
 pub fn mean_and_gauss(
     elements: &Elements,
     projection: &mut Projection,
     normals: &[Vec3],
-) -> Result<[Vec<f64>; 2], NotConverged> {
+) -> Result<Derivatives, NotConverged> {
     let surface = elements.surface;
     let load = stage("loads", || {
         elements.load(|face| {
@@ -57,7 +64,7 @@ pub fn mean_and_gauss(
     projection.improve(&load, &mut field, Vector2::new(typical, typical * typical) * TOLERANCE)?;
 
     // The exact projection keeps each piece's integrals. A constant restores what the iteration left out.
-    Ok(stage("loads", || {
+    let [mut mean, mut gauss]: [Vec<f64>; 2] = stage("loads", || {
         let pieces = &surface.pieces;
         let missing =
             pieces.totals(|node| (load[node] - field[node] * elements.masses[node]).push(elements.masses[node]));
@@ -65,7 +72,26 @@ pub fn mean_and_gauss(
         [0, 1].map(|lane| {
             field.par_iter().zip(&pieces.of).map(|(value, &piece)| value[lane] + shifts[piece as usize][lane]).collect()
         })
-    }))
+    });
+    let area_shares = surface.riser.map(|_| area_shares(elements, projection, normals)).transpose()?;
+    if let Some(shares) = &area_shares {
+        for values in [&mut mean, &mut gauss] {
+            values.par_iter_mut().zip(shares).for_each(|(value, share)| *value /= share);
+        }
+    }
+    Ok(Derivatives { mean, gauss, area_shares })
+}
+
+/// A staircase has up to a half more area than the shape that it stands for, which would dilute the curvatures. That
+/// shape's share is the cosine between the faces and the smooth normals.
+fn area_shares(elements: &Elements, projection: &mut Projection, normals: &[Vec3]) -> Result<Vec<f64>, NotConverged> {
+    let surface = elements.surface;
+    let load = elements.load(|face| {
+        Vector1::new(surface.triangle(face).cross.dot(&unit(surface.corners(normals, face).iter().sum())) / 2.0)
+    });
+    let mut shares = elements.blur(elements.lumped(&load), 2);
+    projection.improve(&load, &mut shares, Vector1::new(10.0 * TOLERANCE))?;
+    Ok(shares.par_iter().map(|share| share.x.clamp(0.5, 1.0)).collect())
 }
 
 /// Only the directions come from the projected `∇n`: its magnitude is biased where the surface folds.

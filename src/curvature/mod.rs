@@ -64,6 +64,8 @@ pub struct Curvatures {
     pub vectors: Option<Vec<Vec3>>,
     /// The likely size of the error of `mean`.
     pub mean_errors: Option<Vec<f64>>,
+    /// On a staircase, the area of the smooth shape over that of the faces. Integrals are taken over the former.
+    pub area_shares: Option<Vec<f64>>,
     pub effort: Effort,
 }
 

@@ -3,7 +3,7 @@ use std::f64::consts::PI;
 use approx::assert_abs_diff_eq;
 
 use super::*;
-use crate::shapes::{Meshing, Shape};
+use crate::shapes::{Meshing, Shape, generate};
 use crate::surface::tests::{TORUS, cleaned, cone, meshed, rms};
 
 const ELLIPSOID: Shape = Shape::Ellipsoid { axes: [1.0, 0.7, 0.5] };
@@ -89,6 +89,26 @@ fn best_gains_on_exact_vertices_and_loses_nothing_on_others() {
     };
     let ratios = [ratio(Meshing::Irregular, 0.0), ratio(Meshing::Irregular, 0.05), ratio(Meshing::Voxels, 0.0)];
     assert!(ratios[0] < 0.3 && ratios[1] < 1.02 && ratios[2] < 1.02, "{ratios:?}");
+}
+
+#[test]
+fn a_staircase_has_the_curvature_of_its_shape_even_with_tall_voxels() {
+    for height in [1.0, 4.0] {
+        let image = generate(Shape::Ellipsoid { axes: [1.0, 1.0, 1.0 / height] }, Meshing::Voxels, 5000, 0.0, 1);
+        let stretched = image.positions.iter().map(|point| point.component_mul(&Vec3::new(1.0, 1.0, height))).collect();
+        let surface = cleaned(&(stretched, image.triangles)).surface;
+        let mean = estimate(&surface, Method::default(), Extras::default()).unwrap().mean;
+        let (size, error) = (rms(&surface, |node| mean[node]), rms(&surface, |node| mean[node] - 1.0));
+        assert!((size - 1.0).abs() < 0.03 && error < 0.06 * height, "{height}: {size} {error}");
+    }
+}
+
+#[test]
+fn a_scale_beyond_the_mesh_leaves_a_sphere_a_sphere() {
+    assert!(
+        error(Shape::Sphere { radius: 1.0 }, Meshing::Unstructured, 600, 0.0, Method::Fem(Smoothing::Length(1e6)))
+            < 0.02
+    );
 }
 
 #[test]

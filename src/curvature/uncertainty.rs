@@ -28,7 +28,7 @@ pub fn of_mean(
         if let Some(lengths) = derivative_lengths {
             smoothed.projection = lengths.scaled(factor).projection(elements)?;
         }
-        mean_and_gauss(elements, &mut smoothed.projection, &smoothed.normals.of).map(|[mean, _]| mean)
+        mean_and_gauss(elements, &mut smoothed.projection, &smoothed.normals.of).map(|found| found.mean)
     };
     let (sharper, smoother) = (mean_at(SQRT_2.recip())?, mean_at(SQRT_2)?);
     let square = |(mean, sharper, smoother): (&f64, f64, f64)| {

@@ -31,6 +31,9 @@ const SETTLED: f64 = 0.004;
 /// Steps that grow by this factor from the very start show shape alone. Slower growth shows a little noise too.
 const CLEAN_GROWTH: f64 = 2.2;
 
+/// A staircase is smoothed over at least this share of its steps.
+const ABOVE_STEPS: f64 = 0.45;
+
 /// The smoothing at a height on the ladder, in mesh sizes.
 pub fn smoothing_at(height: f64) -> f64 {
     BASE * (height / 2.0).exp2()
@@ -57,14 +60,14 @@ pub fn climb(surface: &Surface, rough: &[Vec3]) -> Result<Vec<Choice>, NotConver
         let highest = ((nodes.len() as f64).sqrt() / LENGTHS_ACROSS).min(ceiling * 1.01);
         let height = match (0..RUNGS).take_while(|&rung| smoothing_at(rung as f64 - 1.0) <= highest).count() {
             ..3 => 0.0,
-            rungs => first_turn(&Sample::new(surface, nodes, rough), rungs)?,
+            rungs => first_turn(&Sample::new(surface, nodes, rough), rungs, surface.riser)?,
         };
         Ok(Choice { height, ceiling })
     };
     members.par_iter().map(choose).collect()
 }
 
-fn first_turn(sample: &Sample, rungs: usize) -> Result<f64, NotConverged> {
+fn first_turn(sample: &Sample, rungs: usize, riser: Option<f64>) -> Result<f64, NotConverged> {
     let elements = Elements::new(&sample.surface);
     let (sizes, corrector) = (elements.local_sizes(), Corrector::new(&elements, &sample.rough));
     let mut projected = sample.rough.clone();
@@ -78,8 +81,11 @@ fn first_turn(sample: &Sample, rungs: usize) -> Result<f64, NotConverged> {
         corrector.polish(&mut projection, &mut polished).map(|()| polished)
     };
     let in_core = |node: usize| f64::from(sample.in_core[node]);
-    let (mut below, mut steps) = (normals_at(0)?, Vec::new());
-    for rung in 1..rungs {
+    // Tall voxels leave terraces that pass for shape, so the climb starts above them.
+    let least = riser.map_or(0.0, |riser| ABOVE_STEPS * riser / elements.mean(|node| sizes[node]));
+    let first = (0..rungs - 2).find(|&rung| smoothing_at(rung as f64) >= least).unwrap_or(rungs - 2);
+    let (mut below, mut steps) = (normals_at(first)?, Vec::new());
+    for rung in first + 1..rungs {
         let above = normals_at(rung)?;
         let square = elements.mean(|node| in_core(node) * (above[node] - below[node]).norm_squared());
         let step = (square / elements.mean(in_core)).sqrt();
@@ -87,7 +93,7 @@ fn first_turn(sample: &Sample, rungs: usize) -> Result<f64, NotConverged> {
         match steps[..] {
             _ if step <= SETTLED * corrector.turn => return Ok(rung as f64 - 1.0),
             [least, last] if last >= least => {
-                return Ok((1.0 - (last - least) / CLEAN_GROWTH.ln()).max(0.0) / 2.0);
+                return Ok(first as f64 + (1.0 - (last - least) / CLEAN_GROWTH.ln()).max(0.0) / 2.0);
             }
             [.., before, least, last] if last >= least => {
                 // The vertex of the parabola through the three steps.

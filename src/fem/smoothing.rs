@@ -10,7 +10,7 @@ use super::ladder::{self, BASE, Choice};
 use super::{Elements, Jump, Projection};
 use crate::Vec3;
 use crate::solve::{Conditioning, NotConverged};
-use crate::surface::unit;
+use crate::surface::{Bounds, unit};
 use crate::timing::stage;
 
 /// Iterations grow with the square of the smoothing. Beyond this many mesh sizes, a factorisation is faster.
@@ -54,6 +54,12 @@ impl Lengths {
         Self { of: Arc::new(of), typical: elements.mean(in_sizes) }
     }
 
+    /// Beyond the size of the mesh, a closed surface's normals would cancel, and only rounding would be left.
+    fn fixed(elements: &Elements, sizes: &[f64], in_sizes: impl Fn(f64) -> f64 + Sync) -> Self {
+        let extent = Bounds::of(&elements.surface.positions).extent();
+        Self::new(elements, sizes, |node| in_sizes(sizes[node]).min(extent / sizes[node]))
+    }
+
     /// The lengths for the normals, and those for curvatures if they differ.
     pub fn choose(
         elements: &Elements,
@@ -62,10 +68,9 @@ impl Lengths {
     ) -> Result<(Self, Option<Self>), NotConverged> {
         let sizes = || stage("assembly", || elements.local_sizes());
         let (choices, sizes) = match smoothing {
-            Smoothing::MeshSizes(t) => return Ok((Self::new(elements, &sizes(), |_| t), None)),
+            Smoothing::MeshSizes(t) => return Ok((Self::fixed(elements, &sizes(), |_| t), None)),
             Smoothing::Length(length) => {
-                let sizes = sizes();
-                return Ok((Self::new(elements, &sizes, |node| (length / sizes[node]).max(BASE)), None));
+                return Ok((Self::fixed(elements, &sizes(), |size| (length / size).max(BASE)), None));
             }
             // The ladder's samples are too small to keep all threads busy.
             Smoothing::Auto => stage("smoothing", || rayon::join(|| ladder::climb(elements.surface, rough), sizes)),

@@ -82,7 +82,7 @@ impl Survey {
             (defects.nonmanifold_edges, "cut the surface along", "non-manifold edge", ""),
             (defects.degenerate_faces, "ignored", "face", " without area"),
             (defects.repeated_faces, "ignored", "repeated face", ""),
-            (defects.unused_vertices, "no values for", "unused vertex", ""),
+            (defects.unused_vertices, "no face uses", "vertex", ""),
         ];
         let found = findings.into_iter().filter(|finding| finding.0 > 0);
         found.map(|(count, before, noun, after)| format!("{before} {}{after}", counted(count, noun))).collect()

@@ -8,7 +8,7 @@ use super::subdivision::{Lineage, Subdivided};
 use super::{Failure, Model, Outcome, arrays, points};
 use crate::mesh::{Attribute, Results};
 use crate::refine::{self, Level, Settings, Step, Stop};
-use crate::surface::{Cleaned, Rows};
+use crate::surface::{Bounds, Cleaned, Rows, Surface};
 use crate::timing::stage;
 
 /// The names are keys of the JSON report.
@@ -23,12 +23,19 @@ pub struct Refinement {
     pub faces_needed: Option<f64>,
     pub flattened_vertices: usize,
     pub steps: Vec<Step>,
+    /// Signs that the result is not what was meant, in words.
+    #[serde(skip)]
+    pub doubts: Vec<String>,
 }
+
+/// A patch that stands further than this share of the mesh's size from its face is a guess.
+const BOLD: f64 = 0.04;
 
 /// `progress` sees each level as it is finished, the input first.
 pub fn refine(model: Model, settings: &Settings, progress: impl FnMut(&Level)) -> Result<Outcome<Refinement>, Failure> {
     let Model { mesh: input, cleaned: Cleaned { surface, rows, sources, .. }, .. } = model;
     let lineage = Lineage::new(&input, &surface, &rows, sources);
+    let (extent, misfit) = (Bounds::of(&surface.positions).extent(), misfit(&surface, settings));
     let refined = refine::refine(points(&input).to_vec(), surface, settings, progress)?;
     Ok(stage("rows", || {
         let Subdivided { mesh, faces, stand_ins } = lineage.subdivide(&refined);
@@ -47,7 +54,12 @@ pub fn refine(model: Model, settings: &Settings, progress: impl FnMut(&Level)) -
             face_fields: vec![Attribute::scalar("indicator", etas)],
         };
         let missed = settings.tolerance.filter(|_| refined.stop != Stop::Tolerance);
+        let gap = steps[0].distance / extent;
+        let bold = (gap > BOLD && steps.len() > 1 && settings.target.is_none()).then(|| {
+            format!("the smooth surface lies up to {:.0} % of the mesh's size from its faces; if they are meant to be flat, try --creases 20", 100.0 * gap)
+        });
         let details = Refinement {
+            doubts: misfit.into_iter().chain(bold).collect(),
             reached: missed.is_none(),
             stopped_by: refined.stop,
             tolerance: settings.tolerance,
@@ -57,4 +69,16 @@ pub fn refine(model: Model, settings: &Settings, progress: impl FnMut(&Level)) -
         };
         Outcome { mesh, results, details }
     }))
+}
+
+/// A warning if most of the vertices are over an edge's length from the surface that new ones are projected onto.
+fn misfit(surface: &Surface, settings: &Settings) -> Option<String> {
+    let is_far = |face: usize| {
+        let corner = surface.corners(&surface.positions, face)[0];
+        (settings.project(corner) - corner).norm_squared()
+            > surface.triangle(face).squared_lengths().into_iter().fold(0.0, f64::max)
+    };
+    let sample = (0..surface.face_count()).step_by(surface.face_count().div_ceil(200));
+    (2 * sample.clone().filter(|&face| is_far(face)).count() > sample.len())
+        .then(|| "the mesh does not lie on the surface of --project; check their units and positions".to_owned())
 }

@@ -77,7 +77,8 @@ pub fn scalar(curvatures: &Curvatures, column: Column, node: usize) -> Option<f6
 
 /// The whole surface, and each connected part if that is asked for.
 pub fn summarise(cleaned: &Cleaned, curvatures: &Curvatures, regions: Regions) -> (Summary, Option<Vec<Summary>>) {
-    let masses = cleaned.surface.masses();
+    let mut masses = cleaned.surface.masses();
+    masses.iter_mut().zip(curvatures.area_shares.iter().flatten()).for_each(|(mass, share)| *mass *= share);
     let mut nodes: Vec<u32> = (0..masses.len() as u32).collect();
     if let Some(width) = regions.margin {
         let near = near_border(cleaned, width);

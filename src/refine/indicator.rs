@@ -76,12 +76,14 @@ impl Indicator {
     /// Roughly how many faces adaptive refinement needs to reach a tolerance.
     pub fn faces_for(&self, tolerance: f64, measure: Measure) -> f64 {
         let total = self.squares.iter().map(|square| square.sqrt()).sum::<f64>();
-        match measure {
+        let ideal = match measure {
             Measure::MeanSquare => WASTE * total * total / (tolerance * self.area),
             Measure::L2 => WASTE * (total / tolerance).powi(2),
             // Every face must get below the bound, and splits come in fours, so the mean one ends well below it.
             Measure::Distance => self.gaps.iter().map(|gap| (2.0 * gap / tolerance).max(1.0)).sum(),
-        }
+        };
+        // Faces are never merged, so a mesh that is nearly there cannot do with fewer.
+        f64::max(ideal, self.step.faces as f64 * (self.step.error(measure) / tolerance).clamp(1.0, 1.5))
     }
 }
 

@@ -17,6 +17,8 @@ mod tessellate;
 #[cfg(test)]
 mod tests;
 
+use std::mem::{replace, take};
+
 pub use curves::Curve;
 pub use indicator::{Measure, Step};
 pub use leaves::Origin;
@@ -83,7 +85,8 @@ pub fn refine(
         settings.normals
     };
     let (mut flattened, mut setbacks, mut budget_spent) = (0, 0, false);
-    loop {
+    let mut best: Option<(Level, Forest, usize)> = None;
+    let stop = loop {
         observe(&level);
         let error = level.error(settings.measure);
         let stop = match () {
@@ -95,11 +98,11 @@ pub fn refine(
             () => None,
         };
         if let Some(stop) = stop {
-            return Ok(Refined { level, stop, flattened, forest });
+            break stop;
         }
 
         let curves = Curves { surface: &level.surface, normals: &level.normals, lines: &lines, curve: settings.curve };
-        let faces = level.surface.face_count();
+        let (faces, point_count) = (level.surface.face_count(), level.points.len());
         let (split, promised);
         if let Pattern::Tessellate(wanted) = settings.pattern
             && 4 * faces <= settings.max_faces
@@ -110,20 +113,32 @@ pub fn refine(
         } else {
             let marks = stage("marking", || marking::mark(&forest, &level, settings));
             if marks.faces == faces {
-                return Ok(Refined { level, stop: Stop::Faces, flattened, forest });
+                break Stop::Faces;
             }
             (budget_spent, promised) = (marks.budget_spent, marks.promised);
             split = stage("splitting", || split::split(&forest, &curves, &marks.split, &mut level.points, settings));
         }
-        flattened += split.flattened;
-        let Level { points, steps, .. } = level;
-        forest = stage("splitting", || Forest::close(split.leaves, &points));
+        let (points, steps) = (take(&mut level.points), level.steps.clone());
+        let finer = stage("splitting", || Forest::close(split.leaves, &points));
         let surface =
-            stage("linking", || Surface::with_features(&points, forest.triangles(), &forest.creases(), &tip_rows));
+            stage("linking", || Surface::with_features(&points, finer.triangles(), &finer.creases(), &tip_rows));
         lines.follow(&surface);
-        level = Level::new(points, surface, method, &lines, settings, steps)?;
-        setbacks = if error - level.error(settings.measure) < (error - promised) / 4.0 { setbacks + 1 } else { 0 };
-    }
+        let next = Level::new(points, surface, method, &lines, settings, steps)?;
+        let (mut previous, coarser) = (replace(&mut level, next), replace(&mut forest, finer));
+        let gain = error - level.error(settings.measure);
+        setbacks = if gain < (error - promised) / 4.0 { setbacks + 1 } else { 0 };
+        if gain < 0.0 && best.as_ref().is_none_or(|best| error < best.0.error(settings.measure)) {
+            previous.points = level.points[..point_count].to_vec();
+            best = Some((previous, coarser, flattened));
+        }
+        flattened += split.flattened;
+    };
+    // Where the work ran out rather than ended as asked, an earlier level may be better than the last.
+    let ran_out = matches!(stop, Stop::Faces | Stop::Stalled) && settings.tolerance.is_some();
+    let better = best.filter(|best| ran_out && best.0.error(settings.measure) < level.error(settings.measure));
+    let stop = if better.is_some() { Stop::Stalled } else { stop };
+    let (level, forest, flattened) = better.unwrap_or((level, forest, flattened));
+    Ok(Refined { level, stop, flattened, forest })
 }
 
 fn tip_rows(surface: &Surface) -> Vec<u32> {

@@ -41,7 +41,7 @@ impl Settings {
         if self.target.is_some() { Guard::PROJECTED } else { Guard::CURVED }
     }
 
-    pub(super) fn project(&self, point: Vec3) -> Vec3 {
+    pub fn project(&self, point: Vec3) -> Vec3 {
         match &self.target {
             None => point,
             Some(Target::Shape(shape)) => shape.closest_point(point),

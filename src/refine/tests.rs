@@ -117,6 +117,15 @@ fn an_error_that_cannot_fall_stops_the_work() {
 }
 
 #[test]
+fn a_step_that_makes_things_worse_is_taken_back() {
+    // New vertices are pulled well off the mesh.
+    let (sphere, target) =
+        (soup(SPHERE, Meshing::Unstructured, 200, 0.0), Some(Target::Shape(Shape::Sphere { radius: 1.1 })));
+    let Refined { level, stop, .. } = run(&sphere, Settings { target, max_faces: 2000, ..Settings::default() });
+    assert_eq!((stop, level.steps.len(), level.points), (Stop::Stalled, 1, sphere.0));
+}
+
+#[test]
 fn a_tessellated_sphere_is_closed_and_round() {
     let sphere = soup(SPHERE, Meshing::Unstructured, 100, 0.0);
     let Level { points, surface, .. } = run(&sphere, steps(1, Pattern::Tessellate(4))).level;

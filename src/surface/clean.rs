@@ -93,7 +93,10 @@ pub fn clean(points: &[Vec3], triangles: &[[u32; 3]], cleaning: Cleaning) -> Res
     stage("cutting", || {
         features.creases.iter().for_each(|&side| complex.edges.cut(side));
         cuts.extend(features.creases);
-        let surface = Surface::cut_open(complex, cuts, &features.tip_rows, Some(&components));
+        let surface = Surface {
+            riser: features.riser,
+            ..Surface::cut_open(complex, cuts, &features.tip_rows, Some(&components))
+        };
         let rows = Rows::new(&surface, points.len(), joined);
         defects.unused_vertices = rows.unused();
         defects.stitched_vertices = points.len() - defects.unused_vertices - vertex_count;

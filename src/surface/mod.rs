@@ -58,6 +58,8 @@ pub struct Surface {
     pub pieces: Parts,
     /// One side of each edge that is a border, a crease or not manifold.
     pub cuts: Vec<Side>,
+    /// If the mesh is the staircase of a voxel image and stands for a smooth shape, the size of its steps.
+    pub riser: Option<f64>,
 }
 
 impl Deref for Surface {
@@ -91,7 +93,7 @@ impl Surface {
             Some(components) if first_corners.len() == vertex_count => components.clone(),
             _ => Parts::connected(first_corners.len(), &complex.triangles),
         };
-        Self { flags: fans::flags(&complex, &cuts, tip_rows), complex, first_corners, pieces, cuts }
+        Self { flags: fans::flags(&complex, &cuts, tip_rows), complex, first_corners, pieces, cuts, riser: None }
     }
 
     pub fn node_count(&self) -> usize {

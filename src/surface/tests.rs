@@ -94,8 +94,49 @@ fn a_fillet_is_cut_from_its_wall_and_its_cap() {
 
 #[test]
 fn a_cone_has_a_tip() {
-    let Defects { crease_edges, cone_tips, .. } = cleaned(&cone()).defects;
-    assert_eq!((crease_edges, cone_tips), (24, 1));
+    for cone in [cone(), lathe(&[[0.0, 0.0], [1.0, 0.0], [0.0, 0.25]], 24)] {
+        let Defects { crease_edges, cone_tips, .. } = cleaned(&cone).defects;
+        assert_eq!((crease_edges, cone_tips), (24, 1));
+    }
+}
+
+/// A cube, grown by the eighths of a sphere with so many segments: one makes chamfers, and more make fillets.
+fn rounded_cube(radius: f64, segments: u32) -> Soup {
+    let quarter = |step: u32| (TAU / 4.0 * f64::from(step - step / (segments + 1)) / f64::from(segments)).sin_cos();
+    let (around, rings) = (4 * (segments + 1), 2 * (segments + 1));
+    let point = |index: u32| {
+        let (step, ring) = (index % around, index / around);
+        let ((y, x), (across, z)) = (quarter(step), quarter(ring));
+        let centre = [(step / (segments + 1) + 1) % 4 < 2, step < around / 2, ring < rings / 2]
+            .map(|high| if high { 1.0 } else { -1.0 });
+        (Vec3::from(centre) + Vec3::new(x * across, y * across, z) * radius).map(|x| (x * 1e9).round() / 1e9)
+    };
+    let points: Vec<Vec3> = (0..around * rings).map(point).collect();
+    let at = |ring: u32, step: u32| {
+        points.iter().position(|&other| other == point(ring * around + step % around)).unwrap() as u32
+    };
+    let caps =
+        [[0, 1, 2, 3].map(|k| at(0, k * (segments + 1))), [3, 2, 1, 0].map(|k| at(rings - 1, k * (segments + 1)))];
+    let cell =
+        |index: u32| [(0, 0), (1, 0), (1, 1), (0, 1)].map(|(down, on)| at(index / around + down, index % around + on));
+    let triangles =
+        (0..around * (rings - 1)).map(cell).chain(caps).flat_map(|[a, b, c, d]| [[a, b, c], [a, c, d]]).collect();
+    (points, triangles)
+}
+
+#[test]
+fn a_cube_with_chamfers_or_fillets_falls_into_its_26_faces() {
+    for (radius, segments) in [(0.02, 1), (0.4, 1), (0.3, 4), (0.3, 12)] {
+        assert_eq!(cleaned(&rounded_cube(radius, segments)).surface.pieces.count, 26, "{radius} {segments}");
+    }
+}
+
+#[test]
+fn a_capsule_is_cut_where_its_wall_ends() {
+    let dome = (0..=8).map(|step| (TAU * f64::from(step) / 32.0).sin_cos());
+    let profile: Vec<[f64; 2]> =
+        dome.clone().map(|(r, z)| [r, -z]).chain(dome.rev().map(|(r, z)| [r, 3.0 + z])).collect();
+    assert_eq!(creases(lathe(&profile, 32)), 64);
 }
 
 #[test]

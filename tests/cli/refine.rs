@@ -90,6 +90,13 @@ fn a_target_is_a_shape_or_a_file() {
             2e-3,
         );
     }
+    scratch.run("refine ball.obj --steps 1 --project sphere:5").ended(0, "does not lie on the surface");
     scratch.run("refine ball.obj --project torus:1,2").ended(2, "tube radius");
     scratch.run("refine ball.obj --project gone.ply").ended(1, "gone.ply");
+}
+
+#[test]
+fn a_bold_guess_comes_with_a_warning() {
+    let report = |levels| Scratch::with("ball.obj", sphere(levels).obj()).report("refine ball.obj --tessellate 2");
+    assert!(warns_of(&report(0), "meant to be flat") && !warns_of(&report(2), "meant to be flat"));
 }

@@ -5,7 +5,7 @@
 use rayon::prelude::*;
 
 use super::{Bends, chord, holds};
-use crate::surface::{NONE, Side, sum};
+use crate::surface::{NONE, Side, reject, sum, unit};
 
 /// Faces within this many degrees are in one plane, even as slivers in single precision.
 const COPLANAR: f64 = 0.1;
@@ -22,13 +22,14 @@ const WIDER: [f64; 2] = [3.0, 6.0];
 /// Two planes of a part that meet at more degrees are meant to: a hexagon is a nut, an octagon may be a shaft.
 const FACETED: f64 = 50.0;
 
-/// So are two that meet at over 30°, if one is half as wide again as the other.
-const UNEVEN: (f64, f64) = (30.0, 1.5);
+/// In a CAD part, so are a plane and its neighbour at over 30°, if the plane reaches this many times as far from their
+/// edge. The strips of an arc are alike.
+const UNEVEN: (f64, f64) = (30.0, 1.8);
 
-/// A mesh with creases, and this share of its area in planes and strips, is a CAD part.
+/// A mesh with this share of its area in planes and strips is taken for a CAD part.
 const MACHINED: f64 = 0.25;
 
-/// There, an edge is a chamfer's if it bends by over 40° and three times as much as the lower quartile of the strips.
+/// In one that has creases, an edge is a chamfer's if it bends by over 40° and three times as much as the lower quartile of the strips.
 const CHAMFER: (f64, f64) = (40.0, 3.0);
 
 struct Plane {
@@ -45,6 +46,7 @@ pub struct Flats<'a> {
     creases: &'a [Side],
     planes: Vec<Plane>,
     plane_of: Vec<u32>,
+    pub is_machined: bool,
 }
 
 impl<'a> Flats<'a> {
@@ -59,12 +61,17 @@ impl<'a> Flats<'a> {
         };
         let seeds: Vec<usize> = bends.chords.par_iter().enumerate().filter(is_seed).map(|(face, _)| face).collect();
         let plane_of = vec![NONE; if seeds.is_empty() { 0 } else { bends.chords.len() }];
-        let mut flats = Self { bends, creases, planes: Vec::new(), plane_of };
+        let mut flats = Self { bends, creases, planes: Vec::new(), plane_of, is_machined: false };
         for seed in seeds {
             if flats.plane_of[seed] == NONE {
                 flats.flood(seed);
             }
         }
+        let area = || sum(bends.chords.len(), |face| bends.complex.triangle(face).area());
+        // Most meshes are ruled out by a count, before their area is needed.
+        let (faces, flat) =
+            flats.planes.iter().fold((0, 0.0), |total, plane| (total.0 + plane.faces, total.1 + plane.area));
+        flats.is_machined = 1000 * faces > bends.chords.len() && flat > MACHINED * area();
         flats
     }
 
@@ -83,14 +90,23 @@ impl<'a> Flats<'a> {
                 narrow >= self.smooth_sides(plane).map(length).sum::<f64>() * if has_crease { 0.5 } else { 0.95 };
 
             let is_bounded = self.smooth_sides(plane).count() < plane.outline.len();
-            let is_facet = |side: Side| {
-                let is_uneven = |other: &Plane| {
-                    has_crease && bends.degrees(side) > UNEVEN.0 && plane.width > UNEVEN.1 * other.width
+            let is_facet = |side: Side| is_bounded && bends.degrees(side) > FACETED && self.beyond(side).is_some();
+            let is_uneven = |side: Side| {
+                let mate = bends.complex.edges.mate(side);
+                let beyond = || {
+                    self.beyond(side).map_or_else(
+                        || self.reach(side, &Side::of(mate.face())),
+                        |other| self.reach(side, &other.outline),
+                    )
                 };
-                is_bounded && self.beyond(side).is_some_and(|other| bends.degrees(side) > FACETED || is_uneven(other))
+                self.is_machined
+                    && bends.degrees(side) > UNEVEN.0
+                    && self.reach(side, &plane.outline) > UNEVEN.1 * beyond()
             };
             outlines.extend(
-                self.smooth_sides(plane).filter(|&side| is_wide || is_facet(side)).map(|side| bends.owner(side)),
+                self.smooth_sides(plane)
+                    .filter(|&side| is_wide || is_facet(side) || is_uneven(side))
+                    .map(|side| bends.owner(side)),
             );
         }
         outlines
@@ -98,9 +114,7 @@ impl<'a> Flats<'a> {
 
     /// In a CAD part, the edges that bend far more than its exporter lets a curved surface.
     pub fn chamfers(&self) -> Vec<Side> {
-        let complex = self.bends.complex;
-        let area = || sum(complex.triangles.len(), |face| complex.triangle(face).area());
-        if self.creases.is_empty() || self.planes.iter().map(|plane| plane.area).sum::<f64>() < MACHINED * area() {
+        if self.creases.is_empty() || !self.is_machined {
             return Vec::new();
         }
         let between_strips =
@@ -126,6 +140,14 @@ impl<'a> Flats<'a> {
     fn width_beyond(&self, side: Side) -> f64 {
         let face = self.bends.complex.edges.mate(side).face();
         self.beyond(side).map_or_else(|| self.plane(&[face], Side::of(face).to_vec()).width, |plane| plane.width)
+    }
+
+    /// How far an outline gets from the line of a side. A long one is sampled.
+    fn reach(&self, side: Side, outline: &[Side]) -> f64 {
+        let complex = self.bends.complex;
+        let (start, along) = (complex.positions[complex.origin(side) as usize], unit(complex.vector(side)));
+        let distance = |&other: &Side| reject(complex.positions[complex.origin(other) as usize] - start, &along).norm();
+        outline.iter().step_by(outline.len().div_ceil(64).max(1)).map(distance).fold(0.0, f64::max)
     }
 
     fn flood(&mut self, seed: usize) {

@@ -11,8 +11,8 @@ const FURTHER: f64 = 3.0;
 /// and this many times the edge's own length.
 const LONG: f64 = 1.5;
 
-/// An edge that bends by fewer degrees does no harm.
-const NOTICEABLE: f64 = 2.0;
+/// An edge that bends by fewer degrees lies within a plane.
+const NOTICEABLE: f64 = 0.1;
 
 /// The sorted edges that may be junctions, other than the sorted `creases`.
 pub fn candidates(bends: &Bends, creases: &[Side]) -> Vec<Side> {

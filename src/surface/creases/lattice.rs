@@ -16,20 +16,20 @@ const SAME_SIZE: f64 = 1.002;
 
 const SAMPLE: usize = 1000;
 
-/// `bent` holds the edges that bend noticeably.
-pub fn is_staircase(complex: &Complex, bent: &[Side]) -> bool {
+/// If the mesh is a staircase, its longest edge. `bent` holds the edges that bend noticeably.
+pub fn riser(complex: &Complex, bent: &[Side]) -> Option<f64> {
     let faces = complex.triangles.len();
     let is_concave = |&&side: &&Side| {
         complex.triangle(side.face()).cross.dot(&complex.vector(complex.edges.mate(side).next())) > 0.0
     };
     let concave = bent.iter().filter(is_concave).count();
     if faces < FEWEST_FACES || (concave.min(bent.len() - concave) as f64) < CONCAVE_SHARE * 1.5 * faces as f64 {
-        return false;
+        return None;
     }
     let sample: Vec<_> = (0..faces).step_by(faces.div_ceil(SAMPLE)).map(|face| complex.triangle(face)).collect();
     let longest = sample.iter().flat_map(|triangle| triangle.squared_lengths()).fold(0.0, f64::max).sqrt();
     let mut areas: Vec<f64> = sample.iter().map(|triangle| triangle.area()).collect();
     areas.sort_by(f64::total_cmp);
     areas.dedup_by(|larger, kept| *larger < *kept * SAME_SIZE);
-    areas.len() <= MOST_SIZES && 4.0 * longest < Bounds::of(&complex.positions).extent()
+    (areas.len() <= MOST_SIZES && 4.0 * longest < Bounds::of(&complex.positions).extent()).then_some(longest)
 }

@@ -32,38 +32,40 @@ pub struct Features {
     pub creases: Vec<Side>,
     /// Sorted.
     pub tip_rows: Vec<u32>,
+    /// See [`Surface::riser`](super::Surface::riser).
+    pub riser: Option<f64>,
 }
 
 /// An edge that bends by fewer degrees is a crease only beside a flat face.
 const GENTLE: f64 = 20.0;
 
+/// A line of few edges from border to border must be this share of the mesh across, or it is a ragged rim.
+const SHORTEST_SPAN: f64 = 0.1;
+
 /// `cuts` are the edges that are cut already.
 pub fn find(complex: &Complex, cuts: &[Side], creases: Creases) -> Features {
-    if creases == Creases::None {
-        return Features::default();
-    }
     let bends = Bends::new(complex);
-    let creases = if let Creases::Above(degrees) = creases {
-        bends.above(degrees)
-    } else {
-        let bent = bends.above(GENTLE);
-        if lattice::is_staircase(complex, &bent) {
-            return Features::default();
-        }
-        recognise(&bends, cuts, &bent)
+    let bent = bends.above(GENTLE);
+    let riser = lattice::riser(complex, &bent);
+    let creases = match creases {
+        Creases::Above(degrees) => bends.above(degrees),
+        Creases::Auto if riser.is_none() => recognise(&bends, cuts, &bent),
+        _ => return Features { riser, ..Features::default() },
     };
-    Features { tip_rows: tips::find(&bends, cuts, &creases), creases }
+    Features { tip_rows: tips::find(&bends, cuts, &creases), creases, riser: None }
 }
 
 /// Each kind of crease builds on those found before it.
 fn recognise(bends: &Bends, cuts: &[Side], bent: &[Side]) -> Vec<Side> {
-    let lines = network::lines(bends, cuts, rivals::outstanding(bends, bent), bent);
+    let lines = network::lines(bends, cuts, rivals::outstanding(bends, bent), bent, SHORTEST_SPAN);
     let flats = flats::Flats::new(bends, &lines);
     let creases = union(&[&lines, &flats.outlines(), &flats.chamfers()]);
-    if creases.is_empty() {
+    if !flats.is_machined {
         return creases;
     }
-    let walls = network::lines(bends, &[cuts, &creases].concat(), junctions::candidates(bends, &creases), bent);
+    // Between creases, even the shortest junction counts.
+    let span = if creases.is_empty() { SHORTEST_SPAN } else { 0.0 };
+    let walls = network::lines(bends, &[cuts, &creases].concat(), junctions::candidates(bends, &creases), bent, span);
     union(&[&creases, &walls])
 }
 

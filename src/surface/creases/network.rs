@@ -12,9 +12,6 @@ const EDGES_PER_LOOSE_END: usize = 15;
 /// A smaller loop is a fold in a scan. A tetrahedron has this many edges.
 const SMALLEST_LOOP: usize = 6;
 
-/// A line of fewer edges from border to border must be this share of the mesh across, or it is a ragged rim.
-const SHORTEST_SPAN: f64 = 0.1;
-
 /// The most edges that a gap spans.
 const LONGEST_GAP: usize = 3;
 
@@ -22,7 +19,9 @@ const LONGEST_GAP: usize = 3;
 const STRAIGHT_ON: f64 = 0.7;
 
 /// The edges of the networks that are kept, sorted. `bent` holds all edges that might close a gap.
-pub fn lines(bends: &Bends, cuts: &[Side], mut candidates: Vec<Side>, bent: &[Side]) -> Vec<Side> {
+///
+/// A line of few edges that ends on `cuts` is kept if it is longer than `span` times the mesh's extent.
+pub fn lines(bends: &Bends, cuts: &[Side], mut candidates: Vec<Side>, bent: &[Side], span: f64) -> Vec<Side> {
     if candidates.is_empty() {
         return candidates;
     }
@@ -56,8 +55,8 @@ pub fn lines(bends: &Bends, cuts: &[Side], mut candidates: Vec<Side>, bent: &[Si
         tally.loose_ends += ends.iter().filter(|&&end| after[end as usize] == 1 && !anchored[end as usize]).count();
         tally.anchored |= ends.iter().any(|&end| anchored[end as usize]);
     }
-    let extent = Bounds::of(&complex.positions).extent();
-    candidates.retain(|&side| tallies[&networks.find(complex.origin(side))].is_line(extent));
+    let span = span * Bounds::of(&complex.positions).extent();
+    candidates.retain(|&side| tallies[&networks.find(complex.origin(side))].is_line(span));
     candidates
 }
 
@@ -70,8 +69,8 @@ struct Tally {
 }
 
 impl Tally {
-    fn is_line(&self, extent: f64) -> bool {
-        let spans = self.anchored && self.length >= SHORTEST_SPAN * extent;
+    fn is_line(&self, span: f64) -> bool {
+        let spans = self.anchored && self.length >= span;
         self.edges >= EDGES_PER_LOOSE_END * self.loose_ends && (spans || self.edges >= SMALLEST_LOOP)
     }
 }

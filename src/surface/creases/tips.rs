@@ -10,11 +10,11 @@ use rayon::prelude::*;
 use super::Bends;
 use crate::surface::Side;
 
-/// The least angle defect of a tip, in radians: a cone whose side slopes by 20°.
-const DEFECT: f64 = 0.38;
+/// The least angle defect of a tip, in radians: a cone whose side slopes by 10°.
+const DEFECT: f64 = 0.095;
 
-/// The edges of such a cone bend by over two radians in all. Most vertices fail this cheaper test.
-const TOTAL_BEND: f32 = 2.0;
+/// The edges of such a cone bend by over a radian in all. Most vertices fail this cheaper test.
+const TOTAL_BEND: f32 = 1.0;
 
 /// A tip has this many times the defect of all its neighbours together.
 const MARGIN: f64 = 8.0;
