@@ -153,6 +153,14 @@ fn smooth_noisy_and_voxel_meshes_have_no_features() {
 }
 
 #[test]
+fn the_planar_cells_of_an_open_contour_are_no_cad_part() {
+    let Sample { positions, mut triangles, .. } =
+        generate(Shape::Ellipsoid { axes: [1.0, 0.7, 0.5] }, Meshing::Contour, 8000, 0.0, 2);
+    triangles.retain(|triangle| positions[triangle[0] as usize].dot(&Vec3::new(0.2, 0.1, 1.0)) > -0.1);
+    assert_eq!(creases((positions, triangles)), 0);
+}
+
+#[test]
 fn bodies_that_touch_in_a_point_get_a_node_each() {
     let (mut points, mut triangles) = lathe(&[[0.0, 0.0], [1.0, 1.0], [0.0, 2.0]], 5);
     let count = points.len() as u32;

@@ -26,8 +26,9 @@ const FACETED: f64 = 50.0;
 /// edge. The strips of an arc are alike.
 const UNEVEN: (f64, f64) = (30.0, 1.8);
 
-/// A mesh with this share of its area in planes and strips is taken for a CAD part.
-const MACHINED: f64 = 0.25;
+/// A mesh with this share of its area in planes and strips is taken for a CAD part. Exports have three quarters
+/// or more, and contoured meshes usually under 0.4.
+const MACHINED: f64 = 0.5;
 
 /// In one that has creases, an edge is a chamfer's if it bends by over 40° and three times as much as the lower quartile of the strips.
 const CHAMFER: (f64, f64) = (40.0, 3.0);

@@ -3,7 +3,7 @@
 //! The normal is continuous there, but the curvature is not. Uncut, the fillet would bow the whole wall.
 
 use super::{Bends, holds};
-use crate::surface::Side;
+use crate::surface::{Bounds, Side};
 
 /// The long face reaches this many times as far from the edge as the other one,
 const FURTHER: f64 = 3.0;
@@ -11,16 +11,22 @@ const FURTHER: f64 = 3.0;
 /// and this many times the edge's own length.
 const LONG: f64 = 1.5;
 
+/// In a mesh with no other crease, it must also span this share of the mesh. The cells of a contoured quadric are exact
+/// planes too, and have slivers between them.
+const LONE_SPAN: f64 = 0.1;
+
 /// An edge that bends by fewer degrees lies within a plane.
 const NOTICEABLE: f64 = 0.1;
 
 /// The sorted edges that may be junctions, other than the sorted `creases`.
 pub fn candidates(bends: &Bends, creases: &[Side]) -> Vec<Side> {
     let complex = bends.complex;
+    let span = if creases.is_empty() { LONE_SPAN * Bounds::of(&complex.positions).extent() } else { 0.0 };
     let is_junction = |&side: &Side| {
         let [own, far] = [side, complex.edges.mate(side)].map(|side| complex.triangle(side.face()).cross.norm());
         // Twice a face's area is its height times the edge's length.
-        own.max(far) > (FURTHER * own.min(far)).max(LONG * complex.vector(side).norm_squared()) && !holds(creases, side)
+        let length = complex.vector(side).norm();
+        own.max(far) > (FURTHER * own.min(far)).max(span.max(LONG * length) * length) && !holds(creases, side)
     };
     bends.above(NOTICEABLE).into_iter().filter(is_junction).collect()
 }

@@ -63,9 +63,7 @@ fn recognise(bends: &Bends, cuts: &[Side], bent: &[Side]) -> Vec<Side> {
     if !flats.is_machined {
         return creases;
     }
-    // Between creases, even the shortest junction counts.
-    let span = if creases.is_empty() { SHORTEST_SPAN } else { 0.0 };
-    let walls = network::lines(bends, &[cuts, &creases].concat(), junctions::candidates(bends, &creases), bent, span);
+    let walls = network::lines(bends, &[cuts, &creases].concat(), junctions::candidates(bends, &creases), bent, 0.0);
     union(&[&creases, &walls])
 }
 
