@@ -5,7 +5,7 @@
 use rayon::prelude::*;
 
 use super::{Bends, chord, holds};
-use crate::surface::{NONE, Side, reject, sum, unit};
+use crate::surface::{Bounds, NONE, Side, reject, sum, unit};
 
 /// Faces within this many degrees are in one plane, even as slivers in single precision.
 const COPLANAR: f64 = 0.1;
@@ -18,6 +18,9 @@ const OUTLINE_PER_FACE: f64 = 0.8;
 
 /// How many times as wide as its neighbours a plane must be to be outlined, if it has a crease and if it has none.
 const WIDER: [f64; 2] = [3.0, 6.0];
+
+/// In a mesh with no crease at all, it must also be this share of the mesh across: more than a contour's cell.
+const LONE_SPAN: f64 = 0.05;
 
 /// Two planes of a part that meet at more degrees are meant to: a hexagon is a nut, an octagon may be a shaft.
 const FACETED: f64 = 50.0;
@@ -80,6 +83,11 @@ impl<'a> Flats<'a> {
     pub fn outlines(&self) -> Vec<Side> {
         let (bends, mut outlines) = (self.bends, Vec::new());
         let length = |side: Side| bends.complex.vector(side).norm();
+        let span = if self.creases.is_empty() && !self.planes.is_empty() {
+            LONE_SPAN * Bounds::of(&bends.complex.positions).extent()
+        } else {
+            0.0
+        };
         for plane in
             self.planes.iter().filter(|plane| plane.outline.len() as f64 >= OUTLINE_PER_FACE * plane.faces as f64)
         {
@@ -87,8 +95,8 @@ impl<'a> Flats<'a> {
             let limit = plane.width / WIDER[usize::from(!has_crease)];
             let narrow: f64 =
                 self.smooth_sides(plane).filter(|&side| self.width_beyond(side) <= limit).map(length).sum();
-            let is_wide =
-                narrow >= self.smooth_sides(plane).map(length).sum::<f64>() * if has_crease { 0.5 } else { 0.95 };
+            let is_wide = plane.area > span * span
+                && narrow >= self.smooth_sides(plane).map(length).sum::<f64>() * if has_crease { 0.5 } else { 0.95 };
 
             let is_bounded = self.smooth_sides(plane).count() < plane.outline.len();
             let is_facet = |side: Side| is_bounded && bends.degrees(side) > FACETED && self.beyond(side).is_some();
