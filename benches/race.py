@@ -91,7 +91,7 @@ def refinement() -> list[str]:
     solid = manifold3d.Manifold(manifold3d.Mesh(vectors(table).astype("f4"), triangles.astype("u4")))
 
     def refine() -> int:
-        return len(solid.smooth_out().refine_to_tolerance(2.5e-5).to_mesh().tri_verts)
+        return len(solid.calculate_normals(180).smooth_by_normals().refine_to_tolerance(2.5e-5).to_mesh().tri_verts)
 
     theirs = seconds(refine) / refine()
     return [

@@ -32,7 +32,7 @@ impl Bezier {
         self.start + (self.chord * t + self.bow(t))
     }
 
-    pub fn bow(&self, t: f64) -> Vec3 {
+    fn bow(&self, t: f64) -> Vec3 {
         (self.bows[0] * (1.0 - t) + self.bows[1] * t) * (3.0 * t * (1.0 - t))
     }
 }
@@ -58,31 +58,45 @@ pub struct Curves<'a> {
 
 impl Curves<'_> {
     /// The curve over a side. All sides of an edge give the same one.
-    #[inline]
+    #[inline(always)]
     pub fn along(&self, side: Side) -> Bezier {
         let (surface, chord) = (self.surface, self.surface.vector(side));
-        let ends = surface.ends(side).map(|node| node as usize);
-        // The chord, projected onto what is tangent at an end. Nothing is at a corner or a tip.
-        let tangent = |node: usize| match surface.edges.twin(side) {
-            Some(_) => (surface.flags[node] & flag::TIP == 0).then(|| reject(chord, &self.normals[node])),
-            None => self.lines.tangent(surface.rows[node]).map(|tangent| tangent * tangent.dot(&chord)),
+        let [from, to] = surface.ends(side);
+        let (from, to) = (from as usize, to as usize);
+        let tangents =
+            if surface.edges.twin(side).is_some() && (surface.flags[from] | surface.flags[to]) & flag::TIP == 0 {
+                [reject(chord, &self.normals[from]), reject(chord, &self.normals[to])]
+            } else {
+                self.tangents_at_feature(side, chord)
+            };
+        Bezier { start: surface.positions[from], chord, bows: self.curve.bows(chord, tangents) }
+    }
+
+    /// The chord, projected onto what is tangent at each end. A corner or a tip mirrors the other end.
+    #[cold]
+    fn tangents_at_feature(&self, side: Side, chord: Vec3) -> [Vec3; 2] {
+        let surface = self.surface;
+        let tangent = |node: u32| match surface.edges.twin(side) {
+            Some(_) => {
+                (surface.flags[node as usize] & flag::TIP == 0).then(|| reject(chord, &self.normals[node as usize]))
+            }
+            None => self.lines.tangent(surface.rows[node as usize]).map(|tangent| tangent * tangent.dot(&chord)),
         };
         let mirrored = |tangent: Vec3| tangent - reject(tangent, &unit(chord)) * 2.0;
-        let tangents = match [tangent(ends[0]), tangent(ends[1])] {
+        match surface.ends(side).map(tangent) {
             [Some(first), Some(last)] => [first, last],
             [Some(first), None] => [first, mirrored(first)],
             [None, Some(last)] => [mirrored(last), last],
             [None, None] => [chord, chord],
-        };
-        Bezier { start: surface.positions[ends[0]], chord, bows: self.curve.bows(chord, tangents) }
+        }
     }
 }
 
 impl Curve {
-    #[inline]
+    #[inline(always)]
     fn bows(self, chord: Vec3, [first, last]: [Vec3; 2]) -> [Vec3; 2] {
         let [first, last] = match self {
-            _ if first == chord && last == chord => [chord, chord],
+            _ if (first - chord).norm_squared() + (last - chord).norm_squared() == 0.0 => [chord, chord],
             Self::Flat => [chord, chord],
             Self::Pn => [first, last],
             Self::Arc => {
@@ -96,7 +110,7 @@ impl Curve {
                 [chord - bend, chord + bend]
             }
         };
-        [(first - chord) / 3.0, (chord - last) / 3.0]
+        [(first - chord) * (1.0 / 3.0), (chord - last) * (1.0 / 3.0)]
     }
 }
 

@@ -31,16 +31,17 @@ impl Guard {
         };
         let at = [corners[0], corners[1], corners[2], middle(0), middle(1), middle(2)];
         let whole = Triangle::new(corners);
-        let is_bad = |slots: Slots| self.is_spoilt(&whole, slots.map(|slot| at[slot as usize]), 4);
+        let is_bad = |[a, b, c]: Slots| self.is_spoilt(&whole, [at[a as usize], at[b as usize], at[c as usize]], 4);
         RED.into_iter().any(is_bad) || (leaf.midpoints() < 3 && leaf.closure(points).any(is_bad))
     }
 
     /// Whether one of a triangle's `parts` leans too far or is too small.
+    #[inline(always)]
     pub fn is_spoilt(self, whole: &Triangle, part: [Vec3; 3], parts: usize) -> bool {
-        let cross = Triangle::new(part).cross;
-        let upward = cross.dot(&whole.normal());
-        let is_sound =
-            upward > self.least_cosine * cross.norm() && upward > self.least_area * whole.cross.norm() / parts as f64;
+        let (cross, size) = (Triangle::new(part).cross, whole.cross.norm_squared());
+        let upward = cross.dot(&whole.cross) / size;
+        let is_sound = upward * parts as f64 > self.least_area
+            && upward * upward * size > self.least_cosine.powi(2) * cross.norm_squared();
         !is_sound
     }
 }

@@ -4,7 +4,7 @@ use nalgebra::Vector2;
 use rayon::prelude::*;
 
 use super::curves::{Bezier, Curves};
-use crate::surface::{Side, reject, sum, unit};
+use crate::surface::{Side, sum};
 
 /// Meshes refined to a tolerance have about this many times the faces that ideal pieces would make.
 const WASTE: f64 = 1.25;
@@ -88,9 +88,10 @@ impl Indicator {
 }
 
 /// How far a curve strays from its chord, squared. An arc does so most in the middle, and an S near the quarters.
-#[inline]
+#[inline(always)]
 fn squared_gap(curve: &Bezier) -> f64 {
-    let direction = unit(curve.chord);
-    let across = Bezier { bows: [reject(curve.bows[0], &direction), reject(curve.bows[1], &direction)], ..*curve };
-    across.bow(0.25).norm_squared().max(across.bow(0.5).norm_squared()).max(across.bow(0.75).norm_squared())
+    let [first, last] = [curve.bows[0].cross(&curve.chord), curve.bows[1].cross(&curve.chord)];
+    let (arc, twist) = (first + last, first - last);
+    let quarter = arc.norm_squared() + twist.norm_squared() / 4.0 + arc.dot(&twist).abs();
+    ((9.0 / 64.0) * arc.norm_squared()).max((81.0 / 1024.0) * quarter) / curve.chord.norm_squared()
 }

@@ -63,7 +63,14 @@ impl<'a> Flats<'a> {
                 & ((a < coplanar) | (b < coplanar) | (c < coplanar))
                 && Side::of(face).into_iter().any(is_flat_hinge)
         };
-        let seeds: Vec<usize> = bends.chords.par_iter().enumerate().filter(is_seed).map(|(face, _)| face).collect();
+        let mut seeds: Vec<usize> = bends.chords.par_iter().enumerate().filter(is_seed).map(|(face, _)| face).collect();
+        let area_of = |face: usize| bends.complex.triangle(face).area();
+        // A fine smooth mesh has many pairs that are coplanar by chance, and flooding them all would be wasted.
+        let is_sparse = 1000 * seeds.len() < bends.chords.len();
+        let area = if is_sparse { f64::INFINITY } else { sum(bends.chords.len(), area_of) };
+        if creases.is_empty() && sum(seeds.len(), |seed| area_of(seeds[seed])) < MACHINED * area {
+            seeds.clear();
+        }
         let plane_of = vec![NONE; if seeds.is_empty() { 0 } else { bends.chords.len() }];
         let mut flats = Self { bends, creases, planes: Vec::new(), plane_of, is_machined: false };
         for seed in seeds {
@@ -71,11 +78,7 @@ impl<'a> Flats<'a> {
                 flats.flood(seed);
             }
         }
-        let area = || sum(bends.chords.len(), |face| bends.complex.triangle(face).area());
-        // Most meshes are ruled out by a count, before their area is needed.
-        let (faces, flat) =
-            flats.planes.iter().fold((0, 0.0), |total, plane| (total.0 + plane.faces, total.1 + plane.area));
-        flats.is_machined = 1000 * faces > bends.chords.len() && flat > MACHINED * area();
+        flats.is_machined = flats.planes.iter().map(|plane| plane.area).sum::<f64>() > MACHINED * area;
         flats
     }
 
