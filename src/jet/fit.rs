@@ -4,15 +4,15 @@
 //! Where the points do not determine a monomial, the factorisation stops, and the last whole degree is used.
 
 use multiversion::multiversion;
-use nalgebra::{Matrix2, Vector2};
+use nalgebra::{Matrix2, Vector2, Vector4};
 
 use crate::Vec3;
 
 pub const MAX_DEGREE: usize = 6;
 const MAX_TERMS: usize = coefficients(MAX_DEGREE);
 
-/// Powers in a product of two monomials, rounded up to fill SIMD registers.
-const POWERS: usize = 16;
+/// Powers in a product of two monomials.
+const POWERS: usize = 2 * MAX_DEGREE + 1;
 
 /// A monomial is determined if this share of its square is not explained by the ones before it.
 const INDEPENDENT: f64 = 1e-7;
@@ -26,7 +26,7 @@ pub const fn coefficients(degree: usize) -> usize {
 }
 
 /// The powers of `u` and `v` in each monomial: `1, u, v, u², uv, v², …`.
-const EXPONENTS: [[usize; 2]; MAX_TERMS] = {
+static EXPONENTS: [[usize; 2]; MAX_TERMS] = {
     let (mut exponents, mut term) = ([[0; 2]; MAX_TERMS], 1);
     while term < MAX_TERMS {
         let [u, v] = exponents[term - 1];
@@ -46,50 +46,54 @@ pub struct Fit {
 
 type Terms = [f64; MAX_TERMS];
 
+/// One value for each of four points, which are summed side by side.
+type Four = Vector4<f64>;
+
 /// Weighted sums over the points.
 #[derive(Default)]
 struct Moments {
     /// Of `uⁱ vʲ`.
-    plain: [[f64; POWERS]; 2 * MAX_DEGREE + 1],
+    plain: [[Four; POWERS]; POWERS],
     /// Of `z uⁱ vʲ`.
-    height: [[f64; POWERS / 2]; MAX_DEGREE + 1],
+    height: [[Four; MAX_DEGREE + 1]; MAX_DEGREE + 1],
     height_squared: f64,
 }
 
+/// The Cholesky factor of the normal equations, by columns, for as many terms as the points determine.
+struct Factor {
+    columns: [Terms; MAX_TERMS],
+    terms: usize,
+}
+
 /// Fits `z(u, v)` to points around the origin.
-pub fn fit(points: impl ExactSizeIterator<Item = Vec3> + Clone, degree: usize) -> Fit {
+pub fn fit(points: &[Vec3], degree: usize) -> Fit {
     let count = points.len();
     // In these coordinates the points spread alike in all directions, however stretched the faces are.
-    let spread = points.clone().map(|point| point.xy() * point.xy().transpose()).sum::<Matrix2<f64>>() / count as f64;
+    let spread = points.iter().map(|point| point.xy() * point.xy().transpose()).sum::<Matrix2<f64>>() / count as f64;
     let spread = spread + Matrix2::identity() * (spread.trace() * 1e-6 + f64::MIN_POSITIVE);
     let to_round = spread.cholesky().and_then(|factor| factor.l().try_inverse()).unwrap_or_else(Matrix2::identity);
+    // Higher degrees want points to spare, or they swing between them.
     let degree = (1..=degree)
         .rev()
         .find(|&degree| coefficients(degree) + (degree - 1) * degree.saturating_sub(2) <= count)
         .unwrap_or(1);
-    let mut moments = Moments::default();
-    for point in points {
-        let at = to_round * point.xy();
-        add_point(&mut moments, degree, at, point.z, (-FALLOFF * at.norm_squared()).exp());
-    }
-
-    let (factor, terms) = factorise(&moments, degree);
-    let explained = forward(&factor, terms, EXPONENTS.map(|[i, j]| moments.height[i][j]));
+    let moments = moments(points, &to_round, degree);
+    let mut factor = Factor { columns: [[0.0; MAX_TERMS]; MAX_TERMS], terms: 0 };
+    factorise(&moments, degree, &mut factor);
+    let terms = factor.terms;
+    let mut load = [0.0; MAX_TERMS];
+    load.iter_mut().zip(&EXPONENTS[..terms]).for_each(|(load, &[i, j])| *load = moments.height[i][j].sum());
+    let explained = forward(&factor, &load);
     let mut c = explained;
-    for row in (0..terms).rev() {
-        c[row] /= factor[row][row];
-        let known = c[row];
-        c[..row].iter_mut().zip(&factor[row]).for_each(|(value, entry)| *value -= entry * known);
+    for (term, column) in factor.columns[..terms].iter().enumerate().rev() {
+        let known: f64 = column[term + 1..terms].iter().zip(&c[term + 1..]).map(|(entry, value)| entry * value).sum();
+        c[term] = (c[term] - known) / column[term];
     }
 
     let square = |values: Terms| values.iter().map(|value| value * value).sum::<f64>();
     let residual = (moments.height_squared - square(explained)).max(0.0);
     let noise = if count > terms && terms > 3 { residual / (count - terms) as f64 } else { f64::INFINITY };
-    let variance = |functional: &[f64]| {
-        noise
-            * square(forward(&factor, terms, std::array::from_fn(|term| functional.get(term).copied().unwrap_or(0.0))))
-                .max(f64::MIN_POSITIVE)
-    };
+    let variance = |functional: &[f64]| noise * square(forward(&factor, functional)).max(f64::MIN_POSITIVE);
     let metric = to_round * to_round.transpose();
     Fit {
         gradient: to_round.tr_mul(&Vector2::new(c[1], c[2])),
@@ -102,48 +106,77 @@ pub fn fit(points: impl ExactSizeIterator<Item = Vec3> + Clone, degree: usize) -
 }
 
 #[multiversion(targets("x86_64+avx+avx2"))]
-fn add_point(moments: &mut Moments, degree: usize, at: Vector2<f64>, height: f64, weight: f64) {
-    let mut powers = [1.0, at.y, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0];
-    for j in 2..=2 * MAX_DEGREE {
-        powers[j] = powers[j / 2] * powers[j - j / 2];
-    }
-    let mut leading = weight;
-    for i in 0..=2 * degree.min(MAX_DEGREE) {
-        moments.plain[i].iter_mut().zip(powers).for_each(|(sum, power)| *sum += leading * power);
-        if let Some(sums) = moments.height.get_mut(i) {
-            sums.iter_mut().zip(powers).for_each(|(sum, power)| *sum += leading * height * power);
+fn moments(points: &[Vec3], to_round: &Matrix2<f64>, degree: usize) -> Moments {
+    let (mut moments, degree) = (Moments::default(), degree.min(MAX_DEGREE));
+    for points in points.chunks(4) {
+        let [mut u, mut v, mut z, mut weight] = [Four::zeros(); 4];
+        for (lane, point) in points.iter().enumerate() {
+            let at = to_round * point.xy();
+            (u[lane], v[lane], z[lane], weight[lane]) = (at.x, at.y, point.z, (-FALLOFF * at.norm_squared()).exp());
         }
-        leading *= at.x;
+        moments.height_squared += weight.dot(&z.component_mul(&z));
+        let times = |a: Four, b: Four| Four::new(a.x * b.x, a.y * b.y, a.z * b.z, a.w * b.w);
+        let mut powers = [Four::repeat(1.0); POWERS];
+        for j in 1..=2 * degree {
+            powers[j] = times(powers[j - 1], v);
+        }
+        let mut leading = weight;
+        for i in 0..2 * degree + 1 {
+            for (sum, &power) in moments.plain[i][..2 * degree + 1 - i].iter_mut().zip(&powers) {
+                *sum += times(leading, power);
+            }
+            if i <= degree {
+                let leading = times(leading, z);
+                for (sum, &power) in moments.height[i][..degree + 1 - i].iter_mut().zip(&powers) {
+                    *sum += times(leading, power);
+                }
+            }
+            leading = times(leading, u);
+        }
     }
-    moments.height_squared += weight * height * height;
+    moments
 }
 
-/// The Cholesky factor of the normal equations, and how many terms the highest degree that it determines has.
 #[multiversion(targets("x86_64+avx+avx2"))]
-fn factorise(moments: &Moments, degree: usize) -> ([Terms; MAX_TERMS], usize) {
-    let (mut factor, mut columns) = ([[0.0; MAX_TERMS]; MAX_TERMS], [[0.0; MAX_TERMS]; MAX_TERMS]);
-    for (term, [i, j]) in EXPONENTS.into_iter().enumerate().take(coefficients(degree)) {
-        let mut column: Terms = EXPONENTS.map(|[k, l]| moments.plain[i + k][j + l]);
-        for earlier in &columns[..term] {
-            let scale = earlier[term];
-            column.iter_mut().zip(earlier).for_each(|(value, entry)| *value -= scale * entry);
+fn factorise(moments: &Moments, degree: usize, factor: &mut Factor) {
+    let mut sums = [[0.0; POWERS]; POWERS];
+    for (i, (sums, lanes)) in sums.iter_mut().zip(&moments.plain).enumerate().take(2 * degree + 1) {
+        sums.iter_mut()
+            .zip(&lanes[..2 * degree + 1 - i])
+            .for_each(|(sum, lanes)| *sum = (lanes.x + lanes.y) + (lanes.z + lanes.w));
+    }
+    factor.terms = coefficients(degree);
+    for (term, &[i, j]) in EXPONENTS[..factor.terms].iter().enumerate() {
+        let mut column = [0.0; MAX_TERMS];
+        for (value, &[k, l]) in column[term..].iter_mut().zip(&EXPONENTS[term..factor.terms]) {
+            *value = sums[i + k][j + l];
         }
-        if column[term] <= INDEPENDENT * moments.plain[2 * i][2 * j] {
-            return (factor, (i + j).checked_sub(1).map_or(0, coefficients));
+        // Whole columns suit SIMD. What this leaves above the diagonal is never read.
+        for earlier in &factor.columns[..term] {
+            let scale = earlier[term];
+            for row in 0..MAX_TERMS {
+                column[row] -= scale * earlier[row];
+            }
+        }
+        if column[term] <= INDEPENDENT * sums[2 * i][2 * j] {
+            factor.terms = (i + j).checked_sub(1).map_or(0, coefficients);
+            return;
         }
         let scale = column[term].sqrt().recip();
-        columns[term] = column.map(|value| value * scale);
-        (0..=term).for_each(|earlier| factor[term][earlier] = columns[earlier][term]);
+        factor.columns[term][term..].iter_mut().zip(&column[term..]).for_each(|(entry, value)| *entry = value * scale);
     }
-    (factor, coefficients(degree))
 }
 
-/// `L⁻¹ values` on the first `terms`, and zero after them.
-fn forward(factor: &[Terms; MAX_TERMS], terms: usize, mut values: Terms) -> Terms {
-    for row in 0..terms {
-        let known: f64 = factor[row].iter().zip(&values[..row]).map(|(entry, value)| entry * value).sum();
-        values[row] = (values[row] - known) / factor[row][row];
+/// `L⁻¹ values` on the factor's terms, and zero after them. Missing values are zero.
+#[multiversion(targets("x86_64+avx+avx2"))]
+fn forward(factor: &Factor, values: &[f64]) -> Terms {
+    let (mut rest, mut solution) = ([0.0; MAX_TERMS], [0.0; MAX_TERMS]);
+    rest[..values.len()].copy_from_slice(values);
+    for (term, column) in factor.columns[..factor.terms].iter().enumerate() {
+        solution[term] = rest[term] / column[term];
+        for row in 0..MAX_TERMS {
+            rest[row] -= solution[term] * column[row];
+        }
     }
-    values[terms..].fill(0.0);
-    values
+    solution
 }

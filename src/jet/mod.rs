@@ -14,7 +14,7 @@ use crate::surface::{Surface, tangent_frame, unit};
 use crate::timing::stage;
 use fit::Fit;
 pub use fit::MAX_DEGREE;
-use neighbourhood::Neighbourhood;
+use neighbourhood::{Adjacency, Neighbourhood};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Jet {
@@ -43,10 +43,11 @@ pub struct Osculant {
 impl Jet {
     /// Fits every node over the plane of its `rough` normal, and keeps what `read` takes from the result.
     pub fn fit<T: Send>(self, surface: &Surface, rough: &[Vec3], read: impl Fn(Osculant) -> T + Sync) -> Vec<T> {
-        let fit_node = |near: &mut Neighbourhood, node: usize| {
+        let adjacency = stage("fitting", || Adjacency::new(surface));
+        let fit_node = |(near, points): &mut (Neighbourhood, Vec<Vec3>), node: usize| {
             let wanted = 2 * fit::coefficients(self.degree);
             let nodes = near.grow(
-                surface,
+                &adjacency,
                 rough,
                 node,
                 self.rings.unwrap_or(usize::MAX),
@@ -54,8 +55,9 @@ impl Jet {
             );
             let [u, v] = tangent_frame(&rough[node]);
             let frame = Matrix3::from_columns(&[u, v, rough[node]]);
-            let points =
-                nodes.iter().map(|&other| frame.tr_mul(&(surface.positions[other as usize] - surface.positions[node])));
+            let local = |&other: &u32| frame.tr_mul(&(surface.positions[other as usize] - surface.positions[node]));
+            points.clear();
+            points.extend(nodes.iter().map(local));
             let Fit { gradient, hessian, variances } = fit::fit(points, self.degree);
 
             let upward = frame * (-gradient).push(1.0);
@@ -63,9 +65,7 @@ impl Jet {
             let tangents = plane - normal * normal.tr_mul(&plane);
             read(Osculant { normal, shape: tangents * hessian * tangents.transpose() / -upward.norm(), variances })
         };
-        stage("fitting", || {
-            (0..surface.node_count()).into_par_iter().map_init(Neighbourhood::default, fit_node).collect()
-        })
+        stage("fitting", || (0..surface.node_count()).into_par_iter().map_init(Default::default, fit_node).collect())
     }
 }
 

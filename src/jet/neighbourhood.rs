@@ -12,6 +12,27 @@ const MOST: usize = 1000;
 /// Slots of the hash set. A power of two, and never half full.
 const SLOTS: usize = 2048;
 
+/// Each node's neighbours, listed once, since every list is read by dozens of fits.
+pub struct Adjacency {
+    starts: Vec<usize>,
+    neighbours: Vec<u32>,
+}
+
+impl Adjacency {
+    pub fn new(surface: &Surface) -> Self {
+        let (mut starts, mut neighbours) = (vec![0], Vec::with_capacity(7 * surface.node_count()));
+        for node in 0..surface.node_count() {
+            neighbours.extend(surface.neighbours(node).take(MOST));
+            starts.push(neighbours.len());
+        }
+        Self { starts, neighbours }
+    }
+
+    fn of(&self, node: usize) -> &[u32] {
+        &self.neighbours[self.starts[node]..self.starts[node + 1]]
+    }
+}
+
 /// Buffers that serve one node after another.
 pub struct Neighbourhood {
     nodes: Vec<u32>,
@@ -27,7 +48,14 @@ impl Default for Neighbourhood {
 
 impl Neighbourhood {
     /// The centre, then whole rings until there are `rings` of them or `enough` nodes.
-    pub fn grow(&mut self, surface: &Surface, normals: &[Vec3], centre: usize, rings: usize, enough: usize) -> &[u32] {
+    pub fn grow(
+        &mut self,
+        adjacency: &Adjacency,
+        normals: &[Vec3],
+        centre: usize,
+        rings: usize,
+        enough: usize,
+    ) -> &[u32] {
         self.nodes.clear();
         self.add(centre as u32, centre as u32);
         let mut ring = 0..1;
@@ -36,7 +64,7 @@ impl Neighbourhood {
                 break;
             }
             for index in ring.clone() {
-                for other in surface.neighbours(self.nodes[index] as usize).take(MOST) {
+                for &other in adjacency.of(self.nodes[index] as usize) {
                     if depth == 0 || normals[other as usize].dot(&normals[centre]) > LEAST_COSINE {
                         self.add(centre as u32, other);
                     }
