@@ -161,6 +161,13 @@ fn the_planar_cells_of_an_open_contour_are_no_cad_part() {
 }
 
 #[test]
+fn the_slivers_of_a_fine_contour_are_no_facets() {
+    let Sample { positions, triangles, .. } =
+        generate(Shape::Ellipsoid { axes: [1.0, 0.7, 0.5] }, Meshing::Contour, 10_000, 0.0, 0);
+    assert_eq!(cleaned(&(positions, triangles)).defects.crease_edges, 0);
+}
+
+#[test]
 fn bodies_that_touch_in_a_point_get_a_node_each() {
     let (mut points, mut triangles) = lathe(&[[0.0, 0.0], [1.0, 1.0], [0.0, 2.0]], 5);
     let count = points.len() as u32;

@@ -19,7 +19,7 @@ const OUTLINE_PER_FACE: f64 = 0.8;
 /// How many times as wide as its neighbours a plane must be to be outlined, if it has a crease and if it has none.
 const WIDER: [f64; 2] = [3.0, 6.0];
 
-/// In a mesh with no crease at all, it must also be this share of the mesh across: more than a contour's cell.
+/// In a mesh with no crease at all, a plane must be this share of the mesh across to count: more than a contour's cell.
 const LONE_SPAN: f64 = 0.05;
 
 /// Two planes of a part that meet at more degrees are meant to: a hexagon is a nut, an octagon may be a shaft.
@@ -91,15 +91,15 @@ impl<'a> Flats<'a> {
         } else {
             0.0
         };
-        for plane in
-            self.planes.iter().filter(|plane| plane.outline.len() as f64 >= OUTLINE_PER_FACE * plane.faces as f64)
-        {
+        for plane in self.planes.iter().filter(|plane| {
+            plane.outline.len() as f64 >= OUTLINE_PER_FACE * plane.faces as f64 && plane.area > span * span
+        }) {
             let has_crease = plane.outline.iter().any(|&side| holds(self.creases, bends.owner(side)));
             let limit = plane.width / WIDER[usize::from(!has_crease)];
             let narrow: f64 =
                 self.smooth_sides(plane).filter(|&side| self.width_beyond(side) <= limit).map(length).sum();
-            let is_wide = plane.area > span * span
-                && narrow >= self.smooth_sides(plane).map(length).sum::<f64>() * if has_crease { 0.5 } else { 0.95 };
+            let is_wide =
+                narrow >= self.smooth_sides(plane).map(length).sum::<f64>() * if has_crease { 0.5 } else { 0.95 };
 
             let is_bounded = self.smooth_sides(plane).count() < plane.outline.len();
             let is_facet = |side: Side| is_bounded && bends.degrees(side) > FACETED && self.beyond(side).is_some();
