@@ -19,17 +19,21 @@ mod api;
 mod cli;
 mod curvature;
 mod fem;
+mod geometry;
 mod io;
 mod jet;
 mod job;
 mod mesh;
 mod normals;
+mod parallel;
 mod picture;
 mod refine;
 mod shapes;
 mod solve;
 mod study;
 mod surface;
+#[cfg(test)]
+mod testing;
 mod timing;
 
 pub use api::{Curvature, Error, Refined, curvatures, normals, refine};

@@ -12,11 +12,12 @@ use super::options::{Input, Output};
 use super::picture::Pictures;
 use super::report::{Report, figure, label, say};
 use super::{Status, misuse, values};
+use crate::geometry::Nearest;
 use crate::io::{self, Format};
 use crate::job::drawing::INDICATOR;
 use crate::job::{self, Outcome, Refinement, counted};
 use crate::refine::{Curve, Level, Measure, Pattern, Settings, Stop, Target};
-use crate::surface::{Nearest, Side};
+use crate::surface::Side;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -146,7 +147,7 @@ fn target(name: &Path) -> Result<Target> {
         };
     }
     let mesh = io::load(name)?.mesh;
-    Ok(Target::Mesh(Nearest::new(job::points(&mesh), &mesh.triangles())))
+    Ok(Target::Mesh(Nearest::new(mesh.points(), &mesh.triangles())))
 }
 
 fn announce(level: &Level, settings: &Settings) {

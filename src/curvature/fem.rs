@@ -10,9 +10,9 @@ use super::principal::first_direction;
 use super::{Curvatures, Extras, uncertainty};
 use crate::Vec3;
 use crate::fem::{Elements, Projection, face_gradient};
+use crate::geometry::unit;
 use crate::normals::{Normals, Smoothed};
 use crate::solve::NotConverged;
-use crate::surface::unit;
 use crate::timing::stage;
 
 /// How near a solve must come, as a share of the typical curvature.

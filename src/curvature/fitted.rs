@@ -6,9 +6,10 @@ use rayon::prelude::*;
 use super::Curvatures;
 use super::principal::first_direction;
 use crate::Vec3;
+use crate::geometry::tangent_frame;
 use crate::jet::{Jet, Osculant};
 use crate::normals;
-use crate::surface::{Surface, tangent_frame};
+use crate::surface::Surface;
 
 pub fn jets(surface: &Surface, jet: Jet) -> Curvatures {
     collect(jet.fit(surface, &normals::rough(surface), read))

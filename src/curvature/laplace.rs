@@ -7,9 +7,10 @@ use rayon::prelude::*;
 use super::Curvatures;
 use crate::Vec3;
 use crate::fem::{Elements, Jump, Projection, curvature_vector_load};
+use crate::geometry::Triangle;
 use crate::normals::{self, Normals};
 use crate::solve::{Conditioning, NotConverged};
-use crate::surface::{Side, Surface, Triangle, angle_between};
+use crate::surface::Surface;
 
 /// The value of the paper's convergence study.
 pub const GAMMA_CURVATURE: f64 = 0.05;
@@ -45,8 +46,7 @@ pub fn lumped(surface: &Surface, areas: Areas) -> Curvatures {
         Areas::Barycentric => surface.masses(),
     };
     let vectors = curvature_vector_load(surface).iter().zip(&areas).map(|(load, &area)| load / area).collect();
-    let angle = |corner: Side| angle_between(&surface.vector(corner), &-surface.vector(corner.previous()));
-    let defect = |node: usize| (TAU - surface.fan(node).map(angle).sum::<f64>()) / areas[node];
+    let defect = |node: usize| (TAU - surface.fan(node).map(|corner| surface.angle(corner)).sum::<f64>()) / areas[node];
     let is_inner = |node: &usize| surface.flags[*node] == 0;
     // An open fan has no angle defect, so it takes the mean of its inner neighbours.
     let gauss = |node: usize| {

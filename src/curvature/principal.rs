@@ -5,7 +5,7 @@ use std::f64::consts::FRAC_2_PI;
 use nalgebra::Matrix3;
 
 use crate::Vec3;
-use crate::surface::tangent_frame;
+use crate::geometry::tangent_frame;
 
 /// `k1 ≥ k2`.
 #[derive(Debug, Clone, Copy, PartialEq)]

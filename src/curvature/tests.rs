@@ -4,9 +4,7 @@ use approx::assert_abs_diff_eq;
 
 use super::*;
 use crate::shapes::{Meshing, Shape, generate};
-use crate::surface::tests::{TORUS, cleaned, cone, meshed, rms};
-
-const ELLIPSOID: Shape = Shape::Ellipsoid { axes: [1.0, 0.7, 0.5] };
+use crate::testing::{ELLIPSOID, SPHERE, TORUS, cleaned, cone, meshed, rms};
 
 const METHODS: [Method; 7] = [
     Method::Fem(Smoothing::Auto),
@@ -105,10 +103,7 @@ fn a_staircase_has_the_curvature_of_its_shape_even_with_tall_voxels() {
 
 #[test]
 fn a_scale_beyond_the_mesh_leaves_a_sphere_a_sphere() {
-    assert!(
-        error(Shape::Sphere { radius: 1.0 }, Meshing::Unstructured, 600, 0.0, Method::Fem(Smoothing::Length(1e6)))
-            < 0.02
-    );
+    assert!(error(SPHERE, Meshing::Unstructured, 600, 0.0, Method::Fem(Smoothing::Length(1e6))) < 0.02);
 }
 
 #[test]

@@ -10,8 +10,10 @@ use super::elements::Frame;
 use super::gradient::fundamental_forms;
 use super::{Elements, Projection};
 use crate::Vec3;
+use crate::geometry::unit;
+use crate::parallel::sum;
 use crate::solve::NotConverged;
-use crate::surface::{normalize, sum, unit};
+use crate::surface::normalize;
 use crate::timing::stage;
 
 /// Faces that estimate how far normals turn within one.

@@ -7,8 +7,9 @@ use nalgebra::Vector2;
 use rayon::prelude::*;
 
 use crate::Vec3;
+use crate::parallel::sum;
 use crate::solve::Lanes;
-use crate::surface::{Side, Surface, sum};
+use crate::surface::{Side, Surface};
 
 /// Rounds of averaging that make the local mesh size vary gently.
 const SIZE_ROUNDS: usize = 2;

@@ -49,12 +49,6 @@ pub struct Choice {
 }
 
 pub fn climb(surface: &Surface, rough: &[Vec3]) -> Result<Vec<Choice>, NotConverged> {
-    let mut members = vec![Vec::new(); surface.pieces.count];
-    let mut first = 0;
-    for run in surface.pieces.of.chunk_by(|a, b| a == b) {
-        members[run[0] as usize].extend(first..first + run.len() as u32);
-        first += run.len() as u32;
-    }
     let choose = |nodes: &Vec<u32>| {
         let ceiling = (AFFORDABLE * (1e6 / nodes.len() as f64).powf(1.0 / 6.0)).max(AFFORDABLE);
         let highest = ((nodes.len() as f64).sqrt() / LENGTHS_ACROSS).min(ceiling * 1.01);
@@ -64,7 +58,7 @@ pub fn climb(surface: &Surface, rough: &[Vec3]) -> Result<Vec<Choice>, NotConver
         };
         Ok(Choice { height, ceiling })
     };
-    members.par_iter().map(choose).collect()
+    surface.pieces.members().par_iter().map(choose).collect()
 }
 
 fn first_turn(sample: &Sample, rungs: usize, riser: Option<f64>) -> Result<f64, NotConverged> {

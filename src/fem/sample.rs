@@ -1,7 +1,8 @@
 //! A piece of a surface, or patches that stand for it, as a surface of its own.
 
 use crate::Vec3;
-use crate::surface::{Surface, pick};
+use crate::parallel::pick;
+use crate::surface::Surface;
 
 /// A large piece is judged on this many patches, each of this many nodes.
 const PATCHES: usize = 8;

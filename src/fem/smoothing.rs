@@ -9,8 +9,8 @@ use super::gradient::{Form, fundamental_forms};
 use super::ladder::{self, BASE, Choice};
 use super::{Elements, Jump, Projection};
 use crate::Vec3;
+use crate::geometry::{Bounds, unit};
 use crate::solve::{Conditioning, NotConverged};
-use crate::surface::{Bounds, unit};
 use crate::timing::stage;
 
 /// Iterations grow with the square of the smoothing. Beyond this many mesh sizes, a factorisation is faster.

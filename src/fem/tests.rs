@@ -6,7 +6,7 @@ use crate::Vec3;
 use crate::shapes::{Meshing, Shape};
 use crate::solve::Matrix;
 use crate::surface::Surface;
-use crate::surface::tests::{TORUS, cleaned, cone, meshed};
+use crate::testing::{TORUS, cleaned, cone, meshed};
 
 fn dense(matrix: &impl Matrix) -> DMatrix<f64> {
     let mut dense = DMatrix::from_diagonal(&DVector::from_column_slice(matrix.row_sums()));

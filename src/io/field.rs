@@ -5,7 +5,8 @@ use std::io::{self, Write};
 use std::ops::Range;
 
 use super::print::{self, Print};
-use crate::mesh::{Attribute, Number, Role, Scalar, Values, first_where, with_values};
+use crate::mesh::{Attribute, Number, Role, Scalar, Values, with_values};
+use crate::parallel::first_where;
 
 pub struct Field<'a> {
     pub name: String,

@@ -5,7 +5,8 @@ use std::collections::HashMap;
 use super::error::Parsed;
 use super::limits::{self, Allowance};
 use super::output::INPUT_NORMALS;
-use crate::mesh::{Attribute, Mesh, Polygons, Role, Section, Values, concat};
+use crate::mesh::{Attribute, Mesh, Polygons, Role, Section, Values};
+use crate::parallel::concat;
 
 /// The parts' rows and faces end to end. Each part must have passed [`Mesh::check`], with attributes of the right length.
 pub fn join(mut parts: Vec<Mesh>, allowance: &mut Allowance) -> Parsed<Mesh> {

@@ -14,7 +14,7 @@ use super::output::Output;
 use super::print::{spaced, write_blocks};
 use super::source::Reading;
 use super::text::{self, Cursor};
-use crate::Vec3;
+use crate::geometry::{Triangle, at_corners};
 use crate::mesh::{Attribute, Mesh, Number, Polygons, Role, Scalar, Section, SectionKind, Welder};
 
 /// The face attribute for the two spare bytes of a binary record, in which some programs keep a colour.
@@ -194,8 +194,9 @@ pub fn write(output: &mut Output, sink: &mut dyn Write) -> io::Result<()> {
     let count = triangulation.triangles.len();
     // The normal, then the corners.
     let facet = |triangle: usize| {
-        let [a, b, c] = triangulation.triangles[triangle].map(|vertex| mesh.positions[vertex as usize]);
-        let normal = (Vec3::from(b) - Vec3::from(a)).cross(&(Vec3::from(c) - Vec3::from(a))).normalize();
+        let corners = triangulation.triangles[triangle];
+        let ([a, b, c], normal) =
+            (at_corners(&mesh.positions, corners), Triangle::of(mesh.points(), corners).cross.normalize());
         [normal.map(|x| if x.is_finite() { x } else { 0.0 }).into(), a, b, c]
     };
     if output.ascii {

@@ -10,7 +10,8 @@ use nalgebra::{Matrix3, Vector2};
 use rayon::prelude::*;
 
 use crate::Vec3;
-use crate::surface::{Surface, tangent_frame, unit};
+use crate::geometry::{tangent_frame, unit};
+use crate::surface::Surface;
 use crate::timing::stage;
 use fit::Fit;
 pub use fit::MAX_DEGREE;

@@ -8,10 +8,11 @@ use super::Column;
 use super::statistics::{SCALARS, scalar};
 use crate::Vec3;
 use crate::curvature::Curvatures;
+use crate::geometry::Bounds;
 use crate::mesh::Mesh;
 use crate::picture::{Field, Kind, Panel, Site};
 use crate::refine::Level;
-use crate::surface::{Bounds, Surface};
+use crate::surface::Surface;
 
 /// The field of `refine` that has a value for each face.
 pub const INDICATOR: &str = "indicator";

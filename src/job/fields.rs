@@ -7,9 +7,10 @@ use super::statistics::{Regions, Summary, scalar, summarise};
 use super::{Column, Failure, Model, Outcome, arrays};
 use crate::Vec3;
 use crate::curvature::{self, Curvatures, Extras};
+use crate::geometry::{reject, unit};
 use crate::mesh::Attribute;
 use crate::normals::{self, Effort};
-use crate::surface::{Cleaned, Rows, reject, unit};
+use crate::surface::{Cleaned, Rows};
 use crate::timing::stage;
 
 pub struct NormalsJob<'a> {

@@ -4,7 +4,9 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use super::Model;
-use crate::surface::{Bounds, Cleaned, Side, angle_between, sum};
+use crate::geometry::Bounds;
+use crate::parallel::sum;
+use crate::surface::{Cleaned, Side};
 
 /// A face whose longest side is this many times its height is a sliver.
 const SLIVER: f64 = 50.0;
@@ -33,13 +35,11 @@ pub struct Spread {
 }
 
 pub fn info(Model { cleaned: Cleaned { surface, defects, .. }, survey, .. }: &Model) -> Info {
-    let edges = surface.edges.select(|side| surface.edges.owns(side));
+    let edges = surface.edges.all();
     let vertices = survey.vertices - defects.unused_vertices - defects.stitched_vertices;
     let closed = defects.boundary_edges + defects.nonmanifold_edges + defects.seam_edges == 0;
-    let cone = |face: usize| {
-        surface.triangle(face).cross.dot(&(surface.corners(&surface.positions, face)[0] - surface.positions[0])) / 6.0
-    };
-    let angle = |corner: Side| angle_between(&surface.vector(corner), &-surface.vector(corner.previous())).to_degrees();
+    let smallest_angle =
+        |face| Side::of(face).map(|corner| surface.angle(corner).to_degrees()).into_iter().fold(60.0, f64::min);
     let is_sliver = |&face: &usize| {
         let triangle = surface.triangle(face);
         triangle.squared_lengths().iter().any(|&square| square > SLIVER * triangle.cross.norm())
@@ -49,12 +49,10 @@ pub fn info(Model { cleaned: Cleaned { surface, defects, .. }, survey, .. }: &Mo
         edges: edges.len(),
         euler_number: (vertices + surface.face_count()) as i64 - edges.len() as i64,
         closed,
-        volume: closed.then(|| sum(surface.face_count(), cone)),
+        volume: closed.then(|| sum(surface.face_count(), |face| surface.volume_under(face))),
         bounds: [low.into(), high.into()],
         edge_length: Spread::new(edges.par_iter().map(|&side| surface.vector(side).norm()).collect()),
-        smallest_angle: Spread::new(
-            faces().map(|face| Side::of(face).map(angle).into_iter().fold(60.0, f64::min)).collect(),
-        ),
+        smallest_angle: Spread::new(faces().map(smallest_angle).collect()),
         slivers: faces().filter(is_sliver).count(),
     }
 }

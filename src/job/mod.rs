@@ -59,7 +59,7 @@ pub struct Survey {
 impl Model {
     pub fn new(mesh: Mesh, cleaning: Cleaning) -> Result<Self, Unusable> {
         let triangles = mesh.triangles();
-        let cleaned = surface::clean(points(&mesh), &triangles, cleaning)?;
+        let cleaned = surface::clean(mesh.points(), &triangles, cleaning)?;
         let (vertices, faces) = (mesh.positions.len(), triangles.len());
         drop(triangles);
         let survey = Survey { vertices, faces, area: cleaned.area, defects: cleaned.defects.clone() };
@@ -96,10 +96,6 @@ pub fn counted(count: usize, noun: &str) -> String {
         Some(start) => format!("{count} {start}vertices"),
         None => format!("{count} {noun}s"),
     }
-}
-
-pub fn points(mesh: &Mesh) -> &[Vec3] {
-    bytemuck::cast_slice(mesh.positions())
 }
 
 fn arrays(vectors: Vec<Vec3>) -> Vec<[f64; 3]> {

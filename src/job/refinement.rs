@@ -5,10 +5,11 @@ use serde::Serialize;
 
 use super::rows::side_normals;
 use super::subdivision::{Lineage, Subdivided};
-use super::{Failure, Model, Outcome, arrays, points};
+use super::{Failure, Model, Outcome, arrays};
+use crate::geometry::Bounds;
 use crate::mesh::{Attribute, Results};
 use crate::refine::{self, Level, Settings, Step, Stop};
-use crate::surface::{Bounds, Cleaned, Rows, Surface};
+use crate::surface::{Cleaned, Rows, Surface};
 use crate::timing::stage;
 
 /// The names are keys of the JSON report.
@@ -36,7 +37,7 @@ pub fn refine(model: Model, settings: &Settings, progress: impl FnMut(&Level)) -
     let Model { mesh: input, cleaned: Cleaned { surface, rows, sources, .. }, .. } = model;
     let lineage = Lineage::new(&input, &surface, &rows, sources);
     let (extent, misfit) = (Bounds::of(&surface.positions).extent(), misfit(&surface, settings));
-    let refined = refine::refine(points(&input).to_vec(), surface, settings, progress)?;
+    let refined = refine::refine(input.points().to_vec(), surface, settings, progress)?;
     Ok(stage("rows", || {
         let Subdivided { mesh, faces, stand_ins } = lineage.subdivide(&refined);
         let Level { points, surface, normals, indicator, steps } = refined.level;

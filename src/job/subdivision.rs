@@ -5,10 +5,10 @@ use std::collections::HashMap;
 use nalgebra::Vector3;
 use rayon::prelude::*;
 
-use super::points;
+use crate::geometry::{at_corners, barycentric};
 use crate::mesh::{Blend, Mesh, Subdivision, Triangulation};
 use crate::refine::{Origin, Refined};
-use crate::surface::{NONE, Rows, Surface, at_corners, barycentric};
+use crate::surface::{NONE, Rows, Surface};
 
 /// How the first surface relates to the input.
 pub struct Lineage<'a> {
@@ -74,7 +74,7 @@ impl<'a> Lineage<'a> {
     /// The barycentric coordinates of a face's corners in its input triangle.
     fn weights(&self, origin: Origin) -> [Vector3<f32>; 3] {
         let (source, points) =
-            (self.triangulation.triangles[self.sources[origin.face as usize] as usize], points(self.input));
+            (self.triangulation.triangles[self.sources[origin.face as usize] as usize], self.input.points());
         // Cleaning may have reversed the face, or split it at a vertex that lay on its side.
         let place = |row: u32| match source.iter().position(|&own| self.stitched_to[own as usize] == row) {
             Some(corner) => Vector3::ith(corner, 1.0),

@@ -4,7 +4,9 @@
 //! written back beside everything else that the file held.
 
 mod attribute;
+mod cutter;
 mod polygons;
+mod results;
 mod subdivide;
 #[cfg(test)]
 mod tests;
@@ -15,14 +17,16 @@ mod weld;
 use std::borrow::Cow;
 use std::ops::Range;
 
-use rayon::prelude::*;
-
-pub(crate) use attribute::{Attribute, Results, Role, SideNormals};
+pub(crate) use attribute::{Attribute, Role};
 pub(crate) use polygons::Polygons;
+pub(crate) use results::{Results, SideNormals};
 pub(crate) use subdivide::{Blend, Subdivision};
 pub(crate) use triangulate::Triangulation;
-pub(crate) use values::{Number, Scalar, Values, concat, split_mut, with_type, with_values};
+pub(crate) use values::{Number, Scalar, Values, with_type, with_values};
 pub(crate) use weld::Welder;
+
+use crate::Vec3;
+use crate::parallel::first_where;
 
 /// A surface mesh: vertex positions, and faces that index them.
 ///
@@ -172,6 +176,11 @@ impl Mesh {
         })
     }
 
+    /// The positions as vectors.
+    pub(crate) fn points(&self) -> &[Vec3] {
+        bytemuck::cast_slice(&self.positions)
+    }
+
     /// The vertices of all faces, end to end.
     pub(crate) fn corners(&self) -> &[u32] {
         self.polygons.corners()
@@ -235,12 +244,4 @@ impl Mesh {
             self.omitted.push(what);
         }
     }
-}
-
-/// The first value that passes `test`, where there is seldom one: whole blocks are tested without a branch.
-pub(crate) fn first_where<T: Copy + Sync>(values: &[T], test: impl Fn(T) -> bool + Sync) -> Option<usize> {
-    const BLOCK: usize = 1 << 16;
-    let start =
-        BLOCK * values.par_chunks(BLOCK).position_first(|block| block.iter().fold(false, |any, &x| any | test(x)))?;
-    values[start..].iter().position(|&x| test(x)).map(|offset| start + offset)
 }

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use crate::parallel::concat;
+
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Polygons {
     corners: Vec<u32>,
@@ -98,7 +100,7 @@ impl Polygons {
 
     /// Joins lists that index the same vertices.
     pub fn concat(parts: &[&Self]) -> Self {
-        let corners = super::values::concat(&parts.iter().map(|part| part.corners()).collect::<Vec<_>>());
+        let corners = concat(&parts.iter().map(|part| part.corners()).collect::<Vec<_>>());
         if parts.iter().all(|part| part.ends.is_empty()) {
             return Self::from_triangle_corners(corners);
         }

@@ -1,21 +1,13 @@
 use proptest::collection::vec;
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 
 use super::*;
 use crate::Vec3;
+use crate::testing::{seeded, vector_areas};
 
 fn polygon(points: Vec<[f64; 3]>) -> Mesh {
     let count = points.len();
     Mesh::unchecked(points, Polygons::from_sizes((0..count as u32).collect(), [count]))
-}
-
-fn vector_areas(mesh: &Mesh) -> Vec<Vec3> {
-    let of_triangle = |triangle: &[u32; 3]| {
-        let [a, b, c] = triangle.map(|vertex| Vec3::from(mesh.positions[vertex as usize]));
-        (b - a).cross(&(c - a)) / 2.0
-    };
-    mesh.triangles().iter().map(of_triangle).collect()
 }
 
 /// Whether the edges without a twin are exactly those of the polygon, in its direction.
@@ -28,7 +20,7 @@ fn keeps_outline(mesh: &Mesh) -> bool {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(seeded(256))]
 
     /// A skyline is concave, and has many corners on straight stretches.
     #[test]

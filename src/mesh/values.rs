@@ -1,7 +1,6 @@
 //! Arrays that keep the number type of their file, so that labels stay integers and nothing grows on the way through.
 
 use bytemuck::Pod;
-use rayon::prelude::*;
 
 /// One of the ten number types that mesh files use.
 pub(crate) trait Number: Pod + Default + Send + Sync {
@@ -175,17 +174,4 @@ impl Values {
         }
         with_values!(self, values => select(values, width, rows))
     }
-}
-
-/// Like `[T]::concat`, on all threads: most of its time goes into touching new memory.
-pub(crate) fn concat<T: Pod + Send + Sync>(parts: &[&[T]]) -> Vec<T> {
-    let mut whole = bytemuck::zeroed_vec(parts.iter().map(|part| part.len()).sum());
-    let places = split_mut(&mut whole, parts.iter().map(|part| part.len()));
-    places.into_par_iter().zip(parts).for_each(|(place, part)| place.copy_from_slice(part));
-    whole
-}
-
-/// Cuts `whole` into consecutive pieces of the given lengths.
-pub(crate) fn split_mut<T>(mut whole: &mut [T], lengths: impl Iterator<Item = usize>) -> Vec<&mut [T]> {
-    lengths.map(|length| whole.split_off_mut(..length).unwrap_or_default()).collect()
 }

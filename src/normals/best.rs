@@ -10,9 +10,9 @@ use rayon::prelude::*;
 use super::{Normals, Smoothed};
 use crate::Vec3;
 use crate::fem::{Elements, Lengths, Smoothing};
+use crate::geometry::unit;
 use crate::jet::Jet;
 use crate::solve::NotConverged;
-use crate::surface::unit;
 
 /// Tried in turn.
 pub const JETS: [Jet; 2] = [Jet { degree: 4, rings: None }, Jet { degree: 6, rings: None }];

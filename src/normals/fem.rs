@@ -5,8 +5,9 @@ use rayon::prelude::*;
 use super::{Effort, Normals};
 use crate::Vec3;
 use crate::fem::{Corrector, Elements, Lengths, Projection, Smoothing};
+use crate::geometry::unit;
 use crate::solve::NotConverged;
-use crate::surface::{Surface, normalize, unit};
+use crate::surface::{Surface, normalize};
 
 /// Data that calls for less smoothing than this, in mesh sizes, is nearly free of noise. A second pass then takes
 /// a fifth off the error on coarse meshes, and three quarters on fine irregular ones.

@@ -1,7 +1,8 @@
 //! The classic weighted means of the normals of the faces around a node.
 
 use crate::Vec3;
-use crate::surface::{Surface, Triangle, normalize};
+use crate::geometry::Triangle;
+use crate::surface::{Surface, normalize};
 use crate::timing::stage;
 
 /// What a face's normal is weighted by, at a corner between two edges.

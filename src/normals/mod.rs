@@ -16,9 +16,10 @@ pub use paper::{GAMMA_NORMALS, project_face_normals};
 
 use crate::Vec3;
 use crate::fem::{Elements, Smoothing, curvature_vector_load};
+use crate::geometry::unit;
 use crate::jet::Jet;
 use crate::solve::NotConverged;
-use crate::surface::{Surface, unit};
+use crate::surface::Surface;
 use crate::timing::stage;
 
 #[derive(Debug, Clone, Copy, PartialEq)]

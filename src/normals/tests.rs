@@ -1,7 +1,7 @@
 use super::*;
+use crate::parallel::pick;
 use crate::shapes::{Meshing, Shape, generate};
-use crate::surface::pick;
-use crate::surface::tests::{TORUS, askew, cleaned, cylinder, meshed, rms};
+use crate::testing::{TORUS, askew, cleaned, cylinder, meshed, rms};
 
 const WEIGHTINGS: [Weighting; 6] = {
     use Weighting::*;

@@ -4,6 +4,7 @@ use nalgebra::Matrix3;
 
 use super::{Panel, Scene, Style};
 use crate::Vec3;
+use crate::geometry::{Bounds, reject};
 
 /// Turns the scene so that x points right, y up and z at the eye.
 pub(super) fn rotation(scene: &Scene, style: &Style) -> Matrix3<f64> {
@@ -20,22 +21,14 @@ pub(super) fn rotation(scene: &Scene, style: &Style) -> Matrix3<f64> {
 
 /// The direction of the first choice that is not along `axis`, made perpendicular to it.
 fn perpendicular_part(choices: [Vec3; 2], axis: Vec3) -> Vec3 {
-    choices
-        .into_iter()
-        .find_map(|choice| (choice - axis * axis.dot(&choice)).try_normalize(1e-6))
-        .unwrap_or_else(Vec3::x)
-}
-
-/// The corners of the box around some points.
-pub(super) fn bounds(points: impl Iterator<Item = Vec3>) -> [Vec3; 2] {
-    points.map(|point| [point; 2]).reduce(|a, b| [a[0].inf(&b[0]), a[1].sup(&b[1])]).unwrap_or_default()
+    choices.into_iter().find_map(|choice| reject(choice, &axis).try_normalize(1e-6)).unwrap_or_else(Vec3::x)
 }
 
 /// The axis that shows most of the mesh, the axis that is probably up, and an elevation in degrees that suits them.
 /// Files do not say which way is up: graphics has y, while engineering and medicine have z.
 fn broad_side(scene: &Scene) -> (Vec3, Vec3, f64) {
-    let [low, high] = bounds(scene.corners());
-    let (size, centre) = (high - low, (low + high) / 2.0);
+    let bounds: Bounds = scene.corners().collect();
+    let (size, centre) = (bounds.size(), bounds.centre());
     let areas = |panel: &Panel| panel.triangles.iter().map(|&face| panel.vector_area(face)).collect::<Vec<_>>();
     let areas = scene.panels.first().map(areas).unwrap_or_default();
     let (net, shadow): (Vec3, Vec3) = (areas.iter().sum(), areas.iter().map(Vec3::abs).sum());

@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use super::Scale;
 use crate::Vec3;
+use crate::geometry::{Triangle, at_corners};
 
 /// One or more meshes side by side, seen from one point and coloured on one scale.
 pub(crate) struct Scene {
@@ -60,14 +61,9 @@ pub(crate) enum Kind {
 }
 
 impl Panel {
-    pub(super) fn corners(&self, triangle: [u32; 3]) -> [Vec3; 3] {
-        triangle.map(|vertex| self.positions[vertex as usize])
-    }
-
     /// A face's normal, with its area as length.
     pub(super) fn vector_area(&self, triangle: [u32; 3]) -> Vec3 {
-        let [a, b, c] = self.corners(triangle);
-        (b - a).cross(&(c - a)) / 2.0
+        Triangle::of(&self.positions, triangle).cross / 2.0
     }
 
     /// The area that each value of a field stands for.
@@ -102,7 +98,9 @@ impl Scene {
 
     /// The corners of all faces. Unused vertices, which may lie anywhere, are not among them.
     pub(super) fn corners(&self) -> impl Iterator<Item = Vec3> {
-        self.panels.iter().flat_map(|panel| panel.triangles.iter().flat_map(|&triangle| panel.corners(triangle)))
+        self.panels
+            .iter()
+            .flat_map(|panel| panel.triangles.iter().flat_map(|&triangle| at_corners(&panel.positions, triangle)))
     }
 
     /// A field's finite values in all panels, each with its area. Large meshes are sampled.

@@ -4,14 +4,15 @@ use proptest::prelude::*;
 
 use super::plot::{self, Axis, Chart, Series, Stroke};
 use super::*;
-use crate::shapes::{self, Meshing, Shape};
+use crate::shapes::{self, Meshing};
+use crate::testing::{SPHERE, seeded};
 
 const SIZE: [u32; 2] = [280, 240];
 const WHITE: [u8; 3] = [255; 3];
 
 /// A unit sphere with one field.
 fn ball(field: impl Fn(Vec3) -> f64) -> Panel {
-    let sample = shapes::generate(Shape::Sphere { radius: 1.0 }, Meshing::Irregular, 600, 0.0, 1);
+    let sample = shapes::generate(SPHERE, Meshing::Irregular, 600, 0.0, 1);
     let values = sample.positions.iter().map(|&position| field(position)).collect();
     Panel {
         normals: sample.positions.clone(),
@@ -165,7 +166,7 @@ fn a_plot_leaves_out_the_points_that_its_axes_cannot_show() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: prop::test_runner::RngSeed::Fixed(1), ..ProptestConfig::default() })]
+    #![proptest_config(seeded(256))]
 
     #[test]
     fn any_values_get_a_proper_range_with_ticks(

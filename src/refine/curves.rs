@@ -2,7 +2,8 @@
 
 use super::lines::Lines;
 use crate::Vec3;
-use crate::surface::{Side, Surface, flag, reject, unit};
+use crate::geometry::{reject, unit};
+use crate::surface::{Side, Surface, flag};
 
 /// How an edge bends to meet the tangents at its ends.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]

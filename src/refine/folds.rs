@@ -2,7 +2,7 @@
 
 use super::leaves::{Leaf, RED, Slots};
 use crate::Vec3;
-use crate::surface::Triangle;
+use crate::geometry::Triangle;
 
 /// How much a triangle's parts may differ from it.
 #[derive(Clone, Copy)]

@@ -4,7 +4,8 @@ use nalgebra::Vector2;
 use rayon::prelude::*;
 
 use super::curves::{Bezier, Curves};
-use crate::surface::{Side, sum};
+use crate::parallel::sum;
+use crate::surface::Side;
 
 /// Meshes refined to a tolerance have about this many times the faces that ideal pieces would make.
 const WASTE: f64 = 1.25;

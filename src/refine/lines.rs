@@ -3,7 +3,8 @@
 use std::collections::{HashMap, HashSet};
 
 use crate::Vec3;
-use crate::surface::{Surface, angle_between, unit};
+use crate::geometry::{angle_between, unit};
+use crate::surface::Surface;
 
 /// A line that turns by more degrees has a corner: a hexagon keeps its shape, and an octagon becomes a circle.
 const SHARP: f64 = 50.0;

@@ -3,9 +3,9 @@
 use super::folds::Guard;
 use super::{Curve, Measure};
 use crate::Vec3;
+use crate::geometry::Nearest;
 use crate::normals::Method;
 use crate::shapes::Shape;
-use crate::surface::Nearest;
 
 pub struct Settings {
     pub tolerance: Option<f64>,

@@ -32,7 +32,7 @@ pub fn tessellate(
     settings: &Settings,
 ) -> Split {
     let (surface, segments) = (curves.surface, count + 1);
-    let edges = surface.edges.select(|side| surface.edges.owns(side));
+    let edges = surface.edges.all();
     let mut grid =
         Grid { curves, settings, count, edge_of: vec![[0; 3]; surface.face_count()], flat: vec![false; edges.len()] };
     for (&edge, number) in edges.iter().zip(0..) {

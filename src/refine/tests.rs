@@ -5,12 +5,11 @@ use super::curves::patch_point;
 use super::leaves::Leaf;
 use super::marker::Marker;
 use super::*;
+use crate::geometry::{Nearest, Triangle};
 use crate::normals;
 use crate::shapes::{Meshing, Shape, generate};
-use crate::surface::tests::{Soup, TORUS, askew, cleaned, cone, cylinder, seeded};
-use crate::surface::{NONE, Nearest, Side, Triangle, angle_between};
-
-const SPHERE: Shape = Shape::Sphere { radius: 1.0 };
+use crate::surface::{NONE, Side};
+use crate::testing::{SPHERE, Soup, TORUS, askew, cleaned, cone, cylinder, lathe, seeded};
 
 fn soup(shape: Shape, meshing: Meshing, vertices: usize, noise: f64) -> Soup {
     let sample = generate(shape, meshing, vertices, noise, 2);
@@ -28,7 +27,7 @@ fn steps(count: usize, pattern: Pattern) -> Settings {
 /// The Euler number and the length of the border, which a crack would add to.
 fn topology(points: &[Vec3], triangles: Vec<[u32; 3]>) -> (i64, f64) {
     let surface = Surface::new(points, triangles);
-    let edges = surface.edges.select(|side| surface.edges.owns(side)).len();
+    let edges = surface.edges.all().len();
     (
         (surface.node_count() + surface.face_count()) as i64 - edges as i64,
         surface.cuts.iter().map(|&side| surface.vector(side).norm()).sum(),
@@ -37,9 +36,7 @@ fn topology(points: &[Vec3], triangles: Vec<[u32; 3]>) -> (i64, f64) {
 
 fn smallest_angle(surface: &Surface) -> f64 {
     let corners = (0..surface.face_count()).flat_map(Side::of);
-    corners
-        .map(|corner| angle_between(&surface.vector(corner), &-surface.vector(corner.previous())))
-        .fold(9.0, f64::min)
+    corners.map(|corner| surface.angle(corner)).fold(9.0, f64::min)
 }
 
 #[test]
@@ -65,7 +62,7 @@ fn all_eight_splits_tile_the_triangle() {
 
 #[test]
 fn each_curve_has_its_known_midpoint_on_a_quarter_circle() {
-    let surface = cleaned(&crate::surface::tests::lathe(&[[0.0, -1.0], [1.0, 0.0], [0.0, 1.0]], 4)).surface;
+    let surface = cleaned(&lathe(&[[0.0, -1.0], [1.0, 0.0], [0.0, 1.0]], 4)).surface;
     let root = 0.5f64.sqrt();
     for (curve, radius) in
         [(Curve::Arc, 1.0), (Curve::Pn, 1.25 * root), (Curve::Nagata, 1.5 * root), (Curve::Flat, root)]

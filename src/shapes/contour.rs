@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use super::{Shape, Triangulation, grid};
 use crate::Vec3;
+use crate::geometry::Triangle;
 
 /// What the grid holds.
 #[derive(Clone, Copy)]
@@ -125,8 +126,7 @@ impl Lattice {
 /// `∫ |nx| + |ny| + |nz|`: a grid of spacing `h` has that many crossed edges, over `h²`.
 fn shadow_area(shape: Shape) -> f64 {
     let (positions, triangles) = grid::structured(shape, 4000);
-    let corners = triangles.iter().map(|triangle| triangle.map(|vertex| positions[vertex as usize]));
-    corners.map(|[a, b, c]| (b - a).cross(&(c - a)).abs().sum() / 2.0).sum()
+    triangles.iter().map(|&corners| Triangle::of(&positions, corners).cross.abs().sum() / 2.0).sum()
 }
 
 /// An edge of the unit cube: its lower corner and its axis.

@@ -15,6 +15,7 @@ mod tests;
 use rayon::prelude::*;
 
 use crate::Vec3;
+use crate::geometry::Triangle;
 pub(crate) use analytic::{Exact, Shape};
 
 /// How a shape is cut into triangles.
@@ -67,10 +68,7 @@ pub(crate) fn generate(shape: Shape, meshing: Meshing, vertices: usize, noise: f
 }
 
 fn mean_edge_length(positions: &[Vec3], triangles: &[[u32; 3]]) -> f64 {
-    let perimeter = |triangle: &[u32; 3]| {
-        let [a, b, c] = triangle.map(|vertex| positions[vertex as usize]);
-        (b - a).norm() + (c - b).norm() + (a - c).norm()
-    };
+    let perimeter = |&corners: &[u32; 3]| Triangle::of(positions, corners).sides.iter().map(Vec3::norm).sum::<f64>();
     triangles.iter().map(perimeter).sum::<f64>() / (3 * triangles.len()) as f64
 }
 

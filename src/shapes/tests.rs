@@ -4,10 +4,9 @@ use approx::assert_abs_diff_eq;
 use clap::ValueEnum;
 
 use super::*;
+use crate::testing::{ELLIPSOID, TORUS};
 
-const TORUS: Shape = Shape::Torus { major: 1.0, minor: 0.5, squash: 1.0 };
 const FLAT_TORUS: Shape = Shape::Torus { major: 1.0, minor: 0.5, squash: 4.0 };
-const ELLIPSOID: Shape = Shape::Ellipsoid { axes: [1.0, 0.7, 0.5] };
 
 /// Each shape with its Euler number.
 const SHAPES: [(Shape, i64); 5] =

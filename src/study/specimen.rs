@@ -6,8 +6,9 @@ use super::search::{self, Search};
 use super::{Outcome, published};
 use crate::curvature::{self, Curvatures, Extras};
 use crate::normals::{self, Method};
+use crate::parallel::pick;
 use crate::shapes::{self, Exact, Meshing, Sample, Shape};
-use crate::surface::{Surface, pick};
+use crate::surface::Surface;
 
 /// The paper's `a` for each of its two tori.
 pub(super) const SQUASHES: [f64; 2] = [1.0, 4.0];

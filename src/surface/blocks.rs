@@ -3,7 +3,7 @@
 //! Vertices come in blocks, and each block knows the faces that touch it. A face on a boundary between blocks is
 //! simply computed by each of them.
 
-use std::ops::{AddAssign, Range};
+use std::ops::Range;
 
 use bytemuck::Zeroable;
 use rayon::prelude::*;
@@ -11,8 +11,8 @@ use rayon::prelude::*;
 /// Vertices in a block: their faces fit the second-level cache, and only a few percent are shared.
 pub const BLOCK: usize = 4096;
 
-/// Items that one task adds up in [`sum`].
-const SUM_CHUNK: usize = 8192;
+/// Faces that one task sorts into blocks.
+const CHUNK: usize = 8192;
 
 #[derive(Debug, Clone)]
 pub struct Blocks {
@@ -44,7 +44,7 @@ impl Blocks {
         let runs = |(chunk, triangles): (usize, &[[u32; 3]])| {
             let mut runs: Vec<(u32, Range<u32>)> = Vec::new();
             let mut latest = u32::MAX;
-            for (face, triangle) in ((chunk * SUM_CHUNK) as u32..).zip(triangles) {
+            for (face, triangle) in ((chunk * CHUNK) as u32..).zip(triangles) {
                 let [a, b, c] = triangle.map(|vertex| vertex / BLOCK as u32);
                 match runs.last_mut() {
                     Some((_, run)) if (a == latest) & (b == latest) & (c == latest) => run.end += 1,
@@ -57,7 +57,7 @@ impl Blocks {
             }
             runs
         };
-        let runs: Vec<_> = triangles.par_chunks(SUM_CHUNK).enumerate().map(runs).collect();
+        let runs: Vec<_> = triangles.par_chunks(CHUNK).enumerate().map(runs).collect();
         let mut faces: Vec<Vec<Range<u32>>> = vec![Vec::new(); vertex_count.div_ceil(BLOCK)];
         for (block, run) in runs.into_iter().flatten() {
             match faces[block as usize].last_mut() {
@@ -106,15 +106,4 @@ impl Blocks {
         });
         totals
     }
-}
-
-/// The sum of `term` over `0..count`, in parallel but in a fixed order.
-pub fn sum<T: Zeroable + AddAssign + Send>(count: usize, term: impl Fn(usize) -> T + Sync) -> T {
-    let add = |mut total: T, term: T| {
-        total += term;
-        total
-    };
-    let chunk = |k: usize| (k * SUM_CHUNK..count.min((k + 1) * SUM_CHUNK)).map(&term).fold(T::zeroed(), add);
-    let sums: Vec<T> = (0..count.div_ceil(SUM_CHUNK)).into_par_iter().map(chunk).collect();
-    sums.into_iter().fold(T::zeroed(), add)
 }

@@ -2,15 +2,15 @@
 
 use serde::Serialize;
 
-use super::blocks::sum;
 use super::creases::{self, Creases};
 use super::edges::Side;
 use super::repair::{Repaired, repair};
 use super::sets::Sets;
-use super::triangle::{Triangle, at_corners};
 use super::winding::{self, Orient};
-use super::{Bounds, Parts, Rows, Surface};
+use super::{Parts, Rows, Surface};
 use crate::Vec3;
+use crate::geometry::{Bounds, Triangle};
+use crate::parallel::sum;
 use crate::timing::stage;
 
 /// Fourth powers of lengths must stay within `f64`, with room for small faces.
@@ -69,7 +69,7 @@ pub fn clean(points: &[Vec3], triangles: &[[u32; 3]], cleaning: Cleaning) -> Res
     if sources.is_empty() {
         return Err(Unusable::NoArea);
     }
-    let area_of = |face: usize| Triangle::new(at_corners(points, triangles[face])).area();
+    let area_of = |face: usize| Triangle::of(points, triangles[face]).area();
     let (components, area) = stage("components", || {
         rayon::join(|| Parts::connected(complex.positions.len(), &complex.triangles), || sum(triangles.len(), area_of))
     });
@@ -112,8 +112,8 @@ fn check_size(points: &[Vec3], triangles: &[[u32; 3]]) -> Result<(), Unusable> {
         return Ok(());
     }
     // The fault may lie with vertices that no face uses.
-    let used = triangles.as_flattened().iter().map(|&row| &points[row as usize]);
-    match used.fold(Bounds::EMPTY, Bounds::with).extent() {
+    let used = triangles.as_flattened().iter().map(|&row| points[row as usize]);
+    match used.collect::<Bounds>().extent() {
         ..=0.0 => Err(Unusable::NoArea),
         extent if EXTENTS.contains(&extent) => Ok(()),
         extent => Err(Unusable::Extent { extent }),
@@ -128,7 +128,7 @@ impl Cleaned {
         let piece_lists = || (0..self.rows.len()).map(|row| self.rows.nodes(row).map(|node| pieces.of[node]));
         for sides in piece_lists() {
             sides.reduce(|first, other| {
-                sets.join(first, other);
+                sets.join([first, other]);
                 first
             });
         }

@@ -6,8 +6,9 @@ use rayon::prelude::*;
 
 use super::blocks::{BLOCK, Block, Blocks};
 use super::edges::{Edges, Side};
-use super::triangle::{Triangle, at_corners};
 use crate::Vec3;
+use crate::geometry::{Triangle, angle_between, at_corners};
+use crate::parallel::pick;
 
 /// Stands for no vertex.
 pub const NONE: u32 = u32::MAX;
@@ -71,7 +72,18 @@ impl Complex {
 
     #[inline(always)]
     pub fn triangle(&self, face: usize) -> Triangle {
-        Triangle::new(self.corners(&self.positions, face))
+        Triangle::of(&self.positions, self.triangles[face])
+    }
+
+    /// The angle at a corner, to full precision.
+    pub fn angle(&self, corner: Side) -> f64 {
+        angle_between(&self.vector(corner), &-self.vector(corner.previous()))
+    }
+
+    /// The signed volume between a face and the first vertex. Over a closed surface, these add up to its own.
+    pub fn volume_under(&self, face: usize) -> f64 {
+        let offset = self.positions[self.triangles[face][0] as usize] - self.positions[0];
+        self.triangle(face).cross.dot(&offset) / 6.0
     }
 
     /// A face's share of a per-vertex array.
@@ -139,9 +151,4 @@ fn number_by_first_use(triangles: &mut [[u32; 3]], vertex_count: usize) -> Vec<u
     }
     old.truncate(count as usize);
     old
-}
-
-/// The values at the given indices.
-pub fn pick<T: Copy + Send + Sync>(values: &[T], indices: &[u32]) -> Vec<T> {
-    indices.par_iter().map(|&index| values[index as usize]).collect()
 }

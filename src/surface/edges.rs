@@ -180,6 +180,11 @@ impl Edges {
         (0..faces.div_ceil(BLOCK)).into_par_iter().map(chunk).collect::<Vec<_>>().concat()
     }
 
+    /// One side of each edge.
+    pub fn all(&self) -> Vec<Side> {
+        self.select(|side| self.owns(side))
+    }
+
     /// One side of each cut edge.
     pub fn cuts(&self) -> Vec<Side> {
         self.select(|side| self.twin(side).is_none() && self.owns(side))

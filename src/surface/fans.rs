@@ -4,10 +4,10 @@ use std::collections::HashSet;
 
 use rayon::prelude::*;
 
-use super::blocks::sum;
 use super::complex::Complex;
 use super::edges::Side;
 use super::flag;
+use crate::parallel::sum;
 
 /// Splits the vertices that have several fans, and tips into single corners. Returns the first corner of each fan.
 pub fn separate(complex: &mut Complex, cuts: &[Side], tip_rows: &[u32]) -> Vec<Side> {

@@ -9,31 +9,26 @@ mod complex;
 mod creases;
 mod edges;
 mod fans;
-mod nearest;
 mod order;
+mod parts;
 mod repair;
 mod rows;
 mod sets;
 mod stitch;
 #[cfg(test)]
-pub mod tests;
-mod triangle;
+mod tests;
 mod winding;
 
 use std::ops::Deref;
 
 use rayon::prelude::*;
 
-pub use blocks::sum;
 pub use clean::{Cleaned, Cleaning, Defects, Unusable, clean};
-pub use complex::{Complex, NONE, pick};
+pub use complex::{Complex, NONE};
 pub use creases::Creases;
 pub use edges::Side;
-pub use nearest::{Nearest, barycentric};
-pub use order::Bounds;
+pub use parts::Parts;
 pub use rows::Rows;
-pub use sets::Parts;
-pub use triangle::{Triangle, angle_between, at_corners, reject, tangent_frame, unit};
 pub use winding::Orient;
 
 use crate::Vec3;

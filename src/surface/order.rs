@@ -4,51 +4,17 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::triangle::at_corners;
 use crate::Vec3;
+use crate::geometry::{Bounds, at_corners};
 
 /// So few faces are near in memory whatever their order.
 const SMALL_GROUP: usize = 128;
-
-/// An axis-aligned box.
-#[derive(Debug, Clone, Copy)]
-pub struct Bounds {
-    pub low: Vec3,
-    pub high: Vec3,
-}
-
-impl Bounds {
-    pub const EMPTY: Self = Self {
-        low: Vec3::new(f64::INFINITY, f64::INFINITY, f64::INFINITY),
-        high: Vec3::new(f64::NEG_INFINITY, f64::NEG_INFINITY, f64::NEG_INFINITY),
-    };
-
-    pub fn of(points: &[Vec3]) -> Self {
-        let chunk = |points: &[Vec3]| points.iter().fold(Self::EMPTY, Self::with);
-        points
-            .par_chunks(1 << 14)
-            .map(chunk)
-            .reduce(|| Self::EMPTY, |a, b| Self { low: a.low.inf(&b.low), high: a.high.sup(&b.high) })
-    }
-
-    pub fn with(self, point: &Vec3) -> Self {
-        Self {
-            low: self.low.zip_map(point, |low, x| if x < low { x } else { low }),
-            high: self.high.zip_map(point, |high, x| if x > high { x } else { high }),
-        }
-    }
-
-    /// The longest side.
-    pub fn extent(&self) -> f64 {
-        (self.high - self.low).max()
-    }
-}
 
 /// The faces along a Morton curve, each placed at its earliest vertex.
 pub fn along_morton_curve(points: &[Vec3], triangles: &[[u32; 3]]) -> Vec<u32> {
     // A sample of the faces sets the grid, so that stray vertices cannot squeeze the mesh into one cell.
     let sample = triangles.iter().step_by(1 + triangles.len() / 4096);
-    let bounds = sample.fold(Bounds::EMPTY, |bounds, triangle| bounds.with(&points[triangle[0] as usize]));
+    let bounds: Bounds = sample.map(|triangle| points[triangle[0] as usize]).collect();
     let face_bits = usize::BITS - triangles.len().leading_zeros();
     let cell_bits = ((64 - face_bits) / 3).min(16);
     let last_cell = (1u32 << cell_bits) - 1;

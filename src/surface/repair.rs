@@ -6,12 +6,13 @@ use std::collections::HashSet;
 
 use rayon::prelude::*;
 
-use super::complex::{Complex, pick};
+use super::complex::Complex;
 use super::edges::Side;
 use super::sets::Sets;
-use super::triangle::{Triangle, at_corners};
 use super::{order, stitch};
 use crate::Vec3;
+use crate::geometry::{Triangle, at_corners};
+use crate::parallel::pick;
 
 /// A face thinner than this share of its length has no reliable normal in single precision.
 const NEEDLE: f64 = 1e-6;
@@ -91,9 +92,7 @@ fn repair_within(points: &[Vec3], input: &[[u32; 3]], strictness: f64) -> Repair
             flipped += flip_caps(&complex, &caps, round <= FLIP_ROUNDS, &mut triangles, &mut sources);
         } else {
             let sets = joined.get_or_insert_with(|| Sets::new(points.len()));
-            for [a, b] in joins {
-                sets.join(complex.rows[a as usize], complex.rows[b as usize]);
-            }
+            joins.into_iter().for_each(|ends| sets.join(ends.map(|end| complex.rows[end as usize])));
             triangles.as_flattened_mut().iter_mut().for_each(|row| *row = sets.find(*row));
         }
     }
@@ -165,7 +164,7 @@ fn flip_caps(
     triangles: &mut [[u32; 3]],
     sources: &mut [u32],
 ) -> usize {
-    let is_flat = |rows: [u32; 3]| flatness(&Triangle::new(at_corners(&complex.positions, rows)), 1.0).is_some();
+    let is_flat = |rows: [u32; 3]| flatness(&Triangle::of(&complex.positions, rows), 1.0).is_some();
     let (mut touched, mut mended) = (HashSet::new(), 0);
     for &side in caps {
         let mate = complex.edges.mate(side);

@@ -4,11 +4,12 @@ use std::ops::{Add, Div};
 
 use rayon::prelude::*;
 
-use super::complex::{NONE, pick};
+use super::complex::NONE;
 use super::sets::Sets;
-use super::triangle::unit;
 use super::{Surface, flag};
 use crate::Vec3;
+use crate::geometry::unit;
+use crate::parallel::pick;
 
 /// Sides whose unit normals have a shorter mean than this face away from each other.
 const CANCELLED: f64 = 0.1;

@@ -1,19 +1,9 @@
 //! Disjoint sets, each named by its lowest member.
 
-use std::iter::Sum;
-use std::ops::AddAssign;
-
-use bytemuck::Zeroable;
+use super::Parts;
 
 pub struct Sets {
     parents: Vec<u32>,
-}
-
-/// A numbering of the connected parts of something.
-#[derive(Debug, Clone, Default)]
-pub struct Parts {
-    pub of: Vec<u32>,
-    pub count: usize,
 }
 
 impl Sets {
@@ -34,12 +24,12 @@ impl Sets {
         }
     }
 
-    /// Joins two sets, and says whether they were apart.
+    /// Joins the sets of some members.
     #[inline]
-    pub fn join(&mut self, a: u32, b: u32) -> bool {
-        let (a, b) = (self.find(a), self.find(b));
-        self.parents[a.max(b) as usize] = a.min(b);
-        a != b
+    pub fn join<const N: usize>(&mut self, members: [u32; N]) {
+        let roots = members.map(|member| self.find(member));
+        let lowest = roots.into_iter().fold(u32::MAX, u32::min);
+        roots.into_iter().for_each(|root| self.parents[root as usize] = lowest);
     }
 
     /// Numbers the sets in order of their lowest members.
@@ -51,28 +41,5 @@ impl Sets {
             count += usize::from(parent == member);
         }
         Parts { of: self.parents, count }
-    }
-}
-
-impl Parts {
-    /// Groups vertices that triangles connect.
-    pub fn connected(vertex_count: usize, triangles: &[[u32; 3]]) -> Self {
-        let mut sets = Sets::new(vertex_count);
-        for &[a, b, c] in triangles {
-            let roots = [sets.find(a), sets.find(b), sets.find(c)];
-            let lowest = roots[0].min(roots[1]).min(roots[2]);
-            roots.into_iter().for_each(|root| sets.parents[root as usize] = lowest);
-        }
-        sets.into_parts()
-    }
-
-    /// Adds up `term` over the members of each part.
-    pub fn totals<T: Zeroable + Copy + AddAssign + Sum>(&self, term: impl Fn(usize) -> T) -> Vec<T> {
-        let (mut totals, mut first) = (vec![T::zeroed(); self.count], 0);
-        for run in self.of.chunk_by(|a, b| a == b) {
-            totals[run[0] as usize] += (first..first + run.len()).map(&term).sum::<T>();
-            first += run.len();
-        }
-        totals
     }
 }

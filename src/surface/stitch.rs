@@ -54,7 +54,7 @@ fn coincident(positions: &[Vec3], open: &[[u32; 2]]) -> Vec<u32> {
     swept.dedup_by(|&mut (_, copy), &mut (_, kept)| {
         let same = positions[copy as usize] == positions[kept as usize];
         if same {
-            sets.join(kept, copy);
+            sets.join([kept, copy]);
             reach[kept as usize] = reach[kept as usize].min(reach[copy as usize]);
         }
         same
@@ -63,7 +63,7 @@ fn coincident(positions: &[Vec3], open: &[[u32; 2]]) -> Vec<u32> {
         let ahead = swept[index + 1..].iter().take_while(|other| other.0 - along <= reach[a as usize]);
         for &(_, b) in ahead {
             if (positions[a as usize] - positions[b as usize]).norm() <= reach[a as usize].min(reach[b as usize]) {
-                sets.join(a, b);
+                sets.join([a, b]);
             }
         }
     }

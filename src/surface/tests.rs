@@ -1,71 +1,10 @@
-//! Tests of cleaning, and the small meshes that the other modules' tests share.
-
 use std::f64::consts::TAU;
 
-use nalgebra::Rotation3;
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 
 use super::*;
 use crate::shapes::{Meshing, Sample, Shape, generate};
-
-pub const TORUS: Shape = Shape::Torus { major: 1.0, minor: 0.5, squash: 1.0 };
-
-pub type Soup = (Vec<Vec3>, Vec<[u32; 3]>);
-
-pub fn seeded(cases: u32) -> ProptestConfig {
-    ProptestConfig { cases, rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..ProptestConfig::default() }
-}
-
-/// A sample's surface, with the exact values in the order of its nodes.
-pub fn meshed(shape: Shape, meshing: Meshing, vertices: usize, noise: f64) -> (Surface, Vec<crate::shapes::Exact>) {
-    let Sample { positions, triangles, exact } = generate(shape, meshing, vertices, noise, 1);
-    let Cleaned { surface, .. } = cleaned(&(positions, triangles));
-    let exact = pick(&exact, &surface.rows);
-    (surface, exact)
-}
-
-pub fn cleaned((points, triangles): &Soup) -> Cleaned {
-    clean(points, triangles, Cleaning::default()).unwrap()
-}
-
-/// The area-weighted root mean square.
-pub fn rms(surface: &Surface, value: impl Fn(usize) -> f64) -> f64 {
-    let masses = surface.masses();
-    (masses.iter().enumerate().map(|(node, mass)| mass * value(node).powi(2)).sum::<f64>() / masses.iter().sum::<f64>())
-        .sqrt()
-}
-
-/// A closed solid of revolution, from a profile of radii and heights that starts and ends on the axis.
-pub fn lathe(profile: &[[f64; 2]], around: u32) -> Soup {
-    let (rings, last) = (profile.len() as u32 - 2, profile[profile.len() - 1]);
-    let mut points = vec![Vec3::z() * profile[0][1], Vec3::z() * last[1]];
-    for &[radius, height] in &profile[1..profile.len() - 1] {
-        let angles = (0..around).map(|step| TAU * f64::from(step) / f64::from(around));
-        points.extend(angles.map(|angle| Vec3::new(radius * angle.cos(), radius * angle.sin(), height)));
-    }
-    let (at, mut triangles) = (|ring: u32, step: u32| 2 + ring * around + step % around, Vec::new());
-    for step in 0..around {
-        triangles.extend([[0, at(0, step + 1), at(0, step)], [1, at(rings - 1, step), at(rings - 1, step + 1)]]);
-        for ring in 1..rings {
-            let [a, b, c, d] = [at(ring - 1, step), at(ring - 1, step + 1), at(ring, step + 1), at(ring, step)];
-            triangles.extend([[a, b, c], [a, c, d]]);
-        }
-    }
-    (points, triangles)
-}
-
-pub fn cylinder(around: u32) -> Soup {
-    lathe(&[[0.0, 0.0], [1.0, 0.0], [1.0, 3.0], [0.0, 3.0]], around)
-}
-
-pub fn cone() -> Soup {
-    lathe(&[[0.0, 0.0], [1.0, 0.0], [0.0, 2.0]], 24)
-}
-
-pub fn askew() -> Rotation3<f64> {
-    Rotation3::from_euler_angles(0.3, 1.1, -2.0)
-}
+use crate::testing::{ELLIPSOID, SPHERE, Soup, TORUS, askew, cleaned, cone, cylinder, lathe, meshed, seeded};
 
 fn creases((points, triangles): Soup) -> usize {
     cleaned(&(points.iter().map(|point| askew() * point).collect(), triangles)).defects.crease_edges
@@ -143,7 +82,7 @@ fn a_capsule_is_cut_where_its_wall_ends() {
 fn smooth_noisy_and_voxel_meshes_have_no_features() {
     let kinds =
         [(Meshing::Structured, 0.0), (Meshing::Irregular, 0.1), (Meshing::Contour, 0.0), (Meshing::Voxels, 0.0)];
-    for shape in [TORUS, Shape::Ellipsoid { axes: [1.0, 0.7, 0.5] }, Shape::Patch] {
+    for shape in [TORUS, ELLIPSOID, Shape::Patch] {
         for (meshing, noise) in kinds {
             let Sample { positions, triangles, .. } = generate(shape, meshing, 3000, noise, 5);
             let Defects { crease_edges, cone_tips, .. } = cleaned(&(positions, triangles)).defects;
@@ -154,16 +93,14 @@ fn smooth_noisy_and_voxel_meshes_have_no_features() {
 
 #[test]
 fn the_planar_cells_of_an_open_contour_are_no_cad_part() {
-    let Sample { positions, mut triangles, .. } =
-        generate(Shape::Ellipsoid { axes: [1.0, 0.7, 0.5] }, Meshing::Contour, 8000, 0.0, 2);
+    let Sample { positions, mut triangles, .. } = generate(ELLIPSOID, Meshing::Contour, 8000, 0.0, 2);
     triangles.retain(|triangle| positions[triangle[0] as usize].dot(&Vec3::new(0.2, 0.1, 1.0)) > -0.1);
     assert_eq!(creases((positions, triangles)), 0);
 }
 
 #[test]
 fn the_slivers_of_a_fine_contour_are_no_facets() {
-    let Sample { positions, triangles, .. } =
-        generate(Shape::Ellipsoid { axes: [1.0, 0.7, 0.5] }, Meshing::Contour, 10_000, 0.0, 0);
+    let Sample { positions, triangles, .. } = generate(ELLIPSOID, Meshing::Contour, 10_000, 0.0, 0);
     assert_eq!(cleaned(&(positions, triangles)).defects.crease_edges, 0);
 }
 
@@ -181,8 +118,7 @@ fn bodies_that_touch_in_a_point_get_a_node_each() {
 
 #[test]
 fn a_cavity_keeps_its_sign() {
-    let Sample { mut positions, mut triangles, .. } =
-        generate(Shape::Sphere { radius: 1.0 }, Meshing::Structured, 100, 0.0, 0);
+    let Sample { mut positions, mut triangles, .. } = generate(SPHERE, Meshing::Structured, 100, 0.0, 0);
     let count = positions.len() as u32;
     positions.extend(positions.clone().iter().map(|point| point / 2.0));
     triangles.extend(triangles.clone().iter().map(|&[a, b, c]| [a + count, c + count, b + count]));
@@ -219,16 +155,6 @@ fn edges_and_fans_agree_across_blocks() {
     );
     let valences: Vec<usize> = surface.gather(|_| [1; 3]);
     assert!(valences.iter().enumerate().all(|(node, &valence)| surface.neighbours(node).count() == valence));
-}
-
-#[test]
-fn the_closest_point_is_on_a_face_an_edge_or_a_corner() {
-    let nearest = Nearest::new(&[Vec3::zeros(), Vec3::x(), Vec3::y()], &[[0, 1, 2]]);
-    for (from, to) in
-        [([0.2, 0.3, 5.0], [0.2, 0.3, 0.0]), ([1.0, 1.0, 1.0], [0.5, 0.5, 0.0]), ([3.0, -1.0, 0.0], [1.0, 0.0, 0.0])]
-    {
-        approx::assert_abs_diff_eq!(nearest.to(from.into()), Vec3::from(to), epsilon = 1e-12);
-    }
 }
 
 proptest! {

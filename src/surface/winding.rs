@@ -3,11 +3,11 @@
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 
-use super::blocks::sum;
 use super::complex::Complex;
 use super::edges::{Edges, Side};
-use super::order::Bounds;
-use super::sets::Parts;
+use super::parts::Parts;
+use crate::geometry::Bounds;
+use crate::parallel::sum;
 
 /// Which way the normals point.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -99,22 +99,20 @@ fn inside_out(complex: &Complex, components: &Parts, cuts: &[Side]) -> Vec<bool>
     if !closed.contains(&true) {
         return closed;
     }
-    let cone = |face: usize| {
-        let offset = complex.positions[complex.triangles[face][0] as usize] - complex.positions[0];
-        complex.triangle(face).cross.dot(&offset)
-    };
     if components.count == 1 {
-        return vec![sum(complex.triangles.len(), cone) < 0.0];
+        return vec![sum(complex.triangles.len(), |face| complex.volume_under(face)) < 0.0];
     }
     let mut volumes = vec![0.0; components.count];
-    complex.triangles.iter().enumerate().for_each(|(face, triangle)| volumes[component(triangle[0])] += cone(face));
+    for (face, triangle) in complex.triangles.iter().enumerate() {
+        volumes[component(triangle[0])] += complex.volume_under(face);
+    }
     let negative: Vec<bool> = closed.iter().zip(volumes).map(|(&closed, volume)| closed && volume < 0.0).collect();
     if !negative.contains(&true) {
         return negative;
     }
 
     let mut bounds = vec![Bounds::EMPTY; components.count];
-    for (&part, position) in components.of.iter().zip(&complex.positions) {
+    for (&part, &position) in components.of.iter().zip(&complex.positions) {
         bounds[part as usize] = bounds[part as usize].with(position);
     }
     let rectangle = |part: usize| {

@@ -12,6 +12,7 @@ use super::read::COPYRIGHT;
 use super::split::{self, Object, Vertex};
 use super::{BINARY_CHUNK, JSON_CHUNK, MAGIC, TYPES, WIDTHS, is_further_set};
 use crate::Vec3;
+use crate::geometry::Bounds;
 use crate::io::field::Field;
 use crate::io::output::{Names, Output};
 use crate::io::text;
@@ -194,8 +195,7 @@ impl Buffer {
         let accessor = self.add_accessor(view, column.scalar, vertices.len(), column.width);
         if column.name == "POSITION" {
             let points = vertices.iter().map(|&vertex| Vec3::from_row_slice(&(column.at)(vertex)[..3]));
-            let empty = (Vec3::repeat(f64::INFINITY), Vec3::repeat(f64::NEG_INFINITY));
-            let (low, high) = points.fold(empty, |(low, high), point| (low.inf(&point), high.sup(&point)));
+            let Bounds { low, high } = points.collect();
             for (key, bound) in [("min", low), ("max", high)] {
                 self.accessors[accessor][key] = bound.iter().map(|&x| f64::from(x as f32)).collect();
             }

@@ -12,7 +12,8 @@ use crate::io::limits;
 use crate::io::output::INPUT_NORMALS;
 use crate::io::source::Reading;
 use crate::io::text::{self, Cursor};
-use crate::mesh::{Attribute, Mesh, Polygons, Role, Section, SectionKind, Texture, Values, concat, split_mut};
+use crate::mesh::{Attribute, Mesh, Polygons, Role, Section, SectionKind, Texture, Values};
+use crate::parallel::{concat, split_mut};
 
 pub fn read(bytes: &[u8], reading: &mut Reading) -> Parsed<Mesh> {
     if memchr(0, &bytes[..bytes.len().min(32)]).is_some() {

@@ -9,7 +9,8 @@ use super::header::{Element, Header, Kind, Use};
 use super::{RESTART, Rows};
 use crate::io::error::{Fault, Parsed, quoted};
 use crate::io::text::{self, Cursor};
-use crate::mesh::{Polygons, Values, concat};
+use crate::mesh::{Polygons, Values};
+use crate::parallel::concat;
 
 pub fn decode(bytes: &[u8], header: &Header) -> Parsed<Vec<Rows>> {
     text::parse(bytes, |text| {

@@ -16,16 +16,12 @@ use std::path::Path;
 
 use flate2::Compression;
 use flate2::write::{GzEncoder, ZlibEncoder};
-use proptest::test_runner::{Config, RngSeed};
 
 use super::output::Output;
 use super::{Format, Loaded, decode};
 use crate::Vec3;
 use crate::mesh::{Attribute, Mesh, Results};
-
-fn seeded(cases: u32) -> Config {
-    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
-}
+use crate::testing::{seeded, vector_areas};
 
 #[track_caller]
 fn loaded(name: &str, bytes: impl AsRef<[u8]>) -> Loaded {
@@ -74,11 +70,7 @@ fn faces(mesh: &Mesh) -> Vec<Vec<u32>> {
 
 /// The sum of the faces' areas times their normals.
 fn vector_area(mesh: &Mesh) -> [f64; 3] {
-    let of_triangle = |triangle: &[u32; 3]| {
-        let [a, b, c] = triangle.map(|vertex| Vec3::from(mesh.positions[vertex as usize]));
-        (b - a).cross(&(c - a)) / 2.0
-    };
-    mesh.triangles().iter().map(of_triangle).sum::<Vec3>().into()
+    vector_areas(mesh).iter().sum::<Vec3>().into()
 }
 
 #[track_caller]

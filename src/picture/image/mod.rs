@@ -9,6 +9,7 @@ use nalgebra::Matrix3;
 
 use super::{Paint, Scale, Scene, Style, camera};
 use crate::Vec3;
+use crate::geometry::Bounds;
 use canvas::{Align, Canvas, INK, MUTED};
 
 /// Heights in layout units, of which the default picture has 1200.
@@ -73,9 +74,9 @@ struct Projection {
 
 impl Projection {
     fn fitting(scene: &Scene, rotation: Matrix3<f64>, size: [usize; 2]) -> Self {
-        let [low, high] = camera::bounds(scene.corners().map(|corner| rotation * corner));
-        let zoom = 0.98 * (size[0] as f64 / (high.x - low.x)).min(size[1] as f64 / (high.y - low.y));
-        Self { rotation, centre: (low + high) / 2.0, zoom, size }
+        let seen: Bounds = scene.corners().map(|corner| rotation * corner).collect();
+        let zoom = 0.98 * (size[0] as f64 / seen.size().x).min(size[1] as f64 / seen.size().y);
+        Self { rotation, centre: seen.centre(), zoom, size }
     }
 
     fn pixel(&self, position: Vec3) -> Vec3 {

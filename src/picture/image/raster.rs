@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::Vec3;
+use crate::geometry::at_corners;
 
 /// Each pixel has this many samples across and down.
 pub(super) const SAMPLES: usize = 3;
@@ -30,7 +31,7 @@ pub(super) struct Projected {
 
 impl Projected {
     pub(super) fn new(points: &[Vec3], triangle: [u32; 3]) -> Self {
-        let corners = triangle.map(|vertex| points[vertex as usize]);
+        let corners = at_corners(points, triangle);
         Self { corners, signed_area: (corners[1] - corners[0]).xy().perp(&(corners[2] - corners[0]).xy()) }
     }
 

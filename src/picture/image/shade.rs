@@ -6,6 +6,7 @@ use super::canvas::{INK, PAPER, mix};
 use super::raster::{self, BAND, Hit, Projected, SAMPLES};
 use super::{Coloring, Projection};
 use crate::Vec3;
+use crate::geometry::at_corners;
 use crate::picture::scale::PLAIN;
 use crate::picture::{Panel, Site, normal_color};
 
@@ -72,7 +73,7 @@ impl Shader<'_> {
 
     fn shade(&self, face: usize, projected: &Projected, weights: Vec3) -> Vec3 {
         let triangle = self.panel.triangles[face];
-        let [a, b, c] = triangle.map(|vertex| self.panel.normals[vertex as usize]);
+        let [a, b, c] = at_corners(&self.panel.normals, triangle);
         let normal = (a * weights.x + b * weights.y + c * weights.z).normalize();
         let base = match self.coloring {
             Coloring::Plain => PLAIN,
@@ -81,7 +82,7 @@ impl Shader<'_> {
                 let field = &self.panel.fields[*index];
                 scale.color(match field.site {
                     Site::Face => field.values[face],
-                    Site::Vertex => weights.dot(&Vec3::from(triangle.map(|vertex| field.values[vertex as usize]))),
+                    Site::Vertex => weights.dot(&Vec3::from(at_corners(&field.values, triangle))),
                 })
             }
         };

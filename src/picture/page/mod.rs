@@ -12,6 +12,7 @@ use serde_json::{Value, json};
 use super::scale::{PLAIN, UNDEFINED};
 use super::{Kind, Paint, Panel, Scale, Scene, Style, camera};
 use crate::Vec3;
+use crate::geometry::Bounds;
 
 const SCRIPT: &str = concat!(
     include_str!("scene.js"),
@@ -24,8 +25,7 @@ const SCRIPT: &str = concat!(
 /// Writes the page for a scene.
 pub(crate) fn html(scene: &Scene, style: &Style) -> io::Result<String> {
     // Single precision is enough only near the origin, so the page gets the mesh within the unit ball.
-    let [low, high] = camera::bounds(scene.corners());
-    let centre = (low + high) / 2.0;
+    let centre = scene.corners().collect::<Bounds>().centre();
     let radius = scene.corners().map(|corner| (corner - centre).norm()).fold(f64::MIN_POSITIVE, f64::max);
     let panels: io::Result<Vec<_>> = scene.panels.iter().map(|panel| describe_panel(panel, centre, radius)).collect();
     let fields: Vec<_> = (0..scene.panels[0].fields.len()).map(|index| describe_field(scene, style, index)).collect();

@@ -4,11 +4,10 @@
 
 use rayon::prelude::*;
 
-use super::{Bends, chord, holds};
-use crate::surface::{Bounds, NONE, Side, reject, sum, unit};
-
-/// Faces within this many degrees are in one plane, even as slivers in single precision.
-const COPLANAR: f64 = 0.1;
+use super::{Bends, COPLANAR, chord, holds};
+use crate::geometry::{reject, unit};
+use crate::parallel::sum;
+use crate::surface::{NONE, Side};
 
 /// A plane whose outline bends by fewer degrees all round is not pulled out of shape.
 const NOTICEABLE: f64 = 1.0;
@@ -20,7 +19,7 @@ const OUTLINE_PER_FACE: f64 = 0.8;
 const WIDER: [f64; 2] = [3.0, 6.0];
 
 /// In a mesh with no crease at all, a plane must be this share of the mesh across to count: more than a contour's cell.
-const LONE_SPAN: f64 = 0.05;
+const LONE_PLANE: f64 = 0.05;
 
 /// Two planes of a part that meet at more degrees are meant to: a hexagon is a nut, an octagon may be a shaft.
 const FACETED: f64 = 50.0;
@@ -33,7 +32,8 @@ const UNEVEN: (f64, f64) = (30.0, 1.8);
 /// or more, and contoured meshes usually under 0.4.
 const MACHINED: f64 = 0.5;
 
-/// In one that has creases, an edge is a chamfer's if it bends by over 40° and three times as much as the lower quartile of the strips.
+/// In one that has creases, an edge is a chamfer's if it bends by over 40° and three times as much as the lower
+/// quartile of the strips.
 const CHAMFER: (f64, f64) = (40.0, 3.0);
 
 struct Plane {
@@ -86,11 +86,7 @@ impl<'a> Flats<'a> {
     pub fn outlines(&self) -> Vec<Side> {
         let (bends, mut outlines) = (self.bends, Vec::new());
         let length = |side: Side| bends.complex.vector(side).norm();
-        let span = if self.creases.is_empty() && !self.planes.is_empty() {
-            LONE_SPAN * Bounds::of(&bends.complex.positions).extent()
-        } else {
-            0.0
-        };
+        let span = if self.creases.is_empty() && !self.planes.is_empty() { bends.span(LONE_PLANE) } else { 0.0 };
         for plane in self.planes.iter().filter(|plane| {
             plane.outline.len() as f64 >= OUTLINE_PER_FACE * plane.faces as f64 && plane.area > span * span
         }) {

@@ -1,6 +1,7 @@
 //! Recognises the surface of a binary image, whose steps are sharp but stand for a smooth shape.
 
-use crate::surface::{Bounds, Complex, Side};
+use crate::geometry::Bounds;
+use crate::surface::{Complex, Side};
 
 /// Smaller meshes are taken at face value.
 const FEWEST_FACES: usize = 300;

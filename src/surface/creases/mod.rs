@@ -15,6 +15,7 @@ use wide::f32x4;
 
 use super::complex::Complex;
 use super::edges::Side;
+use crate::geometry::Bounds;
 
 /// Which edges are creases.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -35,6 +36,9 @@ pub struct Features {
     /// See [`Surface::riser`](super::Surface::riser).
     pub riser: Option<f64>,
 }
+
+/// Faces within this many degrees are in one plane, even as slivers in single precision.
+const COPLANAR: f64 = 0.1;
 
 /// An edge that bends by fewer degrees is a crease only beside a flat face.
 const GENTLE: f64 = 20.0;
@@ -107,6 +111,11 @@ impl<'a> Bends<'a> {
     fn above(&self, degrees: f64) -> Vec<Side> {
         let least = chord(degrees);
         self.complex.edges.select(|side| side.get(&self.chords) > least && self.complex.edges.owns(side))
+    }
+
+    /// A share of the mesh's extent.
+    fn span(&self, share: f64) -> f64 {
+        share * Bounds::of(&self.complex.positions).extent()
     }
 
     /// The side that stands for a manifold edge.

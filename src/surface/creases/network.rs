@@ -3,8 +3,9 @@
 use std::collections::HashMap;
 
 use super::{Bends, holds, union};
+use crate::geometry::unit;
+use crate::surface::Side;
 use crate::surface::sets::Sets;
-use crate::surface::{Bounds, Side, unit};
 
 /// Real creases close up or run to a border. Noise makes short twigs.
 const EDGES_PER_LOOSE_END: usize = 15;
@@ -44,9 +45,7 @@ pub fn lines(bends: &Bends, cuts: &[Side], mut candidates: Vec<Side>, bent: &[Si
     candidates = union(&[&candidates, &bridges]);
 
     let (after, mut networks) = (degrees(&candidates), Sets::new(anchored.len()));
-    for [a, b] in candidates.iter().map(|&side| complex.ends(side)) {
-        networks.join(a, b);
-    }
+    candidates.iter().for_each(|&side| networks.join(complex.ends(side)));
     let mut tallies = HashMap::<u32, Tally>::new();
     for ends in candidates.iter().map(|&side| complex.ends(side)) {
         let tally = tallies.entry(networks.find(ends[0])).or_default();
@@ -55,7 +54,7 @@ pub fn lines(bends: &Bends, cuts: &[Side], mut candidates: Vec<Side>, bent: &[Si
         tally.loose_ends += ends.iter().filter(|&&end| after[end as usize] == 1 && !anchored[end as usize]).count();
         tally.anchored |= ends.iter().any(|&end| anchored[end as usize]);
     }
-    let span = span * Bounds::of(&complex.positions).extent();
+    let span = bends.span(span);
     candidates.retain(|&side| tallies[&networks.find(complex.origin(side))].is_line(span));
     candidates
 }

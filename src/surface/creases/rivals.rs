@@ -5,7 +5,8 @@
 use rayon::prelude::*;
 
 use super::{Bends, holds};
-use crate::surface::{Side, unit};
+use crate::geometry::unit;
+use crate::surface::Side;
 
 /// An edge that bends by more degrees needs no comparison.
 const OBVIOUS: f64 = 80.0;

@@ -36,7 +36,6 @@ fn a_cube_stays_a_cube() {
     assert_all_near(fine.points.iter().map(|point| point.add_scalar(-0.5).amax()), 0.5, 1e-6);
     assert_eq!(refined("--tol 1e-3", &unit_cube()).faces.len(), 12);
 }
-// Append to tests/cli/pitfalls/features.rs, with `use std::f64::consts::PI;` at its top.
 
 #[test]
 fn a_cad_cylinder_becomes_round_and_keeps_flat_caps() {

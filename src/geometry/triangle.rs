@@ -2,6 +2,7 @@
 
 use wide::f32x4;
 
+use super::unit;
 use crate::Vec3;
 
 #[derive(Debug, Clone, Copy)]
@@ -16,6 +17,12 @@ impl Triangle {
     pub fn new([a, b, c]: [Vec3; 3]) -> Self {
         let sides = [b - a, c - b, a - c];
         Self { sides, cross: sides[0].cross(&sides[1]) }
+    }
+
+    /// The triangle between three of `points`.
+    #[inline(always)]
+    pub fn of(points: &[Vec3], corners: [u32; 3]) -> Self {
+        Self::new(at_corners(points, corners))
     }
 
     #[inline(always)]
@@ -55,29 +62,6 @@ impl Triangle {
         let ([a, b, c], half) = (&self.sides, self.normal() / 2.0);
         [half.cross(b), half.cross(c), half.cross(a)]
     }
-}
-
-/// The vector scaled to length 1, or zero if it is zero.
-#[inline(always)]
-pub fn unit(vector: Vec3) -> Vec3 {
-    vector * (1.0 / vector.norm().max(f64::MIN_POSITIVE))
-}
-
-/// The angle between two vectors, accurate near 0 and π.
-pub fn angle_between(a: &Vec3, b: &Vec3) -> f64 {
-    a.cross(b).norm().atan2(a.dot(b))
-}
-
-/// The part of `vector` that is perpendicular to the unit vector `axis`.
-#[inline(always)]
-pub fn reject(vector: Vec3, axis: &Vec3) -> Vec3 {
-    vector - axis * axis.dot(&vector)
-}
-
-/// Two unit vectors that make a right-handed frame with the unit vector `normal`.
-pub fn tangent_frame(normal: &Vec3) -> [Vec3; 2] {
-    let first = unit(reject(Vec3::ith(normal.iamin(), 1.0), normal));
-    [first, normal.cross(&first)]
 }
 
 /// A triangle's share of a per-vertex array.

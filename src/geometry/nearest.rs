@@ -2,7 +2,7 @@
 
 use rstar::{AABB, PointDistance, RTree, RTreeObject};
 
-use super::triangle::{Triangle, at_corners};
+use super::{Triangle, at_corners};
 use crate::Vec3;
 
 pub struct Nearest {
@@ -58,5 +58,22 @@ impl RTreeObject for Facet {
 impl PointDistance for Facet {
     fn distance_2(&self, point: &[f64; 3]) -> f64 {
         (self.closest((*point).into()) - Vec3::from(*point)).norm_squared()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_closest_point_is_on_a_face_an_edge_or_a_corner() {
+        let nearest = Nearest::new(&[Vec3::zeros(), Vec3::x(), Vec3::y()], &[[0, 1, 2]]);
+        for (from, to) in [
+            ([0.2, 0.3, 5.0], [0.2, 0.3, 0.0]),
+            ([1.0, 1.0, 1.0], [0.5, 0.5, 0.0]),
+            ([3.0, -1.0, 0.0], [1.0, 0.0, 0.0]),
+        ] {
+            approx::assert_abs_diff_eq!(nearest.to(from.into()), Vec3::from(to), epsilon = 1e-12);
+        }
     }
 }

@@ -1,0 +1,53 @@
+//! The box around some points.
+
+use rayon::prelude::*;
+
+use crate::Vec3;
+
+/// An axis-aligned box.
+#[derive(Debug, Clone, Copy)]
+pub struct Bounds {
+    pub low: Vec3,
+    pub high: Vec3,
+}
+
+impl Bounds {
+    pub const EMPTY: Self = Self {
+        low: Vec3::new(f64::INFINITY, f64::INFINITY, f64::INFINITY),
+        high: Vec3::new(f64::NEG_INFINITY, f64::NEG_INFINITY, f64::NEG_INFINITY),
+    };
+
+    pub fn of(points: &[Vec3]) -> Self {
+        let chunk = |points: &[Vec3]| points.iter().copied().collect();
+        points
+            .par_chunks(1 << 14)
+            .map(chunk)
+            .reduce(|| Self::EMPTY, |a, b| Self { low: a.low.inf(&b.low), high: a.high.sup(&b.high) })
+    }
+
+    pub fn with(self, point: Vec3) -> Self {
+        Self {
+            low: self.low.zip_map(&point, |low, x| if x < low { x } else { low }),
+            high: self.high.zip_map(&point, |high, x| if x > high { x } else { high }),
+        }
+    }
+
+    pub fn centre(&self) -> Vec3 {
+        (self.low + self.high) / 2.0
+    }
+
+    pub fn size(&self) -> Vec3 {
+        self.high - self.low
+    }
+
+    /// The longest side.
+    pub fn extent(&self) -> f64 {
+        self.size().max()
+    }
+}
+
+impl FromIterator<Vec3> for Bounds {
+    fn from_iter<I: IntoIterator<Item = Vec3>>(points: I) -> Self {
+        points.into_iter().fold(Self::EMPTY, Self::with)
+    }
+}

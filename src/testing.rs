@@ -1,0 +1,78 @@
+//! The small meshes and the settings that the modules' tests share.
+
+use std::f64::consts::TAU;
+
+use nalgebra::Rotation3;
+use proptest::test_runner::{Config, RngSeed};
+
+use crate::Vec3;
+use crate::geometry::Triangle;
+use crate::mesh::Mesh;
+use crate::parallel::pick;
+use crate::shapes::{Exact, Meshing, Sample, Shape, generate};
+use crate::surface::{Cleaned, Cleaning, Surface, clean};
+
+pub const SPHERE: Shape = Shape::Sphere { radius: 1.0 };
+pub const ELLIPSOID: Shape = Shape::Ellipsoid { axes: [1.0, 0.7, 0.5] };
+pub const TORUS: Shape = Shape::Torus { major: 1.0, minor: 0.5, squash: 1.0 };
+
+pub type Soup = (Vec<Vec3>, Vec<[u32; 3]>);
+
+pub fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..Config::default() }
+}
+
+/// A sample's surface, with the exact values in the order of its nodes.
+pub fn meshed(shape: Shape, meshing: Meshing, vertices: usize, noise: f64) -> (Surface, Vec<Exact>) {
+    let Sample { positions, triangles, exact } = generate(shape, meshing, vertices, noise, 1);
+    let Cleaned { surface, .. } = cleaned(&(positions, triangles));
+    let exact = pick(&exact, &surface.rows);
+    (surface, exact)
+}
+
+pub fn cleaned((points, triangles): &Soup) -> Cleaned {
+    clean(points, triangles, Cleaning::default()).unwrap()
+}
+
+/// The area-weighted root mean square.
+pub fn rms(surface: &Surface, value: impl Fn(usize) -> f64) -> f64 {
+    let masses = surface.masses();
+    (masses.iter().enumerate().map(|(node, mass)| mass * value(node).powi(2)).sum::<f64>() / masses.iter().sum::<f64>())
+        .sqrt()
+}
+
+/// A closed solid of revolution, from a profile of radii and heights that starts and ends on the axis.
+pub fn lathe(profile: &[[f64; 2]], around: u32) -> Soup {
+    let (rings, last) = (profile.len() as u32 - 2, profile[profile.len() - 1]);
+    let mut points = vec![Vec3::z() * profile[0][1], Vec3::z() * last[1]];
+    for &[radius, height] in &profile[1..profile.len() - 1] {
+        let angles = (0..around).map(|step| TAU * f64::from(step) / f64::from(around));
+        points.extend(angles.map(|angle| Vec3::new(radius * angle.cos(), radius * angle.sin(), height)));
+    }
+    let (at, mut triangles) = (|ring: u32, step: u32| 2 + ring * around + step % around, Vec::new());
+    for step in 0..around {
+        triangles.extend([[0, at(0, step + 1), at(0, step)], [1, at(rings - 1, step), at(rings - 1, step + 1)]]);
+        for ring in 1..rings {
+            let [a, b, c, d] = [at(ring - 1, step), at(ring - 1, step + 1), at(ring, step + 1), at(ring, step)];
+            triangles.extend([[a, b, c], [a, c, d]]);
+        }
+    }
+    (points, triangles)
+}
+
+pub fn cylinder(around: u32) -> Soup {
+    lathe(&[[0.0, 0.0], [1.0, 0.0], [1.0, 3.0], [0.0, 3.0]], around)
+}
+
+pub fn cone() -> Soup {
+    lathe(&[[0.0, 0.0], [1.0, 0.0], [0.0, 2.0]], 24)
+}
+
+pub fn askew() -> Rotation3<f64> {
+    Rotation3::from_euler_angles(0.3, 1.1, -2.0)
+}
+
+/// Each triangle's normal, with its area as length.
+pub fn vector_areas(mesh: &Mesh) -> Vec<Vec3> {
+    mesh.triangles().iter().map(|&corners| Triangle::of(mesh.points(), corners).cross / 2.0).collect()
+}
