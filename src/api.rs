@@ -2,7 +2,6 @@
 
 use std::path::Path;
 
-use crate::curvature;
 use crate::io::{self, Format, ReadError, WriteError};
 use crate::job::{self, Column, CurvatureJob, Failure, Model, NormalsJob, Regions};
 use crate::mesh::{Mesh, Results};
@@ -66,23 +65,16 @@ pub fn normals(mesh: &Mesh) -> Result<Vec<[f64; 3]>, Error> {
 /// # Errors
 /// See [`Error`].
 pub fn curvatures(mesh: &Mesh) -> Result<Vec<Curvature>, Error> {
-    let job = CurvatureJob {
-        method: curvature::Method::default(),
-        columns: &Column::ALL[..7],
-        regions: Regions::default(),
-        directions: true,
-    };
+    use Column::{D1, D2, Gauss, K1, K2, Mean, Normal};
+    const COLUMNS: [Column; 7] = [Normal, Mean, Gauss, K1, K2, D1, D2];
+    let job =
+        CurvatureJob { method: Default::default(), columns: &COLUMNS, regions: Regions::default(), directions: true };
     let Results { normals, vertex_fields, .. } = job.run(model(mesh)?, |_, _| ()).map_err(Error)?.results;
-    let value = |column: Column, index: usize| vertex_fields[column as usize - 1].values.get(index);
-    let vector = |column: Column, row: usize| [0, 1, 2].map(|axis| value(column, 3 * row + axis));
-    let at = |(row, normal)| Curvature {
-        normal,
-        mean: value(Column::Mean, row),
-        gauss: value(Column::Gauss, row),
-        k1: value(Column::K1, row),
-        k2: value(Column::K2, row),
-        d1: vector(Column::D1, row),
-        d2: vector(Column::D2, row),
+    let [mean, gauss, k1, k2, d1, d2] = std::array::from_fn(|field| &vertex_fields[field].values);
+    let at = |(row, normal)| {
+        let [mean, gauss, k1, k2] = [mean, gauss, k1, k2].map(|values| values.get(row));
+        let [d1, d2] = [d1, d2].map(|values| [0, 1, 2].map(|axis| values.get(3 * row + axis)));
+        Curvature { normal, mean, gauss, k1, k2, d1, d2 }
     };
     Ok(normals.into_iter().flatten().enumerate().map(at).collect())
 }

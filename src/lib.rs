@@ -26,6 +26,7 @@ mod job;
 mod mesh;
 mod normals;
 mod parallel;
+mod percentiles;
 mod picture;
 mod refine;
 mod shapes;

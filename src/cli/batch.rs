@@ -3,21 +3,18 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{Condvar, Mutex, PoisonError, mpsc};
+use std::sync::mpsc;
 
 use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::destination::is_stream;
+use super::memory::Memory;
 use super::options::Input;
-use super::report::{self, Report, label};
+use super::report::{self, Report};
 use super::{Status, misuse};
-use crate::io::{self, Format, Loaded};
+use crate::io::{self, Format, Loaded, input_label, is_standard_stream};
 use crate::job::Model;
 use crate::timing::{self, stage};
-
-/// Files of this many bytes in all are worked on at once, in about 1 GB. A larger one has the cores to itself.
-const BYTES_AT_ONCE: u64 = 48 << 20;
 
 /// Whether a command's memory follows the size of its input.
 #[derive(Clone, Copy, PartialEq)]
@@ -37,7 +34,7 @@ pub struct Task<'a> {
 
 pub fn run(options: &Input, inputs: Inputs, work: impl Fn(Task) -> Result<Report> + Sync) -> Result<Status> {
     let paths = &options.meshes;
-    if paths.iter().filter(|path| is_stream(path)).count() > 1 {
+    if paths.iter().filter(|path| is_standard_stream(path)).count() > 1 {
         misuse!("standard input can be read only once");
     }
     let process = |path: &Path| timing::record(|| work(prepare(path, options)?));
@@ -56,15 +53,15 @@ pub fn run(options: &Input, inputs: Inputs, work: impl Fn(Task) -> Result<Report
         return Ok(status);
     }
 
-    let (next, allowance, (sender, receiver)) = (AtomicUsize::new(0), Allowance::default(), mpsc::channel());
+    let (next, memory, (sender, receiver)) = (AtomicUsize::new(0), Memory::default(), mpsc::channel());
     std::thread::scope(|scope| {
         for sender in std::iter::repeat_n(sender, workers) {
-            let (next, allowance, process) = (&next, &allowance, &process);
+            let (next, memory, process) = (&next, &memory, &process);
             scope.spawn(move || {
                 let jobs = std::iter::repeat_with(|| next.fetch_add(1, Relaxed))
                     .map_while(|index| Some((index, paths.get(index)?)));
                 // Sending fails once the reader of our output has gone.
-                jobs.map(|(index, path)| (index, allowance.within(weight(path), || process(path))))
+                jobs.map(|(index, path)| (index, memory.hold(path, || process(path))))
                     .try_for_each(|done| sender.send(done).ok())
             });
         }
@@ -81,14 +78,9 @@ pub fn run(options: &Input, inputs: Inputs, work: impl Fn(Task) -> Result<Report
     })
 }
 
-pub fn start_threads(options: &Input) -> Result<()> {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(options.threads.map_or(0, usize::from));
-    pool.build_global().context("cannot start the threads")
-}
-
 fn prepare<'a>(path: &'a Path, options: &Input) -> Result<Task<'a>> {
     let Loaded { mesh, format, mut warnings } = stage("reading", || io::load(path))?;
-    let model = Model::new(mesh, options.cleaning()).with_context(|| label(path))?;
+    let model = Model::new(mesh, options.cleaning()).with_context(|| input_label(path))?;
     warnings.extend(model.survey.warnings(options.cleaning().orient));
     let survey = model.survey.clone();
     let report = Report {
@@ -107,32 +99,5 @@ fn progress_bar(options: &Input) -> ProgressBar {
     match ProgressStyle::with_template("{bar:40} {pos}/{len} meshes, {eta} left") {
         Ok(style) if !options.quiet => ProgressBar::new(options.meshes.len() as u64).with_style(style),
         _ => ProgressBar::hidden(),
-    }
-}
-
-/// About the bytes that a file holds. A stream may hold any number.
-fn weight(path: &Path) -> u64 {
-    let packing = if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz")) { 5 } else { 1 };
-    let size = path.metadata().ok().filter(|found| found.is_file()).map(|found| found.len().saturating_mul(packing));
-    size.map_or(BYTES_AT_ONCE, |size| size.min(BYTES_AT_ONCE))
-}
-
-#[derive(Default)]
-struct Allowance {
-    taken: Mutex<u64>,
-    freed: Condvar,
-}
-
-impl Allowance {
-    fn within<T>(&self, bytes: u64, work: impl FnOnce() -> T) -> T {
-        let taken = || self.taken.lock().unwrap_or_else(PoisonError::into_inner);
-        *self
-            .freed
-            .wait_while(taken(), |taken| *taken + bytes > BYTES_AT_ONCE)
-            .unwrap_or_else(PoisonError::into_inner) += bytes;
-        let result = work();
-        *taken() -= bytes;
-        self.freed.notify_all();
-        result
     }
 }

@@ -5,14 +5,13 @@ use serde_json::json;
 
 use super::batch::{self, Inputs, Task};
 use super::destination::Destinations;
-use super::methods::{CurvatureMethod, Tuning};
-use super::options::{Input, Output};
-use super::picture::Pictures;
-use super::report::{Report, figure, label};
+use super::methods::CurvatureMethod;
+use super::options::{Common, Output};
+use super::report::figure;
 use super::values::{self, Fields};
 use super::{Status, misuse, normals};
-use crate::io::Format;
-use crate::job::{Column, CurvatureJob, Outcome, Regions, SCALARS, Summary};
+use crate::io::{Format, input_label};
+use crate::job::{Column, CurvatureJob, Outcome, Regions, Summary};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -56,37 +55,31 @@ pub struct Arguments {
     method: CurvatureMethod,
 
     #[command(flatten)]
-    tuning: Tuning,
-
-    #[command(flatten)]
-    pictures: Pictures,
-
-    #[command(flatten, next_help_heading = None)]
-    input: Input,
+    common: Common,
 }
 
 pub fn run(arguments: &Arguments) -> Result<Status> {
-    batch::start_threads(&arguments.input)?;
-    let method = arguments.tuning.curvature(arguments.method)?;
+    let Common { tuning, pictures, input } = &arguments.common;
+    input.start_threads()?;
+    let method = tuning.curvature(arguments.method)?;
     let estimates_errors = matches!(arguments.method, CurvatureMethod::Fem | CurvatureMethod::Best);
     if arguments.columns(Format::Csv).contains(&Column::MeanError) && !estimates_errors {
         misuse!("--uncertainty needs --method fem or best");
     }
     let regions = Regions { margin: arguments.exclude_border, by_component: arguments.by_component };
-    let scalars = SCALARS
+    let scalars = Column::SCALARS
         .into_iter()
         .filter(|&column| column != Column::MeanError || arguments.columns(Format::Csv).contains(&column));
-    arguments.pictures.check(&arguments.input, &arguments.output, &scalars.map(Column::name).collect::<Vec<_>>())?;
-    let destinations =
-        Destinations::new(&arguments.input, &arguments.output, "curvature", Format::holds_vertex_fields)?;
-    batch::run(&arguments.input, Inputs::SideBySide, |Task { path, format, model, mut report }| {
-        let destination = destinations.of(path, Some(format));
-        let directions = arguments.pictures.is_page();
+    pictures.check(input, &arguments.output, &scalars.map(Column::name).collect::<Vec<_>>())?;
+    let destinations = Destinations::new(input, &arguments.output, "curvature", Format::holds_vertex_fields)?;
+    batch::run(input, Inputs::SideBySide, |Task { path, format, model, mut report }| {
+        let mut sketch = pictures.sketch(path, Column::Mean.name())?;
+        let destination = destinations.of(path, format)?;
+        let directions = pictures.is_page();
         let job = CurvatureJob { method, columns: &arguments.columns(destination.format), regions, directions };
-        let mut sketch = arguments.pictures.sketch(path, Column::Mean.name());
         let Outcome { mesh, mut results, details } = job
             .run(model, |cleaned, curvatures| sketch.see_curvatures(cleaned, curvatures))
-            .with_context(|| label(path))?;
+            .with_context(|| input_label(path))?;
         sketch.finish(&mut results, destination.format, &mut report)?;
         if let Some(Fields::Named(named)) = &arguments.fields {
             let is_written = |column: &&Column| {
@@ -98,7 +91,6 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
         if details.summary.measured_area == 0.0 {
             report.warnings.push("--exclude-border leaves nothing to measure".to_owned());
         }
-        report.warnings.extend(destination.save(&mesh, &results)?);
 
         report.summary = format!("{}; {}", normals::describe(&report, details.effort), describe(&details.summary));
         for (index, part) in details.by_component.iter().flatten().enumerate().take(LISTED_COMPONENTS) {
@@ -107,7 +99,7 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
         }
         report.add(json!({ "method": arguments.method }))?;
         report.add(details)?;
-        Ok(Report { output: Some(destination.path), ..report })
+        report.save(destination, &mesh, &results)
     })
 }
 

@@ -7,7 +7,7 @@ use anyhow::{Context, Result};
 
 use super::options::{Input, Output};
 use super::{misuse, values};
-use crate::io::{self, Format};
+use crate::io::{self, Format, is_standard_stream};
 use crate::mesh::{Mesh, Results};
 use crate::timing::stage;
 
@@ -38,7 +38,14 @@ impl<'a> Destinations<'a> {
         Ok(destinations)
     }
 
-    pub fn of(&self, input: &Path, input_format: Option<Format>) -> Destination {
+    /// Fails if the output has no folder to go in, which is better found out before the work than after it.
+    pub fn of(&self, input: &Path, input_format: Format) -> Result<Destination> {
+        let destination = self.choose(input, Some(input_format));
+        io::check_folder(&destination.path)?;
+        Ok(destination)
+    }
+
+    fn choose(&self, input: &Path, input_format: Option<Format>) -> Destination {
         let binary = input_format.map(|format| if format == Format::Gltf { Format::Glb } else { format });
         let inherited = binary.filter(|&format| format.is_writable() && (self.holds)(format));
         let format = self.output.format.or(self.file.and_then(Format::from_path)).or(inherited).unwrap_or(Format::Ply);
@@ -61,7 +68,7 @@ impl<'a> Destinations<'a> {
                 second.display()
             );
         }
-        if input.json && (is_stream(file) || file == "/dev/stdout") {
+        if input.json && (is_standard_stream(file) || file == "/dev/stdout") {
             misuse!("--json and -o {name} both need standard output");
         }
         self.output.check_format(file)
@@ -72,7 +79,7 @@ impl<'a> Destinations<'a> {
             inputs.iter().filter_map(|input| Some((input.canonicalize().ok()?, input))).collect();
         let mut taken = HashMap::new();
         for input in inputs {
-            let path = self.of(input, io::sniff(input)).path;
+            let path = self.choose(input, io::sniff(input)).path;
             if let Some(victim) = path.canonicalize().ok().and_then(|real| real_inputs.get(&real)) {
                 misuse!(
                     "the result of {} would replace the input {}; name another folder with -o",
@@ -91,15 +98,16 @@ impl<'a> Destinations<'a> {
 impl Output {
     /// The file or stream that `-o` names, if it names no folder.
     fn file(&self) -> Option<&Path> {
-        let is_folder =
-            |path: &Path| path.to_string_lossy().ends_with(is_separator) || (!is_stream(path) && path.is_dir());
+        let is_folder = |path: &Path| {
+            path.to_string_lossy().ends_with(is_separator) || (!is_standard_stream(path) && path.is_dir())
+        };
         self.output.as_deref().filter(|path| !is_folder(path))
     }
 
     fn check_format(&self, file: &Path) -> Result<()> {
         let name = file.display();
         let is_special =
-            is_stream(file) || file.starts_with("/dev") || file.metadata().is_ok_and(|found| !found.is_file());
+            is_standard_stream(file) || file.starts_with("/dev") || file.metadata().is_ok_and(|found| !found.is_file());
         if self.format.is_none() && !is_special && !Format::from_path(file).is_some_and(Format::is_writable) {
             misuse!(
                 "{name} names no format that can be written; use one of {}, or --format, or end a folder's name in /",
@@ -117,6 +125,7 @@ impl Destination {
         file.map_or_else(|| make_folder(&folder), |file| output.check_format(file))?;
         let format = output.format.or(file.and_then(Format::from_path)).unwrap_or(Format::Ply);
         let path = file.map_or_else(|| folder.join(format!("{stem}.{}", format.extension())), Path::to_owned);
+        io::check_folder(&path)?;
         Ok(Self { path, format, ascii: output.ascii })
     }
 
@@ -128,8 +137,4 @@ impl Destination {
 
 pub fn make_folder(folder: &Path) -> Result<()> {
     std::fs::create_dir_all(folder).with_context(|| format!("{}: cannot make the folder", folder.display()))
-}
-
-pub fn is_stream(path: &Path) -> bool {
-    path.as_os_str() == "-"
 }

@@ -2,11 +2,11 @@
 
 use anyhow::Result;
 
-use super::destination::{Destination, is_stream};
+use super::destination::Destination;
 use super::options::Output;
-use super::report::{label, say};
+use super::report::say;
 use super::{Status, misuse, values};
-use crate::io::Format;
+use crate::io::{Format, output_label};
 use crate::job::{Column, counted};
 use crate::mesh::{Attribute, Mesh, Results};
 use crate::shapes::{self, Exact, Meshing, Shape};
@@ -84,7 +84,7 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
             vec![field(Column::Mean, |exact| exact.mean), field(Column::Gauss, |exact| exact.gauss)];
     }
     let mesh = Mesh::new(bytemuck::cast_vec(sample.positions), sample.triangles)?;
-    let name = if is_stream(&destination.path) { "standard output".to_owned() } else { label(&destination.path) };
+    let name = output_label(&destination.path);
     destination.save(&mesh, &results)?.iter().for_each(|warning| say(format_args!("warning: {name}: {warning}")));
     if !arguments.quiet {
         say(format_args!(

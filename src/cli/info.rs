@@ -22,7 +22,7 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<Status> {
-    batch::start_threads(&arguments.input)?;
+    arguments.input.start_threads()?;
     batch::run(&arguments.input, Inputs::SideBySide, |Task { format, model, mut report, .. }| {
         let info = job::info(&model);
         report.summary = table(&format.to_string(), &model.survey, &info);

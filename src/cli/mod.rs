@@ -6,6 +6,7 @@ mod destination;
 mod generate;
 mod info;
 mod manual;
+mod memory;
 mod methods;
 mod normals;
 mod options;
@@ -106,7 +107,7 @@ pub fn main() -> ExitCode {
         Ok(Status::MissedTolerance) => 3,
         Err(error) if report::is_closed_pipe(&error) => 0,
         Err(error) => {
-            report::say(format_args!("error: {error:#}"));
+            report::complain(&error);
             if error.is::<Misuse>() { 2 } else { 1 }
         }
     })

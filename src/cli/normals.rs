@@ -5,13 +5,12 @@ use serde_json::json;
 
 use super::batch::{self, Inputs, Task};
 use super::destination::Destinations;
-use super::methods::{NormalsMethod, Tuning};
-use super::options::{Input, Output};
-use super::picture::Pictures;
-use super::report::{Report, label};
+use super::methods::NormalsMethod;
+use super::options::{Common, Output};
+use super::report::Report;
 use super::values::{self, Fields};
 use super::{Status, misuse};
-use crate::io::Format;
+use crate::io::{Format, input_label};
 use crate::job::{Column, NormalsJob, Outcome, counted};
 use crate::normals::Effort;
 
@@ -37,27 +36,23 @@ pub struct Arguments {
     method: NormalsMethod,
 
     #[command(flatten)]
-    tuning: Tuning,
-
-    #[command(flatten)]
-    pictures: Pictures,
-
-    #[command(flatten, next_help_heading = None)]
-    input: Input,
+    common: Common,
 }
 
 pub fn run(arguments: &Arguments) -> Result<Status> {
-    batch::start_threads(&arguments.input)?;
-    let method = arguments.tuning.normals(arguments.method)?;
+    let Common { tuning, pictures, input } = &arguments.common;
+    input.start_threads()?;
+    let method = tuning.normals(arguments.method)?;
     if let Some(Fields::Named(columns)) = &arguments.fields
         && let Some(column) = columns.iter().find(|column| !Column::WITHOUT_CURVATURE.contains(column))
     {
         misuse!("{} is computed by `surfcurv curvature`", column.name());
     }
-    arguments.pictures.check(&arguments.input, &arguments.output, &[])?;
-    let destinations = Destinations::new(&arguments.input, &arguments.output, "normals", Format::holds_normals)?;
-    batch::run(&arguments.input, Inputs::SideBySide, |Task { path, format, model, mut report }| {
-        let destination = destinations.of(path, Some(format));
+    pictures.check(input, &arguments.output, &[])?;
+    let destinations = Destinations::new(input, &arguments.output, "normals", Format::holds_normals)?;
+    batch::run(input, Inputs::SideBySide, |Task { path, format, model, mut report }| {
+        let mut sketch = pictures.sketch(path, Column::Normal.name())?;
+        let destination = destinations.of(path, format)?;
         let mut columns = Column::WITHOUT_CURVATURE.to_vec();
         match &arguments.fields {
             Some(Fields::Named(named)) => columns.retain(|column| named.contains(column)),
@@ -65,16 +60,15 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
             None if destination.format != Format::Csv => columns.retain(|column| Column::USUAL.contains(column)),
             _ => {}
         }
-        let (job, mut sketch) =
-            (NormalsJob { method, columns: &columns }, arguments.pictures.sketch(path, Column::Normal.name()));
-        let Outcome { mesh, mut results, details } =
-            job.run(model, |cleaned, normals| sketch.see_normals(cleaned, normals)).with_context(|| label(path))?;
+        let job = NormalsJob { method, columns: &columns };
+        let Outcome { mesh, mut results, details } = job
+            .run(model, |cleaned, normals| sketch.see_normals(cleaned, normals))
+            .with_context(|| input_label(path))?;
         sketch.finish(&mut results, destination.format, &mut report)?;
-        report.warnings.extend(destination.save(&mesh, &results)?);
         report.summary = describe(&report, details);
         report.add(json!({ "method": arguments.method }))?;
         report.add(details)?;
-        Ok(Report { output: Some(destination.path), ..report })
+        report.save(destination, &mesh, &results)
     })
 }
 

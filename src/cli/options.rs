@@ -2,9 +2,26 @@
 
 use std::path::PathBuf;
 
+use anyhow::{Context, Result};
+
+use super::methods::Tuning;
+use super::picture::Pictures;
 use super::values;
 use crate::io::Format;
 use crate::surface::{Cleaning, Creases, Orient};
+
+// What `normals`, `curvature` and `refine` take after their own options.
+#[derive(clap::Args)]
+pub struct Common {
+    #[command(flatten)]
+    pub tuning: Tuning,
+
+    #[command(flatten)]
+    pub pictures: Pictures,
+
+    #[command(flatten, next_help_heading = None)]
+    pub input: Input,
+}
 
 #[derive(clap::Args)]
 pub struct Input {
@@ -15,7 +32,8 @@ pub struct Input {
     pub meshes: Vec<PathBuf>,
 
     /// Edges that stay sharp: auto, none, or all that bend by more than DEGREES
-    #[arg(long, value_name = "auto|none|DEGREES", default_value = "auto", value_parser = values::creases, help_heading = "Cleaning")]
+    #[arg(long, value_name = "auto|none|DEGREES", default_value = "auto", value_parser = values::creases)]
+    #[arg(help_heading = "Cleaning")]
     creases: Creases,
 
     /// Which side is out
@@ -32,7 +50,7 @@ pub struct Input {
 
     /// Threads to use; the output does not depend on it [default: all cores]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024), help_heading = "Running")]
-    pub threads: Option<u16>,
+    threads: Option<u16>,
 
     /// Print the time of each stage
     #[arg(long, help_heading = "Running")]
@@ -42,6 +60,12 @@ pub struct Input {
 impl Input {
     pub fn cleaning(&self) -> Cleaning {
         Cleaning { creases: self.creases, orient: self.orient }
+    }
+
+    /// Must come before any work, which would start the default number.
+    pub fn start_threads(&self) -> Result<()> {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.map_or(0, usize::from));
+        pool.build_global().context("cannot start the threads")
     }
 }
 

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
+use super::destination::make_folder;
 use super::misuse;
 use super::options::{Input, Output};
 use super::sketch::Sketch;
@@ -86,9 +87,10 @@ impl Pictures {
         Ok(())
     }
 
-    /// Starts on one input. `main` is what its picture shows by default.
-    pub fn sketch<'a>(&'a self, input: &'a Path, main: &'a str) -> Sketch<'a> {
-        Sketch::new(self, input, self.show.as_deref().unwrap_or(main))
+    /// Starts on one input, and makes its picture's folder, which the output may share. `main` is shown by default.
+    pub fn sketch<'a>(&'a self, input: &'a Path, main: &'a str) -> Result<Sketch<'a>> {
+        self.path(input).as_deref().and_then(Path::parent).map_or(Ok(()), make_folder)?;
+        Ok(Sketch::new(self, input, self.show.as_deref().unwrap_or(main)))
     }
 
     pub fn is_page(&self) -> bool {

@@ -2,18 +2,17 @@
 
 use std::path::Path;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use serde_json::json;
 
 use super::batch::{self, Inputs, Task};
 use super::destination::Destinations;
 use super::methods::{NormalsMethod, Tuning};
-use super::options::{Input, Output};
-use super::picture::Pictures;
-use super::report::{Report, figure, label, say};
+use super::options::{Common, Output};
+use super::report::{figure, say};
 use super::{Status, misuse, values};
 use crate::geometry::Nearest;
-use crate::io::{self, Format};
+use crate::io::{self, Format, input_label, output_label};
 use crate::job::drawing::INDICATOR;
 use crate::job::{self, Outcome, Refinement, counted};
 use crate::refine::{Curve, Level, Measure, Pattern, Settings, Stop, Target};
@@ -71,38 +70,35 @@ pub struct Arguments {
     method: NormalsMethod,
 
     #[command(flatten)]
-    tuning: Tuning,
-
-    #[command(flatten)]
-    pictures: Pictures,
-
-    #[command(flatten, next_help_heading = None)]
-    input: Input,
+    common: Common,
 }
 
 pub fn run(arguments: &Arguments) -> Result<Status> {
-    batch::start_threads(&arguments.input)?;
-    let settings = arguments.settings()?;
-    arguments.pictures.check(&arguments.input, &arguments.output, &[INDICATOR])?;
-    let destinations = Destinations::new(&arguments.input, &arguments.output, "refined", Format::holds_normals)?;
-    batch::run(&arguments.input, Inputs::OneAtATime, |Task { path, format, model, mut report }| {
-        let destination = destinations.of(path, Some(format));
-        let mut sketch = arguments.pictures.sketch(path, INDICATOR);
+    let Common { tuning, pictures, input } = &arguments.common;
+    input.start_threads()?;
+    let settings = arguments.settings(tuning)?;
+    pictures.check(input, &arguments.output, &[INDICATOR])?;
+    let destinations = Destinations::new(input, &arguments.output, "refined", Format::holds_normals)?;
+    batch::run(input, Inputs::OneAtATime, |Task { path, format, model, mut report }| {
+        let mut sketch = pictures.sketch(path, INDICATOR)?;
+        let destination = destinations.of(path, format)?;
+        if destination.format == Format::Curv {
+            bail!("{}: cannot write: a curv file holds values, not a mesh", output_label(&destination.path));
+        }
         let progress = |level: &Level| {
             sketch.see_level(level);
-            if !arguments.input.quiet {
+            if !input.quiet {
                 announce(level, &settings);
             }
         };
         let Outcome { mesh, mut results, details } =
-            job::refine(model, &settings, progress).with_context(|| label(path))?;
+            job::refine(model, &settings, progress).with_context(|| input_label(path))?;
         sketch.see_refined(&mesh, &results);
         sketch.finish(&mut results, destination.format, &mut report)?;
         if !matches!(destination.format, Format::Ply | Format::Vtk | Format::Vtp) {
             results.face_fields.clear();
         }
         report.warnings.extend(details.doubts.iter().cloned().chain(shortfall(&details, &settings)));
-        report.warnings.extend(destination.save(&mesh, &results)?);
         report.summary =
             format!("{} in {}", counted(mesh.face_count(), "face"), counted(details.steps.len() - 1, "step"));
         if details.flattened_vertices > 0 {
@@ -111,12 +107,12 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
         report.status = if details.reached { Status::Done } else { Status::MissedTolerance };
         report.add(json!({ "method": arguments.method }))?;
         report.add(details)?;
-        Ok(Report { output: Some(destination.path), ..report })
+        report.save(destination, &mesh, &results)
     })
 }
 
 impl Arguments {
-    fn settings(&self) -> Result<Settings> {
+    fn settings(&self, tuning: &Tuning) -> Result<Settings> {
         if self.max_faces > Side::MAX_FACES {
             misuse!("--max-faces can be at most {}", Side::MAX_FACES);
         }
@@ -132,7 +128,7 @@ impl Arguments {
                 None => Pattern::Adaptive,
             },
             curve: self.curve,
-            normals: self.tuning.normals(self.method)?,
+            normals: tuning.normals(self.method)?,
             target: self.project.as_deref().map(target).transpose()?,
         })
     }
@@ -177,7 +173,9 @@ fn shortfall(refinement: &Refinement, settings: &Settings) -> Option<String> {
     };
     let cause = match refinement.stopped_by {
         Stop::Faces => format!("that takes about {needed:.1e} faces, and --max-faces is {}", settings.max_faces),
-        Stop::Stalled => "it has stopped falling, as it does at folds, at slivers and at sharp edges that are not creases (see --creases)".to_owned(),
+        Stop::Stalled => "it has stopped falling, as it does at folds, at slivers and at sharp edges that are not \
+                          creases (see --creases)"
+            .to_owned(),
         Stop::Steps | Stop::Tolerance => format!("that takes about {needed:.1e} faces, and more --steps"),
     };
     Some(format!("the error is {error} and misses --tol {tolerance:e}: {cause}"))

@@ -9,10 +9,11 @@ use serde::Serialize;
 use serde_json::{Map, Value, json};
 
 use super::Status;
-use super::destination::is_stream;
+use super::destination::Destination;
 use super::options::Input;
-use crate::io::WriteError;
+use crate::io::{WriteError, input_label, output_label, printable};
 use crate::job::Survey;
+use crate::mesh::{Mesh, Results};
 use crate::timing::Timings;
 
 /// A command's account of one input.
@@ -35,6 +36,12 @@ impl Report {
         }
         Ok(())
     }
+
+    /// Writes the result, and notes where it went and what it lost on the way.
+    pub fn save(mut self, destination: Destination, mesh: &Mesh, results: &Results) -> Result<Self> {
+        self.warnings.extend(destination.save(mesh, results)?);
+        Ok(Self { output: Some(destination.path), ..self })
+    }
 }
 
 #[derive(Serialize)]
@@ -52,12 +59,12 @@ struct Line<'a> {
 
 /// Fails only if standard output does.
 pub fn print(options: &Input, input: &Path, outcome: Result<Report>, timings: &Timings) -> Result<Status> {
-    let (name, mut out) = (label(input), io::stdout().lock());
+    let (name, mut out) = (input_label(input), io::stdout().lock());
     let report = match outcome {
         Ok(report) => report,
         Err(error) if is_closed_pipe(&error) => return Err(error),
         Err(error) => {
-            say(format_args!("error: {error:#}"));
+            complain(&error);
             if options.json {
                 writeln!(out, "{}", json!({ "input": input.to_string_lossy(), "error": format!("{error:#}") }))?;
             }
@@ -68,8 +75,7 @@ pub fn print(options: &Input, input: &Path, outcome: Result<Report>, timings: &T
     match &report.output {
         None if !options.json => writeln!(out, "{name}\n{}", report.summary)?,
         Some(output) if !options.quiet => {
-            let output = if is_stream(output) { "standard output".to_owned() } else { label(output) };
-            say(format_args!("{name} -> {output}: {}", report.summary));
+            say(format_args!("{name} -> {}: {}", output_label(output), report.summary));
         }
         _ => {}
     }
@@ -92,18 +98,14 @@ pub fn print(options: &Input, input: &Path, outcome: Result<Report>, timings: &T
     Ok(report.status)
 }
 
-/// An input's name, fit for a terminal.
-pub fn label(input: &Path) -> String {
-    if is_stream(input) {
-        "standard input".to_owned()
-    } else {
-        input.to_string_lossy().replace(char::is_control, "\u{fffd}")
-    }
-}
-
 /// Writes a line to standard error. Unlike `eprintln!`, it does not panic if that is closed.
 pub fn say(line: impl Display) {
     let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
+}
+
+/// An error may quote any path or option.
+pub fn complain(error: &anyhow::Error) {
+    say(printable(&format!("error: {error:#}")));
 }
 
 pub fn is_closed_pipe(error: &anyhow::Error) -> bool {

@@ -5,12 +5,11 @@ use std::path::Path;
 use anyhow::{Context, Result};
 use serde_json::json;
 
-use super::destination::make_folder;
 use super::picture::{NO_FIELD, Pictures};
-use super::report::{Report, label};
+use super::report::Report;
 use crate::Vec3;
 use crate::curvature::Curvatures;
-use crate::io::{self, Format};
+use crate::io::{self, Format, input_label};
 use crate::job::{Column, drawing};
 use crate::mesh::{Attribute, Mesh, Results};
 use crate::picture::{self, Paint, Panel, Scene};
@@ -31,7 +30,7 @@ pub struct Sketch<'a> {
 
 impl<'a> Sketch<'a> {
     pub fn new(options: &'a Pictures, input: &'a Path, shown: &'a str) -> Self {
-        let scene = Scene { title: label(input.file_name().map_or(input, Path::new)), panels: Vec::new() };
+        let scene = Scene { title: input_label(input.file_name().map_or(input, Path::new)), panels: Vec::new() };
         Self { options, input, shown, scene, normals: Vec::new(), values: Vec::new() }
     }
 
@@ -84,7 +83,7 @@ impl<'a> Sketch<'a> {
             .into_iter()
             .find(|other| other.0 == name);
         let paint = field.map(Paint::Field).or(other.map(|other| other.1));
-        paint.with_context(|| format!("{}: this method does not compute {name}", label(self.input)))
+        paint.with_context(|| format!("{}: this method does not compute {name}", input_label(self.input)))
     }
 
     /// Adds the colours to the results, and writes the picture.
@@ -120,7 +119,6 @@ impl<'a> Sketch<'a> {
         } else {
             picture::png(&self.scene, style)?
         };
-        path.parent().map_or(Ok(()), make_folder)?;
         Ok(io::write_atomically(path, |sink| sink.write_all(&bytes))?)
     }
 }

@@ -3,9 +3,9 @@
 use std::borrow::Cow;
 
 use super::binary::Strided;
+use super::cursor::Cursor;
 use super::error::Parsed;
 use super::limits;
-use super::text::Cursor;
 use crate::mesh::{Scalar, Values};
 
 pub enum Array<'a> {

@@ -8,6 +8,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use tempfile::NamedTempFile;
 
 use super::WriteError;
+use super::path::{folder_of, is_standard_stream};
 
 /// The temporary files being written.
 static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
@@ -33,9 +34,9 @@ pub(crate) fn write_atomically(
     path: &Path,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<(), WriteError> {
-    let written = if super::is_standard_stream(path) {
+    let written = if is_standard_stream(path) {
         write_buffered(io::stdout().lock(), write)
-    } else if is_stream(path) {
+    } else if is_written_directly(path) {
         File::options().append(true).open(path).and_then(|stream| write_buffered(stream, write))
     } else {
         follow_links(path).and_then(|target| replace(&target, write))
@@ -43,8 +44,16 @@ pub(crate) fn write_atomically(
     written.map_err(|cause| WriteError::new(path, cause))
 }
 
+/// Fails as writing would if the folder of `path` is missing.
+pub(crate) fn check_folder(path: &Path) -> Result<(), WriteError> {
+    if is_standard_stream(path) {
+        return Ok(());
+    }
+    folder_of(path).join(".").metadata().map(drop).map_err(|cause| WriteError::new(path, cause))
+}
+
 /// A descriptor that the shell opened stays a stream even when it leads to a regular file.
-fn is_stream(path: &Path) -> bool {
+fn is_written_directly(path: &Path) -> bool {
     ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"].iter().any(|stream| path.starts_with(stream))
         || path.metadata().is_ok_and(|metadata| !metadata.is_file())
 }
@@ -60,7 +69,7 @@ fn follow_links(path: &Path) -> io::Result<PathBuf> {
     let mut path = path.to_owned();
     for _ in 0..40 {
         match fs::read_link(&path) {
-            Ok(target) => path = super::folder_of(&path).join(target),
+            Ok(target) => path = folder_of(&path).join(target),
             Err(_) => return Ok(path),
         }
     }
@@ -74,7 +83,7 @@ fn replace(target: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) 
         Err(error) if error.kind() == io::ErrorKind::NotFound => None,
         Err(error) => return Err(error),
     };
-    let temporary = create_in(super::folder_of(target))?;
+    let temporary = create_in(folder_of(target))?;
     let written = old_mode
         .map_or(Ok(()), |mode| temporary.as_file().set_permissions(mode))
         .and_then(|()| write_buffered(temporary.as_file(), write));

@@ -4,7 +4,8 @@ use std::io::{self, Write};
 use std::iter::once;
 
 use super::field::Field;
-use super::output::{Names, Output};
+use super::names::Names;
+use super::output::Output;
 use super::print::write_lines;
 
 pub fn write(output: &mut Output, sink: &mut dyn Write) -> io::Result<()> {

@@ -4,6 +4,8 @@ use std::fmt;
 use std::io;
 use std::path::Path;
 
+use super::path::{input_label, output_label};
+use super::text::{self, printable};
 use crate::mesh::InvalidMesh;
 
 /// Why a mesh could not be read. Displays like `bad.obj:4: face uses vertex 9, but the file has 3`.
@@ -25,17 +27,13 @@ pub struct WriteError {
 
 impl WriteError {
     pub(super) fn new(path: &Path, cause: io::Error) -> Self {
-        Self { file: label(path, "standard output"), cause }
+        Self { file: output_label(path), cause }
     }
 
     /// Whether the reader at the other end went away, as `head` does.
     pub(crate) fn is_broken_pipe(&self) -> bool {
         self.cause.kind() == io::ErrorKind::BrokenPipe
     }
-}
-
-fn label(path: &Path, stream: &str) -> String {
-    if super::is_standard_stream(path) { stream.to_owned() } else { path.display().to_string() }
 }
 
 /// A reader's error, before it has the file's name. Boxed, so that results stay small in the inner loops.
@@ -95,7 +93,7 @@ impl Fault {
     pub fn in_file(self, path: &Path) -> ReadError {
         let (place, cause) = *self.0;
         let line = if let Place::Line(line) = place { Some(line) } else { None };
-        ReadError { file: label(path, "standard input"), line, cause: printable(&cause) }
+        ReadError { file: input_label(path), line, cause: printable(&cause) }
     }
 }
 
@@ -123,11 +121,6 @@ pub(super) use refuse;
 pub(super) fn quoted(text: impl AsRef<[u8]>) -> String {
     const MOST: usize = 48;
     let text = text.as_ref();
-    let shown = printable(&super::text::to_string(&text[..text.len().min(MOST)]));
+    let shown = printable(&text::to_string(&text[..text.len().min(MOST)]));
     format!("`{shown}{}`", if text.len() > MOST { "..." } else { "" })
-}
-
-/// Keeps a file's control characters away from the terminal.
-fn printable(text: &str) -> String {
-    text.replace(char::is_control, "\u{fffd}")
 }

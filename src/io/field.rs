@@ -170,6 +170,11 @@ impl<'a> Field<'a> {
         self.data.get(row * self.width() + column)
     }
 
+    /// A row of a field that is three wide.
+    pub fn vector(&self, row: usize) -> [f64; 3] {
+        [0, 1, 2].map(|column| self.get(row, column))
+    }
+
     pub fn to_reals(&self) -> Vec<f64> {
         (0..self.data.len()).map(|index| self.data.get(index)).collect()
     }

@@ -1,12 +1,13 @@
 //! The formats, their names, and how to tell them apart.
 
-use std::ffi::OsStr;
 use std::fmt;
 use std::path::Path;
 
 use memchr::memmem;
 
-use super::text::{self, Cursor};
+use super::cursor::Cursor;
+use super::path::without_gz;
+use super::text;
 use super::{freesurfer, gltf, off, stl, vtk};
 
 /// A kind of file.
@@ -153,22 +154,4 @@ fn looks_like_obj(text: &[u8]) -> bool {
         cursor.skip_line();
     }
     all_comment
-}
-
-pub(super) fn is_gz(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"))
-}
-
-fn without_gz(path: &Path) -> &Path {
-    Path::new(if is_gz(path) { path.file_stem() } else { path.file_name() }.unwrap_or_default())
-}
-
-/// The file's name without `.gz` and without a format's extension: `lh.pial` stays `lh.pial`.
-pub(crate) fn stem(path: &Path) -> &OsStr {
-    // A file whose name starts with `-` would be taken for an option.
-    if super::is_standard_stream(path) {
-        return OsStr::new("stdin");
-    }
-    let name = without_gz(path);
-    name.file_stem().filter(|_| Format::from_path(path).is_some()).unwrap_or(name.as_os_str())
 }

@@ -8,7 +8,7 @@ use super::output::INPUT_NORMALS;
 use crate::mesh::{Attribute, Mesh, Polygons, Role, Section, Values};
 use crate::parallel::concat;
 
-/// The parts' rows and faces end to end. Each part must have passed [`Mesh::check`], with attributes of the right length.
+/// The parts' rows and faces end to end. Each has passed [`Mesh::check`], and has attributes of the right length.
 pub fn join(mut parts: Vec<Mesh>, allowance: &mut Allowance) -> Parsed<Mesh> {
     if parts.len() == 1 {
         return Ok(parts.remove(0));

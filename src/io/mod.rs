@@ -6,7 +6,9 @@
 mod array;
 mod atomic;
 mod binary;
+mod colors;
 mod csv;
+mod cursor;
 mod encoding;
 mod error;
 mod field;
@@ -16,9 +18,11 @@ mod gifti;
 mod gltf;
 mod join;
 mod limits;
+mod names;
 mod obj;
 mod off;
 mod output;
+mod path;
 mod ply;
 mod print;
 mod source;
@@ -35,13 +39,14 @@ use std::path::Path;
 use flate2::{Compression, write::GzEncoder};
 
 use crate::mesh::{Mesh, Results};
-pub(crate) use atomic::{discard_unfinished, write_atomically};
+pub(crate) use atomic::{check_folder, discard_unfinished, write_atomically};
 use error::{Parsed, refuse};
 pub use error::{ReadError, WriteError};
 pub use format::Format;
-pub(crate) use format::stem;
 use output::Output;
+pub(crate) use path::{input_label, is_gz, is_standard_stream, output_label, stem};
 use source::Reading;
+pub(crate) use text::printable;
 
 /// A mesh with valid indices, finite positions and at least one face, and how reading it went.
 #[derive(Debug)]
@@ -138,7 +143,7 @@ pub(crate) fn save(
 ) -> Result<Vec<String>, WriteError> {
     let mut output = Output::new(path, mesh, results, format, ascii);
     write_atomically(path, |sink| {
-        if !format::is_gz(path) {
+        if !is_gz(path) {
             return write(&mut output, sink);
         }
         let mut packer = GzEncoder::new(sink, Compression::new(3));
@@ -165,12 +170,4 @@ fn write(output: &mut Output, sink: &mut dyn Write) -> io::Result<()> {
             Err(io::Error::other("FreeSurfer surfaces are only read; use .gii, which FreeSurfer reads"))
         }
     }
-}
-
-fn is_standard_stream(path: &Path) -> bool {
-    path.as_os_str() == "-"
-}
-
-fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }

@@ -2,12 +2,14 @@
 
 use std::io::{self, Write};
 
+use super::colors::Colors;
+use super::cursor::Cursor;
 use super::error::Parsed;
 use super::limits;
 use super::output::Output;
-use super::print::{counted, spaced, write_lines};
+use super::print::{self, counted, spaced, write_lines};
 use super::source::Reading;
-use super::text::{self, Cursor};
+use super::text;
 use crate::mesh::{Attribute, Mesh, Polygons, Role, Scalar, Values};
 
 /// What the letters before `OFF` promise on each vertex's line.
@@ -140,13 +142,13 @@ fn read_vertices(cursor: &mut Cursor, keyword: Keyword, count: usize, mesh: &mut
             );
         }
         normals.extend_from_slice(&extras[..normal_width]);
-        colors.add(row, &extras[normal_width..][..color_width], mesh);
+        add_color(&mut colors, row, &extras[normal_width..][..color_width], mesh);
         uvs.extend_from_slice(&extras[normal_width + color_width..]);
     }
     for (role, width, values) in [(Role::Normal, normal_width, normals), (Role::Uv, uv_width, uvs)] {
         mesh.vertex_attributes.extend((width > 0).then(|| Attribute::in_role(role, width, Values::F64(values))));
     }
-    mesh.vertex_attributes.extend(colors.into_attribute(count));
+    mesh.vertex_attributes.extend(Colors::attribute(&[&colors], count));
     Ok(())
 }
 
@@ -159,37 +161,15 @@ fn read_faces(cursor: &mut Cursor, count: usize, mesh: &mut Mesh) -> Parsed<()> 
         }
         mesh.polygons.close();
         rest_of_line(cursor, &mut extras)?;
-        colors.add(row, &extras, mesh);
+        add_color(&mut colors, row, &extras, mesh);
     }
-    mesh.face_attributes.extend(colors.into_attribute(count));
+    mesh.face_attributes.extend(Colors::attribute(&[&colors], count));
     Ok(())
 }
 
-/// The colours of those rows that have one. NaN stands for a missing channel.
-#[derive(Default)]
-struct Colors(Vec<[f64; 4]>);
-
-impl Colors {
-    fn add(&mut self, row: usize, numbers: &[f64], mesh: &mut Mesh) {
-        match numbers.len() {
-            0 => {}
-            3 | 4 => {
-                self.0.resize(row + 1, [f64::NAN; 4]);
-                self.0[row][..numbers.len()].copy_from_slice(numbers);
-            }
-            _ => mesh.omit("indices into a colour map"),
-        }
-    }
-
-    /// Colours run up to 1 or up to 255. Rows without one are white.
-    fn into_attribute(mut self, rows: usize) -> Option<Attribute> {
-        self.0.first()?;
-        self.0.resize(rows, [f64::NAN; 4]);
-        let width = if self.0.iter().any(|color| !color[3].is_nan()) { 4 } else { 3 };
-        let are_bytes = self.0.as_flattened().iter().any(|&channel| channel >= 2.0);
-        let (scalar, white) = if are_bytes { (Scalar::U8, 255.0) } else { (Scalar::F32, 1.0) };
-        let channels = self.0.iter().flat_map(|color| &color[..width]).map(|&x| if x.is_nan() { white } else { x });
-        Some(Attribute::in_role(Role::Color, width, Values::declared(scalar, channels.collect())))
+fn add_color(colors: &mut Colors, row: usize, numbers: &[f64], mesh: &mut Mesh) {
+    if !numbers.is_empty() && !colors.add(row, numbers) {
+        mesh.omit("indices into a colour map");
     }
 }
 
@@ -205,7 +185,7 @@ pub fn write(output: &mut Output, sink: &mut dyn Write) -> io::Result<()> {
     write_lines(sink, mesh.positions.len(), |row, out| {
         spaced(mesh.positions[row], out);
         if let Some(normals) = &normals {
-            super::print::normal([0, 1, 2].map(|k| normals.get(row, k)), out);
+            print::normal(normals.vector(row), out);
         }
         if let Some(colors) = &colors {
             colors.print(row, b' ', out);

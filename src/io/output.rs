@@ -1,6 +1,5 @@
 //! Decides what goes into a file: results replace the input's attributes, and what the format cannot hold is named.
 
-use std::collections::HashMap;
 use std::io;
 use std::path::Path;
 
@@ -169,24 +168,4 @@ fn add_unreplaced<'a>(fields: &mut Vec<Field<'a>>, attributes: &'a [Attribute]) 
     let kept: Vec<_> =
         attributes.iter().map(Field::kept).filter(|old| !fields.iter().any(|result| replaces(result, old))).collect();
     fields.extend(kept);
-}
-
-/// Hands out names that are safe in a header and differ from one another.
-#[derive(Default)]
-pub struct Names {
-    /// For each name that is taken, the last number that was put after it.
-    copies: HashMap<String, usize>,
-}
-
-impl Names {
-    /// `name`, with `_` for each letter that is not `allowed`, and with a number if it is taken.
-    pub fn claim(&mut self, name: &str, allowed: impl Fn(char) -> bool) -> String {
-        let base = if name.is_empty() { "unnamed".to_owned() } else { name.replace(|letter| !allowed(letter), "_") };
-        let mut name = base.clone();
-        while self.copies.contains_key(&name) {
-            name = format!("{base}_{}", self.copies.entry(base.clone()).and_modify(|copies| *copies += 1).or_default());
-        }
-        self.copies.insert(name.clone(), 1);
-        name
-    }
 }

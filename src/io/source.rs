@@ -10,6 +10,7 @@ use flate2::bufread::MultiGzDecoder;
 
 use super::error::{Fault, Parsed, quoted, refuse};
 use super::limits::{self, Allowance};
+use super::path::{folder_of, is_standard_stream};
 
 /// What a reader needs besides the bytes.
 pub struct Reading<'a> {
@@ -41,13 +42,13 @@ impl<'a> Reading<'a> {
 
     fn find_companion(&self, name: &Path) -> Parsed<PathBuf> {
         const OUTSIDE: &str = "it must lie in or below the folder of the mesh";
-        if super::is_standard_stream(self.path) {
+        if is_standard_stream(self.path) {
             refuse!("standard input has no folder to find it in");
         }
         if !name.components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir)) {
             refuse!("{OUTSIDE}");
         }
-        let folder = super::folder_of(self.path).canonicalize().map_err(unreadable)?;
+        let folder = folder_of(self.path).canonicalize().map_err(unreadable)?;
         let path = folder.join(name).canonicalize().map_err(unreadable)?;
         if !path.starts_with(&folder) {
             refuse!("{OUTSIDE}");
@@ -64,7 +65,7 @@ fn unreadable(error: io::Error) -> Fault {
 }
 
 pub fn read(path: &Path) -> Parsed<Vec<u8>> {
-    if super::is_standard_stream(path) {
+    if is_standard_stream(path) {
         return read_stream(io::stdin().lock());
     }
     let file = File::open(path).map_err(unreadable)?;
@@ -124,7 +125,7 @@ pub fn gunzip(packed: &[u8]) -> Parsed<Vec<u8>> {
 
 /// The first bytes of a regular file, decompressed, and its size where that is known. Never touches a pipe.
 pub fn head(path: &Path, length: usize) -> Option<(Vec<u8>, Option<usize>)> {
-    let size = path.metadata().ok().filter(|file| file.is_file() && !super::is_standard_stream(path))?.len();
+    let size = path.metadata().ok().filter(|file| file.is_file() && !is_standard_stream(path))?.len();
     let mut stored = Vec::new();
     File::open(path).ok()?.take(length as u64).read_to_end(&mut stored).ok()?;
     if !is_gzip(&stored) {

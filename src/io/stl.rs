@@ -8,12 +8,13 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::binary::Strided;
+use super::cursor::Cursor;
 use super::error::{Fault, Parsed, refuse};
 use super::limits;
 use super::output::Output;
 use super::print::{spaced, write_blocks};
 use super::source::Reading;
-use super::text::{self, Cursor};
+use super::text;
 use crate::geometry::{Triangle, at_corners};
 use crate::mesh::{Attribute, Mesh, Number, Polygons, Role, Scalar, Section, SectionKind, Welder};
 

@@ -6,9 +6,9 @@ use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
 use super::array::Array;
+use super::cursor::Cursor;
 use super::error::{Fault, Parsed, quoted, refuse};
 use super::limits::{self, Allowance};
-use super::text::Cursor;
 use crate::mesh::Scalar;
 
 pub struct Element<'a> {

@@ -1,5 +1,7 @@
 //! The fields that can be written for each vertex.
 
+use crate::curvature::{Curvatures, Principal};
+
 /// In the order of a CSV file's columns.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Column {
@@ -25,6 +27,8 @@ impl Column {
     pub const ALL: [Self; 12] = [Normal, Mean, Gauss, K1, K2, D1, D2, ShapeIndex, Curvedness, Vector, Area, Flags];
     pub const USUAL: [Self; 6] = [Normal, Mean, Gauss, K1, K2, Flags];
     pub const WITHOUT_CURVATURE: [Self; 3] = [Normal, Area, Flags];
+    /// The curvatures that are single numbers.
+    pub const SCALARS: [Self; 7] = [Mean, Gauss, K1, K2, ShapeIndex, Curvedness, MeanError];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -51,6 +55,23 @@ impl Column {
             D1 => Some(["d1x", "d1y", "d1z"]),
             D2 => Some(["d2x", "d2y", "d2z"]),
             Vector => Some(["hx", "hy", "hz"]),
+            _ => None,
+        }
+    }
+
+    /// A scalar field's value at a node, if the method computed it.
+    #[inline(always)]
+    pub fn at(self, curvatures: &Curvatures, node: usize) -> Option<f64> {
+        let gauss = || Some(curvatures.gauss.as_ref()?[node]);
+        let principal = || Some(Principal::new(curvatures.mean[node], gauss()?));
+        match self {
+            Mean => Some(curvatures.mean[node]),
+            Gauss => gauss(),
+            K1 => Some(principal()?.k1),
+            K2 => Some(principal()?.k2),
+            ShapeIndex => Some(principal()?.shape_index()),
+            Curvedness => Some(principal()?.curvedness()),
+            MeanError => Some(curvatures.mean_errors.as_ref()?[node]),
             _ => None,
         }
     }

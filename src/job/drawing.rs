@@ -5,7 +5,6 @@
 use rayon::prelude::*;
 
 use super::Column;
-use super::statistics::{SCALARS, scalar};
 use crate::Vec3;
 use crate::curvature::Curvatures;
 use crate::geometry::Bounds;
@@ -38,7 +37,7 @@ pub fn normals_panel(surface: &Surface, normals: &[Vec3]) -> Panel {
 pub fn curvature_panel(surface: &Surface, curvatures: &Curvatures) -> Panel {
     let extent = Bounds::of(&surface.positions).extent();
     let field = |column: Column| {
-        let values = (0..surface.node_count()).map(|node| scalar(curvatures, column, node)).collect::<Option<_>>()?;
+        let values = (0..surface.node_count()).map(|node| column.at(curvatures, node)).collect::<Option<_>>()?;
         let (kind, negligible) = match column {
             Column::Gauss => (Kind::Signed, FLAT / (extent * extent)),
             Column::ShapeIndex => (Kind::Signed, FLAT),
@@ -48,7 +47,7 @@ pub fn curvature_panel(surface: &Surface, curvatures: &Curvatures) -> Panel {
         Some(Field { name: column.name().to_owned(), site: Site::Vertex, kind, values, negligible })
     };
     Panel {
-        fields: SCALARS.into_par_iter().filter_map(field).collect(),
+        fields: Column::SCALARS.into_par_iter().filter_map(field).collect(),
         directions: curvatures.directions.clone().unwrap_or_default(),
         ..normals_panel(surface, &curvatures.normals)
     }

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::statistics::{Regions, Summary, scalar, summarise};
+use super::statistics::{Regions, Summary, summarise};
 use super::{Column, Failure, Model, Outcome, arrays};
 use crate::Vec3;
 use crate::curvature::{self, Curvatures, Extras};
@@ -83,8 +83,8 @@ fn field(model: &Model, curvatures: &Curvatures, column: Column) -> Option<Attri
         Column::D1 | Column::D2 => directions(rows, curvatures, curvatures.directions.as_ref()?, column),
         Column::Vector => rows.means(Vec3::repeat(f64::NAN), |node| curvatures.vector(node)),
         _ => {
-            scalar(curvatures, column, 0)?;
-            let values = rows.means(f64::NAN, |node| scalar(curvatures, column, node).unwrap_or(f64::NAN));
+            column.at(curvatures, 0)?;
+            let values = rows.means(f64::NAN, |node| column.at(curvatures, node).unwrap_or(f64::NAN));
             return Some(Attribute::scalar(column.name(), values));
         }
     };

@@ -56,11 +56,9 @@ pub fn refine(model: Model, settings: &Settings, progress: impl FnMut(&Level)) -
         };
         let missed = settings.tolerance.filter(|_| refined.stop != Stop::Tolerance);
         let gap = steps[0].distance / extent;
-        let bold = (gap > BOLD && steps.len() > 1 && settings.target.is_none()).then(|| {
-            format!("the smooth surface lies up to {:.0} % of the mesh's size from its faces; if they are meant to be flat, try --creases 20", 100.0 * gap)
-        });
+        let is_bold = gap > BOLD && steps.len() > 1 && settings.target.is_none();
         let details = Refinement {
-            doubts: misfit.into_iter().chain(bold).collect(),
+            doubts: misfit.into_iter().chain(is_bold.then(|| bold_guess(gap))).collect(),
             reached: missed.is_none(),
             stopped_by: refined.stop,
             tolerance: settings.tolerance,
@@ -70,6 +68,14 @@ pub fn refine(model: Model, settings: &Settings, progress: impl FnMut(&Level)) -
         };
         Outcome { mesh, results, details }
     }))
+}
+
+fn bold_guess(gap: f64) -> String {
+    format!(
+        "the smooth surface lies up to {:.0} % of the mesh's size from its faces; \
+         if they are meant to be flat, try --creases 20",
+        100.0 * gap
+    )
 }
 
 /// A warning if most of the vertices are over an edge's length from the surface that new ones are projected onto.

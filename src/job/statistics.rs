@@ -7,11 +7,9 @@ use serde::Serialize;
 
 use super::Column;
 use super::margin::near_border;
-use crate::curvature::{Curvatures, Principal};
+use crate::curvature::Curvatures;
+use crate::percentiles::Percentiles;
 use crate::surface::Cleaned;
-
-pub const SCALARS: [Column; 7] =
-    [Column::Mean, Column::Gauss, Column::K1, Column::K2, Column::ShapeIndex, Column::Curvedness, Column::MeanError];
 
 /// Percentiles of a larger region come from an even sample of about this many nodes.
 const PERCENTILE_SAMPLE: usize = 50_000;
@@ -58,23 +56,6 @@ pub struct Statistics {
     pub rms: f64,
 }
 
-/// A scalar field's value, if the method computed it.
-#[inline(always)]
-pub fn scalar(curvatures: &Curvatures, column: Column, node: usize) -> Option<f64> {
-    let gauss = || Some(curvatures.gauss.as_ref()?[node]);
-    let principal = || Some(Principal::new(curvatures.mean[node], gauss()?));
-    match column {
-        Column::Mean => Some(curvatures.mean[node]),
-        Column::Gauss => gauss(),
-        Column::K1 => Some(principal()?.k1),
-        Column::K2 => Some(principal()?.k2),
-        Column::ShapeIndex => Some(principal()?.shape_index()),
-        Column::Curvedness => Some(principal()?.curvedness()),
-        Column::MeanError => Some(curvatures.mean_errors.as_ref()?[node]),
-        _ => None,
-    }
-}
-
 /// The whole surface, and each connected part if that is asked for.
 pub fn summarise(cleaned: &Cleaned, curvatures: &Curvatures, regions: Regions) -> (Summary, Option<Vec<Summary>>) {
     let mut masses = cleaned.surface.masses();
@@ -96,16 +77,15 @@ pub fn summarise(cleaned: &Cleaned, curvatures: &Curvatures, regions: Regions) -
 impl Summary {
     fn new(curvatures: &Curvatures, masses: &[f64], nodes: &[u32]) -> Self {
         let measured_area = nodes.iter().fold(0.0, |area, &node| area + masses[node as usize]);
-        let computed =
-            SCALARS.into_par_iter().filter(|&column| !nodes.is_empty() && scalar(curvatures, column, 0).is_some());
+        let computed = Column::SCALARS.into_par_iter().filter(|&column| column.at(curvatures, 0).is_some());
         let describe = |column: Column| {
             let weighted =
-                |&node: &u32| (scalar(curvatures, column, node as usize).unwrap_or(f64::NAN), masses[node as usize]);
-            (column.name(), Statistics::new(nodes, measured_area, weighted))
+                |&node: &u32| (column.at(curvatures, node as usize).unwrap_or(f64::NAN), masses[node as usize]);
+            Some((column.name(), Statistics::new(nodes, measured_area, weighted)?))
         };
-        let statistics: BTreeMap<_, _> = computed.map(describe).collect();
+        let statistics: BTreeMap<_, _> = computed.filter_map(describe).collect();
         let integral = |column: Column, read: fn(&Statistics) -> f64| {
-            scalar(curvatures, column, 0).map(|_| statistics.get(column.name()).map_or(0.0, read) * measured_area)
+            column.at(curvatures, 0).map(|_| statistics.get(column.name()).map_or(0.0, read) * measured_area)
         };
         let square = |column| integral(column, |field| field.rms * field.rms);
         let integrals = Integrals {
@@ -121,18 +101,11 @@ impl Summary {
 }
 
 impl Statistics {
-    /// `weighted` gives a node's value and area. There is at least one node.
-    fn new(nodes: &[u32], area: f64, weighted: impl Fn(&u32) -> (f64, f64) + Sync) -> Self {
-        let mut sample: Vec<(f64, f64)> =
-            nodes.iter().step_by(nodes.len().div_ceil(PERCENTILE_SAMPLE)).map(&weighted).collect();
-        sample.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
-        let mut below = 0.0;
-        for (_, weight) in &mut sample {
-            below += *weight;
-            *weight = below;
-        }
-        let percentile = |share: f64| sample[sample.partition_point(|entry| entry.1 < share * below)].0;
-        let median = percentile(0.5);
+    /// `weighted` gives a node's value and area. There are none of no nodes.
+    fn new(nodes: &[u32], area: f64, weighted: impl Fn(&u32) -> (f64, f64)) -> Option<Self> {
+        let sample =
+            Percentiles::new(nodes.iter().step_by(nodes.len().div_ceil(PERCENTILE_SAMPLE).max(1)).map(&weighted))?;
+        let [p05, median, p95] = [0.05, 0.5, 0.95].map(|share| sample.at(share));
 
         // Moments about the median do not cancel, even where the field is nearly constant.
         let (mut min, mut max, mut first, mut second) = (median, median, 0.0, 0.0);
@@ -142,6 +115,6 @@ impl Statistics {
             second += weight * (value - median).powi(2);
         }
         let (mean, std) = (median + first / area, (second / area - (first / area).powi(2)).max(0.0).sqrt());
-        Self { min, p05: percentile(0.05), median, p95: percentile(0.95), max, mean, std, rms: mean.hypot(std) }
+        Some(Self { min, p05, median, p95, max, mean, std, rms: mean.hypot(std) })
     }
 }

@@ -2,6 +2,7 @@
 
 use super::{Kind, ticks};
 use crate::Vec3;
+use crate::percentiles::Percentiles;
 
 /// The colour of a value that is not finite.
 pub(super) const UNDEFINED: [u8; 3] = [140, 140, 140];
@@ -16,7 +17,7 @@ const SAMPLE_SIZE: usize = 100_000;
 const MAX_RATIO: f64 = 1e4;
 
 /// A colour map with its range.
-#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Scale {
     pub(super) kind: Kind,
     pub(super) low: f64,
@@ -113,13 +114,5 @@ fn robust_range(kind: Kind, sample: &[(f64, f64)], negligible: f64) -> [f64; 2] 
 
 /// The values below and above which `tail` of the total weight lies.
 fn percentiles(sample: impl Iterator<Item = (f64, f64)>, tail: f64) -> Option<[f64; 2]> {
-    let mut sorted: Vec<_> = sample.collect();
-    sorted.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let mut total = 0.0;
-    for (_, weight) in &mut sorted {
-        total += *weight;
-        *weight = total;
-    }
-    let at = |share: f64| sorted.iter().find(|&&(_, below)| below >= share * total).map(|&(value, _)| value);
-    Some([at(tail)?, at(1.0 - tail)?])
+    Percentiles::new(sample).map(|sorted| [sorted.at(tail), sorted.at(1.0 - tail)])
 }

@@ -102,6 +102,25 @@ fn a_failed_run_leaves_the_old_output() {
 }
 
 #[test]
+fn an_output_that_is_bound_to_fail_does_so_before_the_work() {
+    let scratch = Scratch::with("in.ply", sphere(1).ply());
+    for output in ["nowhere/out.ply", "in.ply/out.ply", "out.curv"] {
+        let run = scratch.run(&format!("refine in.ply -o {output} --picture a.png --json"));
+        let run = run.ended(1, &format!("{output}: cannot write"));
+        assert!(!run.stderr.contains("step 0") && run.json_lines()[0]["error"].is_string(), "{output}");
+    }
+    assert_eq!(scratch.list(""), ["in.ply"]);
+}
+
+#[test]
+fn control_characters_in_names_do_not_reach_the_terminal() {
+    let scratch = Scratch::with("in.ply", sphere(1).ply());
+    for arguments in ["info \x1B[2J.ply", "normals in.ply -o \x1B[2J/a.ply", "normals in.ply -o \x1B[2J.txt"] {
+        assert!(scratch.run(arguments).stderr.contains("\u{fffd}[2J"), "{arguments}");
+    }
+}
+
+#[test]
 fn the_exit_status_tells_what_happened() {
     let scratch = Scratch::with("in.ply", sphere(2).ply());
     let out_of_reach = "refine in.ply --tol 1e-9 --max-faces 500";

@@ -82,6 +82,7 @@ fn a_batch_names_each_picture_after_its_mesh() {
     scratch.run("normals a.ply b.obj --picture pages/{stem}.HTML").ended(0, "");
     assert_eq!(scratch.list("pages"), ["a.HTML", "b.HTML"]);
     assert!(scratch.text("pages/b.HTML").contains(r#""title":"b.obj""#));
+    scratch.run("normals a.ply --picture new/a.html -o new/a.ply").ended(0, "");
 }
 
 #[test]

@@ -2,11 +2,11 @@
 
 use super::{ARRAY, HEAD, POINTS, TRIANGLES};
 use crate::io::array::Array;
+use crate::io::cursor::Cursor;
 use crate::io::encoding::{from_base64, inflate};
 use crate::io::error::{Parsed, quoted, refuse};
 use crate::io::limits;
 use crate::io::source::Reading;
-use crate::io::text::Cursor;
 use crate::io::xml::{self, Element};
 use crate::mesh::{Attribute, Mesh, Polygons, Role, Scalar};
 

@@ -9,8 +9,9 @@ use quick_xml::escape::escape;
 
 use super::{ARRAY, HEAD, POINTS, TRIANGLES};
 use crate::io::field::Field;
-use crate::io::format::stem;
-use crate::io::output::{Names, Output};
+use crate::io::names::Names;
+use crate::io::output::Output;
+use crate::io::stem;
 use crate::io::xml;
 use crate::mesh::{Mesh, Role, Scalar, Values};
 

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::accessor::Buffers;
 use super::document::{Document, Object};
 use crate::io::error::{Fault, Parsed};
-use crate::io::output::Names;
+use crate::io::names::Names;
 use crate::io::source::Reading;
 use crate::io::text;
 use crate::mesh::Mesh;

@@ -1,4 +1,4 @@
-//! Cuts a mesh up as glTF needs it: each object has its own vertices, and a vertex one normal and one texture coordinate.
+//! Cuts a mesh up as glTF needs it: each object has its own vertices, each with one normal and texture coordinate.
 
 use std::collections::HashMap;
 use std::ops::Range;

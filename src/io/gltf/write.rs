@@ -14,7 +14,8 @@ use super::{BINARY_CHUNK, JSON_CHUNK, MAGIC, TYPES, WIDTHS, is_further_set};
 use crate::Vec3;
 use crate::geometry::Bounds;
 use crate::io::field::Field;
-use crate::io::output::{Names, Output};
+use crate::io::names::Names;
+use crate::io::output::Output;
 use crate::io::text;
 use crate::mesh::{Mesh, Number, Role, Scalar, SideNormals, with_type};
 
@@ -86,7 +87,7 @@ fn columns<'a>(output: &mut Output<'a>, sides: Option<&'a SideNormals>) -> Vec<C
     if let Some(normals) = output.take_vertex_field(Role::Normal) {
         columns.push(Column::real("NORMAL", 3, move |vertex| {
             let side = sides.and_then(|sides| sides.table.get(vertex.normal as usize));
-            let normal = side.map_or_else(|| Vec3::from_row_slice(&row_of(&normals, vertex)[..3]), |&side| side.into());
+            let normal = Vec3::from(side.copied().unwrap_or_else(|| normals.vector(vertex.row as usize)));
             // Even an unused vertex must have a normal of length 1.
             padded(Some(normal.normalize()).filter(|unit| unit.sum().is_finite()).unwrap_or_else(Vec3::z).into())
         }));

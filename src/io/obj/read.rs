@@ -7,12 +7,14 @@ use memchr::{memchr, memchr_iter, memrchr};
 use rayon::prelude::*;
 
 use super::{LIBRARY, SECTIONS};
+use crate::io::colors::Colors;
+use crate::io::cursor::Cursor;
 use crate::io::error::{Parsed, quoted, refuse};
 use crate::io::limits;
 use crate::io::output::INPUT_NORMALS;
 use crate::io::source::Reading;
-use crate::io::text::{self, Cursor};
-use crate::mesh::{Attribute, Mesh, Polygons, Role, Section, SectionKind, Texture, Values};
+use crate::io::text;
+use crate::mesh::{Mesh, Polygons, Section, SectionKind, Texture};
 use crate::parallel::{concat, split_mut};
 
 pub fn read(bytes: &[u8], reading: &mut Reading) -> Parsed<Mesh> {
@@ -101,7 +103,7 @@ struct Block<'a> {
     polygons: Polygons,
     /// One for each corner, if the file has any texture coordinates.
     corner_uvs: Vec<u32>,
-    colors: Vec<(usize, [f32; 4])>,
+    colors: Colors,
     sections: Vec<Section>,
     libraries: Vec<&'a [u8]>,
     omitted: Vec<&'static str>,
@@ -150,16 +152,13 @@ impl<'a> Block<'a> {
 
     /// After a position may come a weight, which only curves use, or a colour.
     fn vertex_extras(&mut self, cursor: &mut Cursor, vertex: usize) -> Parsed<()> {
-        let mut color = [f32::NAN; 4];
-        let mut count = 0;
+        let (mut numbers, mut count) = ([0.0; 5], 0);
         while cursor.more_on_line() {
-            color[count.min(3)] = cursor.real()? as f32;
+            numbers[count.min(4)] = cursor.real()?;
             count += 1;
         }
-        match count {
-            1 => {}
-            3 | 4 => self.colors.push((vertex, color)),
-            _ => self.omit("extra numbers on `v` lines"),
+        if count > 1 && !self.colors.add(vertex, &numbers[..count.min(5)]) {
+            self.omit("extra numbers on `v` lines");
         }
         Ok(())
     }
@@ -260,7 +259,8 @@ fn assemble(positions: Vec<[f64; 3]>, uvs: Vec<[f64; 3]>, blocks: Vec<Block>, re
     } else if !uvs.is_empty() {
         mesh.omit("texture coordinates that no face uses");
     }
-    mesh.vertex_attributes.extend(colors(&blocks, mesh.positions.len()));
+    let colors: Vec<_> = blocks.iter().map(|block| &block.colors).collect();
+    mesh.vertex_attributes.extend(Colors::attribute(&colors, mesh.positions.len()));
     if let Some(keyword) = blocks.iter().find_map(|block| block.unknown) {
         reading.warnings.push(format!("skipped lines that are not OBJ; the first starts with {}", quoted(keyword)));
     }
@@ -273,18 +273,4 @@ fn assemble(positions: Vec<[f64; 3]>, uvs: Vec<[f64; 3]>, blocks: Vec<Block>, re
         faces += block.polygons.len();
     }
     mesh
-}
-
-/// Vertices without a colour, among others that have one, are white.
-fn colors(blocks: &[Block], vertices: usize) -> Option<Attribute> {
-    let given = || blocks.iter().flat_map(|block| &block.colors);
-    given().next()?;
-    let width = if given().any(|(_, color)| !color[3].is_nan()) { 4 } else { 3 };
-    let white = if given().any(|(_, color)| color.iter().any(|&channel| channel >= 2.0)) { 255.0 } else { 1.0 };
-    let mut values = vec![white; width * vertices];
-    for (vertex, color) in given() {
-        let color = color.map(|channel| if channel.is_nan() { white } else { channel });
-        values[width * vertex..][..width].copy_from_slice(&color[..width]);
-    }
-    Some(Attribute::in_role(Role::Color, width, Values::F32(values)))
 }

@@ -31,9 +31,7 @@ pub fn write(output: &mut Output, sink: &mut dyn Write) -> io::Result<()> {
     if let Some(sides) = sides {
         write_statements(sink, "vn ", sides.table.len(), |row, out| print::normal(sides.table[row], out))?;
     } else if let Some(normals) = &normals {
-        write_statements(sink, "vn ", normals.rows(), |row, out| {
-            print::normal([0, 1, 2].map(|k| normals.get(row, k)), out)
-        })?;
+        write_statements(sink, "vn ", normals.rows(), |row, out| print::normal(normals.vector(row), out))?;
     }
 
     // Each corner's index into the `vt` and the `vn` statements.

@@ -7,8 +7,9 @@ use rayon::prelude::*;
 
 use super::header::{Element, Header, Kind, Use};
 use super::{RESTART, Rows};
+use crate::io::cursor::Cursor;
 use crate::io::error::{Fault, Parsed, quoted};
-use crate::io::text::{self, Cursor};
+use crate::io::text;
 use crate::mesh::{Polygons, Values};
 use crate::parallel::concat;
 

@@ -2,9 +2,10 @@
 
 use memchr::memchr2;
 
+use crate::io::cursor::Cursor;
 use crate::io::error::{Fault, Parsed, quoted, refuse};
 use crate::io::limits;
-use crate::io::text::{self, Cursor};
+use crate::io::text;
 use crate::mesh::{Mesh, Scalar};
 
 /// Each type's original name, then its sized one. The 64-bit integers are an extension, and are only read.

@@ -7,7 +7,8 @@ use std::ops::Range;
 use super::COMMENT;
 use super::header::TYPES;
 use crate::io::field::{Field, fill, pack};
-use crate::io::output::{Names, Output};
+use crate::io::names::Names;
+use crate::io::output::Output;
 use crate::io::print::{counted, spaced, write_blocks, write_lines};
 use crate::mesh::{Mesh, Role, Scalar, Texture};
 

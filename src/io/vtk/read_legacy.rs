@@ -3,11 +3,12 @@
 use super::dataset::{Cells, Dataset, Kinds, POLY_LINE, POLY_VERTEX, POLYGON, STRIP, lists_from_ends};
 use super::{TITLE, TYPES};
 use crate::io::array::Array;
+use crate::io::cursor::Cursor;
 use crate::io::encoding::from_percent;
 use crate::io::error::{Fault, Parsed, quoted, refuse};
 use crate::io::limits;
 use crate::io::source::Reading;
-use crate::io::text::{self, Cursor};
+use crate::io::text;
 use crate::mesh::{Attribute, Mesh, Polygons, Role, Scalar, Values};
 
 pub fn read(bytes: &[u8], reading: &mut Reading) -> Parsed<Mesh> {

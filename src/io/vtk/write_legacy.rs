@@ -5,7 +5,8 @@ use std::io::{self, Write};
 
 use super::{TITLE, type_names};
 use crate::io::field::Field;
-use crate::io::output::{Names, Output};
+use crate::io::names::Names;
+use crate::io::output::Output;
 use crate::io::print::{counted, write_blocks, write_lines};
 use crate::io::text;
 use crate::mesh::{Role, Scalar};

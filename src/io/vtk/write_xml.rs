@@ -6,7 +6,8 @@ use quick_xml::escape::escape;
 
 use super::type_names;
 use crate::io::field::Field;
-use crate::io::output::{Names, Output};
+use crate::io::names::Names;
+use crate::io::output::Output;
 use crate::io::xml;
 use crate::mesh::{Mesh, Role, Scalar};
 

@@ -1,0 +1,46 @@
+//! What an input holds and what was wrong with it, in counts and in words.
+
+use serde::Serialize;
+
+use crate::surface::{Defects, Orient};
+
+/// What every report says of its input. The names are keys of the JSON report.
+#[derive(Debug, Clone, Serialize)]
+pub struct Survey {
+    pub vertices: usize,
+    pub faces: usize,
+    pub area: f64,
+    #[serde(flatten)]
+    pub defects: Defects,
+}
+
+impl Survey {
+    /// The defects that change a result, in words. Stitching, borders and creases are normal, and are only counted.
+    pub fn warnings(&self, orient: Orient) -> Vec<String> {
+        let defects = &self.defects;
+        let seams = match orient {
+            Orient::Auto => "the surface has only one side, so its normals reverse across",
+            Orient::Keep | Orient::Flip => "faces disagree on which side is out, so the normals reverse across",
+        };
+        let rewound = if orient == Orient::Auto { defects.flipped_faces } else { 0 };
+        let findings = [
+            (rewound, "reversed", "face", " to make the winding consistent and outward; --orient keep leaves it"),
+            (defects.seam_edges, seams, "edge", ""),
+            (defects.nonmanifold_edges, "cut the surface along", "non-manifold edge", ""),
+            (defects.degenerate_faces, "ignored", "face", " without area"),
+            (defects.repeated_faces, "ignored", "repeated face", ""),
+            (defects.unused_vertices, "no face uses", "vertex", ""),
+        ];
+        let found = findings.into_iter().filter(|finding| finding.0 > 0);
+        found.map(|(count, before, noun, after)| format!("{before} {}{after}", counted(count, noun))).collect()
+    }
+}
+
+/// "1 face", "2 faces", "3 vertices".
+pub fn counted(count: usize, noun: &str) -> String {
+    match noun.strip_suffix("vertex") {
+        _ if count == 1 => format!("1 {noun}"),
+        Some(start) => format!("{count} {start}vertices"),
+        None => format!("{count} {noun}s"),
+    }
+}
