@@ -13,5 +13,8 @@ const HEAD: &str = "gifti head";
 /// The remnants of the metadata and transforms of the points, and of the triangles, as XML.
 const POINTS: &str = "gifti points";
 const TRIANGLES: &str = "gifti triangles";
+/// The remnant of the part of the brain that the points are of, such as `CortexLeft`.
+const STRUCTURE: &str = "gifti structure";
+const STRUCTURE_KEY: &str = "AnatomicalStructurePrimary";
 /// The remnant of another array: its name, its intent and its metadata, with a zero byte after each of the first two.
 const ARRAY: &str = "gifti array";

@@ -1,6 +1,6 @@
 //! Reads arrays in any order, byte order and indexing order: as text, base64, zlib or a file of their own.
 
-use super::{ARRAY, HEAD, POINTS, TRIANGLES};
+use super::{ARRAY, HEAD, POINTS, STRUCTURE, STRUCTURE_KEY, TRIANGLES};
 use crate::io::array::Array;
 use crate::io::cursor::Cursor;
 use crate::io::encoding::{from_base64, inflate};
@@ -21,6 +21,9 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Parsed<Mesh> {
         let mut mesh = Mesh::unchecked(table(arrays[points], Some(3), reading)?.points(), Polygons::default());
         mesh.add_remnant(HEAD, sources(root, ["MetaData", "LabelTable"]));
         mesh.add_remnant(POINTS, description(arrays[points]));
+        if metadata(root, STRUCTURE_KEY).is_empty() {
+            mesh.add_remnant(STRUCTURE, metadata(arrays[points], STRUCTURE_KEY));
+        }
         let triangles = find("TRIANGLE");
         for (index, array) in arrays.iter().enumerate().filter(|&(index, _)| index != points) {
             if Some(index) == triangles {

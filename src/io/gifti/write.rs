@@ -7,7 +7,7 @@ use base64::engine::general_purpose::STANDARD;
 use base64::write::EncoderWriter;
 use quick_xml::escape::escape;
 
-use super::{ARRAY, HEAD, POINTS, TRIANGLES};
+use super::{ARRAY, HEAD, POINTS, STRUCTURE, STRUCTURE_KEY, TRIANGLES};
 use crate::io::field::Field;
 use crate::io::names::Names;
 use crate::io::output::Output;
@@ -68,9 +68,27 @@ pub fn write(output: &mut Output, sink: &mut dyn Write) -> io::Result<()> {
 
     writeln!(sink, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
     writeln!(sink, r#"<GIFTI Version="1.0" NumberOfDataArrays="{}">"#, arrays.len())?;
-    sink.write_all(remnant(mesh, HEAD).as_bytes())?;
+    sink.write_all(head(output).as_bytes())?;
     arrays.iter().try_for_each(|array| write_array(array, output.ascii, sink))?;
     writeln!(sink, "</GIFTI>")
+}
+
+/// A surface names its structure with its points. A file of values has none, so there it goes with the file's metadata.
+fn head(output: &Output) -> String {
+    let (head, structure) = (remnant(output.mesh, HEAD), remnant(output.mesh, STRUCTURE));
+    if !output.only_values || structure.is_empty() {
+        return head;
+    }
+    let opening = format!("<MetaData>{}", entry(STRUCTURE_KEY, &structure));
+    // Metadata comes first, if there is any, and its tag may close itself.
+    match head.split_once('>').filter(|(tag, _)| tag.starts_with("<MetaData")) {
+        Some((tag, rest)) if !tag.ends_with('/') => format!("{opening}{rest}"),
+        empty => format!("{opening}</MetaData>\n{}", empty.map_or(&*head, |(_, rest)| rest)),
+    }
+}
+
+fn entry(key: &str, value: &str) -> String {
+    format!("<MD><Name>{key}</Name><Value>{}</Value></MD>", escape(value))
 }
 
 fn remnant(mesh: &Mesh, tag: &'static str) -> String {
@@ -106,7 +124,7 @@ fn describe<'a>(field: Field<'a>, mesh: &Mesh, names: &mut Names) -> DataArray<'
         (_, 1) if field.scalar() == Scalar::F32 => "SHAPE",
         _ => "NONE",
     };
-    let description = format!("<MetaData><MD><Name>Name</Name><Value>{}</Value></MD></MetaData>\n", escape(name));
+    let description = format!("<MetaData>{}</MetaData>\n", entry("Name", &name));
     DataArray { intent: intent.into(), description, field }
 }
 

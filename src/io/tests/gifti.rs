@@ -95,6 +95,30 @@ fn a_shape_file_holds_only_columns_of_values() {
 }
 
 #[test]
+fn a_shape_file_names_the_structure_of_its_surface_once() {
+    let entry = |key| format!("<MD><Name>{key}</Name><Value>Cortex &amp; more</Value></MD>");
+    let metadata = |key| format!("<MetaData>{}</MetaData>", entry(key));
+    let side = metadata("AnatomicalStructurePrimary");
+    let points =
+        array("POINTSET", "FLOAT32", [4, 3], "Encoding='ASCII'", &format!("{side}<Data>{}</Data>", "0 ".repeat(12)));
+    let folder = tempfile::tempdir().unwrap();
+    for (head, entries) in [("", 1), ("<MetaData/>", 1), ("<LabelTable/>", 1), (&metadata("Subject"), 2), (&side, 1)] {
+        let (path, surface) = (
+            folder.path().join("lh.shape.gii"),
+            mesh("a.gii", format!("<GIFTI>{head}{points}{}</GIFTI>", triangles())),
+        );
+        save(&path, &surface, &Results::default(), Format::Gifti, true).unwrap();
+        let text = std::fs::read_to_string(&path).unwrap();
+        assert!(text.contains(&format!("<MetaData>{}", entry("AnatomicalStructurePrimary"))), "{text}");
+        assert_eq!(
+            ["<MetaData", "</MetaData>", "<MD>"].map(|tag| text.matches(tag).count()),
+            [1, 1, entries],
+            "{text}"
+        );
+    }
+}
+
+#[test]
 fn data_must_match_its_dimensions() {
     refused("a.gii", with_points("Encoding='ASCII'", "0 0 0"), "a.gii:5: the `POINTSET` array: it has 3 numbers");
     refused("a.gii", with_points("Encoding='Base64Binary'", "AAA*"), "the base64 text is damaged");
