@@ -33,11 +33,11 @@ pub fn read(bytes: &[u8]) -> Parsed<Mesh> {
 
 /// Writes the first scalar result as it is, although FreeSurfer's own curvatures have the opposite sign.
 pub fn write_curv(output: &mut Output, sink: &mut dyn Write) -> io::Result<()> {
-    let mut scalars = std::mem::take(&mut output.vertex_fields).into_iter().filter(|field| field.width() == 1);
-    let Some(mut field) = scalars.next() else {
+    let Some(first) = output.vertex_fields.iter().position(|field| field.width() == 1) else {
         return Err(io::Error::other("a curv file holds one number for each vertex, and this result has none"));
     };
-    if scalars.next().is_some() {
+    let mut field = output.vertex_fields.remove(first);
+    if !output.vertex_fields.is_empty() {
         output.warnings.push(format!("a curv file holds one field, so only {} was written", quoted(&field.name)));
     }
     sink.write_all(CURV_MAGIC)?;

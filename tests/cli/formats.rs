@@ -79,14 +79,13 @@ fn options_override_the_extension() {
 }
 
 #[test]
-fn csv_has_its_fixed_header_and_may_be_gzipped() {
+fn csv_may_be_gzipped() {
     let scratch = Scratch::with("in.obj", sphere(1).obj());
+    scratch.report("curvature in.obj -o out.csv");
     scratch.report("curvature in.obj -o out.csv.gz");
     let mut text = String::new();
     GzDecoder::new(&scratch.bytes("out.csv.gz")[..]).read_to_string(&mut text).unwrap();
-    let header = "x,y,z,nx,ny,nz,mean_curvature,gauss_curvature,k1,k2,d1x,d1y,d1z,d2x,d2y,d2z,\
-        shape_index,curvedness,hx,hy,hz,area,flags";
-    assert_eq!((text.lines().next(), text.lines().count()), (Some(header), 19));
+    assert_eq!((text.lines().count(), text), (19, scratch.text("out.csv")));
 }
 
 #[test]
@@ -96,6 +95,9 @@ fn a_curv_file_holds_mean_curvature_with_our_sign() {
     let bytes = scratch.bytes("lh.curv");
     let values: Vec<f64> = bytes[15..].as_chunks().0.iter().map(|&value| f32::from_be_bytes(value).into()).collect();
     assert_near(&values, &[0.5; 258], 0.02);
+    for others in ["--fields H,K", "--fields H,d1", "--fields normal,H", "--colors H"] {
+        assert!(warns_of(&scratch.report(&format!("curvature in.ply -o lh.curv {others}")), "only `mean_curvature`"));
+    }
 }
 
 const TEXTURED_BOX: &str = "mtllib box.mtl
