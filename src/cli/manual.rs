@@ -25,8 +25,7 @@ pub fn manual() -> Result<Status> {
     main.render_synopsis_section(&mut page)?;
     page.extend(notes(&command).bytes());
     for subcommand in command.get_subcommands() {
-        let (part, mut sections) = (Man::new(subcommand.clone()), Vec::new());
-        part.render_synopsis_section(&mut sections)?;
+        let (part, mut sections) = (Man::new(subcommand.clone()), synopsis(subcommand).into_bytes());
         part.render_description_section(&mut sections)?;
         part.render_options_section(&mut sections)?;
         sections.extend(notes(subcommand).bytes());
@@ -35,6 +34,11 @@ pub fn manual() -> Result<Status> {
     }
     io::stdout().write_all(&page)?;
     Ok(Status::Done)
+}
+
+/// The usage line of `--help`. `Man` would list every option there, without the values that they take.
+fn synopsis(command: &clap::Command) -> String {
+    format!(".SH SYNOPSIS\n{}\n", command.clone().render_usage().to_string().trim_start_matches("Usage: "))
 }
 
 /// What follows a command's help, with its indented lines kept as they are.

@@ -15,7 +15,8 @@ fn header(arguments: &str) -> String {
 
 #[test]
 fn the_columns_are_fixed() {
-    let all = "x,y,z,nx,ny,nz,mean_curvature,gauss_curvature,k1,k2,d1x,d1y,d1z,d2x,d2y,d2z,shape_index,curvedness,hx,hy,hz,area,flags";
+    let all = "x,y,z,nx,ny,nz,mean_curvature,gauss_curvature,k1,k2,d1x,d1y,d1z,d2x,d2y,d2z,\
+        shape_index,curvedness,hx,hy,hz,area,flags";
     assert_eq!(header("curvature"), all);
     assert_eq!(header("curvature --uncertainty"), format!("{all},mean_curvature_error"));
     assert_eq!(header("curvature --method paper"), "x,y,z,nx,ny,nz,mean_curvature,hx,hy,hz,area,flags");
@@ -141,5 +142,6 @@ fn the_manual_and_the_completions_know_the_options() {
     for command in ["manual", "completions bash", "completions zsh"] {
         let text = String::from_utf8(Scratch::new().run(command).ended(0, "").stdout).unwrap();
         assert!(text.contains("tessellate") && text.contains("uncertainty"), "{command}");
+        assert_eq!(text.contains("SYNOPSIS\nsurfcurv refine [OPTIONS] <MESH>...\n"), command == "manual");
     }
 }
