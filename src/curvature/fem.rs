@@ -7,9 +7,9 @@ use nalgebra::{Matrix3, Vector1, Vector2};
 use rayon::prelude::*;
 
 use super::principal::first_direction;
-use super::{Curvatures, Extras, uncertainty};
+use super::{Curvatures, Extras, roughness, uncertainty};
 use crate::Vec3;
-use crate::fem::{Elements, Projection, face_gradient};
+use crate::fem::{Elements, Lengths, Projection, face_gradient};
 use crate::geometry::unit;
 use crate::normals::{Normals, Smoothed};
 use crate::solve::NotConverged;
@@ -30,7 +30,7 @@ pub fn curvatures<'a>(
         projection = lengths.projection(elements)?;
     }
     let spent = projection.iterations();
-    let Derivatives { mean, gauss, area_shares } = mean_and_gauss(elements, &mut projection, &normals)?;
+    let Derivatives { mean, gauss, area_shares } = mean_and_gauss(elements, &lengths, &mut projection, &normals)?;
     let directions = extras.directions.then(|| directions(elements, &mut projection, &normals)).transpose()?;
     effort.iterations += projection.iterations() - spent;
     drop(projection);
@@ -49,6 +49,7 @@ pub struct Derivatives {
 
 pub fn mean_and_gauss(
     elements: &Elements,
+    lengths: &Lengths,
     projection: &mut Projection,
     normals: &[Vec3],
 ) -> Result<Derivatives, NotConverged> {
@@ -61,7 +62,11 @@ pub fn mean_and_gauss(
     });
     let mut field = elements.lumped(&load);
     let typical = typical_curvature(elements, |node| field[node].x.powi(2) + field[node].y.abs());
-    projection.improve(&load, &mut field, Vector2::new(typical, typical * typical) * TOLERANCE)?;
+    let tolerance = Vector2::new(typical, typical * typical) * TOLERANCE;
+    projection.improve(&load, &mut field, tolerance)?;
+    if !lengths.are_fixed {
+        roughness::remove(elements, projection, &load, &mut field, tolerance)?;
+    }
 
     // The exact projection keeps each piece's integrals. A constant restores what the iteration left out.
     let [mut mean, mut gauss]: [Vec<f64>; 2] = stage("loads", || {

@@ -5,6 +5,7 @@ mod fem;
 mod fitted;
 mod laplace;
 mod principal;
+mod roughness;
 #[cfg(test)]
 mod tests;
 mod uncertainty;

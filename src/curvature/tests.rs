@@ -36,6 +36,13 @@ fn mean_curvature_converges_only_if_it_is_stabilised() {
 }
 
 #[test]
+fn the_default_beats_every_fixed_smoothing_on_an_uneven_mesh() {
+    let error = |smoothing| error(TORUS, Meshing::Irregular, 6000, 0.0, Method::Fem(smoothing));
+    let (chosen, fixed) = (error(Smoothing::Auto), [0.42, 0.6, 0.85].map(Smoothing::MeshSizes).map(error));
+    assert!(fixed.iter().all(|fixed| chosen < 0.8 * fixed), "{chosen} {fixed:?}");
+}
+
+#[test]
 fn every_method_finds_a_spheres_radius() {
     let (surface, _) = meshed(Shape::Sphere { radius: 2.0 }, Meshing::Unstructured, 800, 0.0);
     for method in METHODS {

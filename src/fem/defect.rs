@@ -19,8 +19,8 @@ use crate::timing::stage;
 /// Faces that estimate how far normals turn within one.
 const SAMPLE: usize = 20_000;
 
-/// A solve must come within this times `turn^1.5`, since the error that the mesh leaves falls about that fast. At ten
-/// times tighter, no error that we measured changes in its second digit.
+/// A solve must come within this times `turn^1.5`, since the error that the mesh leaves falls about that fast. Tighter
+/// solves cost iterations, and gain only on fine meshes of exact vertices, which `best` is for.
 const TOLERANCE: f64 = 0.018;
 
 /// Above this turn, in radians, that error is in proportion to the turn itself.

@@ -46,18 +46,20 @@ pub struct Lengths {
     pub of: Arc<Vec<f64>>,
     /// Their area-weighted mean, in local mesh sizes.
     pub typical: f64,
+    /// Whether the user set them. Then nothing else may adapt to the data, or specimens would not compare.
+    pub are_fixed: bool,
 }
 
 impl Lengths {
     pub fn new(elements: &Elements, sizes: &[f64], in_sizes: impl Fn(usize) -> f64 + Sync) -> Self {
         let of = sizes.par_iter().enumerate().map(|(node, size)| size * in_sizes(node)).collect();
-        Self { of: Arc::new(of), typical: elements.mean(in_sizes) }
+        Self { of: Arc::new(of), typical: elements.mean(in_sizes), are_fixed: false }
     }
 
     /// Beyond the size of the mesh, a closed surface's normals would cancel, and only rounding would be left.
     fn fixed(elements: &Elements, sizes: &[f64], in_sizes: impl Fn(f64) -> f64 + Sync) -> Self {
         let extent = Bounds::of(&elements.surface.positions).extent();
-        Self::new(elements, sizes, |node| in_sizes(sizes[node]).min(extent / sizes[node]))
+        Self { are_fixed: true, ..Self::new(elements, sizes, |node| in_sizes(sizes[node]).min(extent / sizes[node])) }
     }
 
     /// The lengths for the normals, and those for curvatures if they differ.
@@ -97,6 +99,7 @@ impl Lengths {
         Self {
             of: Arc::new(self.of.par_iter().map(|length| length * factor).collect()),
             typical: self.typical * factor,
+            are_fixed: self.are_fixed,
         }
     }
 
