@@ -36,6 +36,12 @@ fn mean_curvature_converges_only_if_it_is_stabilised() {
 }
 
 #[test]
+fn the_default_still_converges_on_a_fine_mesh() {
+    let [coarse, fine] = [8000, 30_000].map(|size| error(TORUS, Meshing::Unstructured, size, 0.0, Method::default()));
+    assert!(fine < 0.7 * coarse, "{coarse} {fine}");
+}
+
+#[test]
 fn the_default_beats_every_fixed_smoothing_on_an_uneven_mesh() {
     let error = |smoothing| error(TORUS, Meshing::Irregular, 6000, 0.0, Method::Fem(smoothing));
     let (chosen, fixed) = (error(Smoothing::Auto), [0.42, 0.6, 0.85].map(Smoothing::MeshSizes).map(error));

@@ -20,7 +20,7 @@ use crate::timing::stage;
 const SAMPLE: usize = 20_000;
 
 /// A solve must come within this times `turn^1.5`, since the error that the mesh leaves falls about that fast. Tighter
-/// solves cost iterations, and gain only on fine meshes of exact vertices, which `best` is for.
+/// solves cost iterations, and gain only on fine meshes of exact vertices.
 const TOLERANCE: f64 = 0.018;
 
 /// Above this turn, in radians, that error is in proportion to the turn itself.
@@ -68,7 +68,7 @@ impl<'a> Corrector<'a> {
     }
 
     /// Adds the projected tilt to fourth order. That also gives back most of the detail that smoothing took.
-    pub fn polish(&self, projection: &mut Projection, normals: &mut [Vec3]) -> Result<(), NotConverged> {
+    pub fn polish(&self, projection: &mut Projection, normals: &mut [Vec3], slack: f64) -> Result<(), NotConverged> {
         let (elements, surface) = (self.elements, self.elements.surface);
         let load = stage("loads", || {
             let forms = fundamental_forms(elements, normals);
@@ -83,7 +83,7 @@ impl<'a> Corrector<'a> {
                 tilt(&frame, rises)
             })
         });
-        projection.add(&load, normals, Vec3::repeat(self.tolerance))?;
+        projection.add(&load, normals, Vec3::repeat(slack * self.tolerance))?;
         stage("loads", || normalize(surface, normals));
         Ok(())
     }

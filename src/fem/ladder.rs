@@ -72,7 +72,7 @@ fn first_turn(sample: &Sample, rungs: usize, riser: Option<f64>) -> Result<f64, 
             corrector.project(&mut projection, &mut projected, 1.0)?;
         }
         let mut polished = projected.clone();
-        corrector.polish(&mut projection, &mut polished).map(|()| polished)
+        corrector.polish(&mut projection, &mut polished, 1.0).map(|()| polished)
     };
     let in_core = |node: usize| f64::from(sample.in_core[node]);
     // Tall voxels leave terraces that pass for shape, so the climb starts above them.

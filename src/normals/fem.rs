@@ -16,6 +16,10 @@ const CLEAN: f64 = 0.65;
 /// The first of two passes is only a starting point, and needs this many times less accuracy.
 const FIRST_PASS_SLACK: f64 = 10.0;
 
+/// On clean data, what the last solve leaves is a large part of the error. One or two more iterations halve the error
+/// of H on fine meshes, and more gain little.
+const CLEAN_POLISH_SLACK: f64 = 0.25;
+
 /// A mesh may have folds that it does not resolve if its normals turn by this many radians within a typical face,
 const COARSE_TURN: f64 = 0.15;
 
@@ -48,13 +52,13 @@ impl<'a> Smoothed<'a> {
         derivative_lengths: Option<Lengths>,
     ) -> Result<Self, NotConverged> {
         let (corrector, mut projection) = (Corrector::new(elements, &rough), lengths.projection(elements)?);
-        let mut of = rough;
+        let (mut of, is_clean) = (rough, lengths.typical < CLEAN);
         // A second pass feeds on better normals. Under noise they are no better, and it only smooths twice.
-        if lengths.typical < CLEAN {
+        if is_clean {
             corrector.project(&mut projection, &mut of, FIRST_PASS_SLACK)?;
         }
         corrector.project(&mut projection, &mut of, 1.0)?;
-        corrector.polish(&mut projection, &mut of)?;
+        corrector.polish(&mut projection, &mut of, if is_clean { CLEAN_POLISH_SLACK } else { 1.0 })?;
         if corrector.turn > COARSE_TURN && lengths.typical < NOISY {
             defer_where_unresolved(elements.surface, &mut of);
         }
