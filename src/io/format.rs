@@ -96,6 +96,11 @@ impl Format {
         matches!(self, Ply | Vtk | Vtp | Glb | Gifti | Csv)
     }
 
+    /// Whether it is written with any number of named values for each face. CSV is if the vertices have none.
+    pub(crate) fn holds_face_fields(self) -> bool {
+        matches!(self, Ply | Vtk | Vtp | Csv)
+    }
+
     /// Content decides where it is unmistakable, then the name, then a guess. `size` is that of the whole file.
     pub(super) fn detect(path: &Path, head: &[u8], size: Option<usize>) -> Option<Self> {
         let head = &head[..head.len().min(HEAD_BYTES)];

@@ -4,8 +4,7 @@ use std::collections::HashMap;
 
 use super::error::Parsed;
 use super::limits::{self, Allowance};
-use super::output::INPUT_NORMALS;
-use crate::mesh::{Attribute, Mesh, Polygons, Role, Section, Values};
+use crate::mesh::{Attribute, Mesh, Polygons, Role, Section, SideNormals, Values};
 use crate::parallel::concat;
 
 /// The parts' rows and faces end to end. Each has passed [`Mesh::check`], and has attributes of the right length.
@@ -30,16 +29,17 @@ pub fn join(mut parts: Vec<Mesh>, allowance: &mut Allowance) -> Parsed<Mesh> {
     }
     mesh.polygons = Polygons::concat(&parts.iter().map(|part| &part.polygons).collect::<Vec<_>>());
 
-    // No normal can stand in for a missing one.
-    let is_normal = |attribute: &Attribute| attribute.role == Role::Normal;
-    let has_normals = |part: &Mesh| part.vertex_attributes.iter().any(is_normal);
-    if parts.iter().any(has_normals) && !parts.iter().all(has_normals) {
-        parts.iter_mut().for_each(|part| part.vertex_attributes.retain(|attribute| !is_normal(attribute)));
-        mesh.omit(INPUT_NORMALS);
-    }
+    let all_have_normals = parts.iter().all(Mesh::has_normals);
     let (on_vertices, on_faces) = parts.into_iter().map(|part| (part.vertex_attributes, part.face_attributes)).unzip();
     mesh.vertex_attributes = join_attributes(on_vertices, &rows, allowance)?;
     mesh.face_attributes = join_attributes(on_faces, &faces, allowance)?;
+    // No normal can stand in for a missing one, so those of only some parts must not be written as an attribute.
+    if !all_have_normals
+        && let Some(normals) = mesh.vertex_attributes.extract_if(.., |attribute| attribute.role == Role::Normal).last()
+    {
+        let table = normals.values.into_reals().as_chunks().0.to_vec();
+        mesh.side_normals = Some(SideNormals { table, of_corner: mesh.corners().to_vec() });
+    }
     Ok(mesh)
 }
 
@@ -66,13 +66,14 @@ fn join_attributes(parts: Vec<Vec<Attribute>>, rows: &[usize], allowance: &mut A
     Ok(joined)
 }
 
-/// Rows of a part that lacks the attribute are white, or else zero.
+/// Rows of a part that lacks the attribute are white, have no normal, or else are zero.
 fn pad(attribute: &mut Attribute, rows: usize, allowance: &mut Allowance) -> Parsed<()> {
     let (missing, scalar) = ((rows - attribute.rows()) * attribute.width, attribute.values.scalar());
     allowance.spend(missing * size_of::<f64>())?;
     let filler = match attribute.role {
         Role::Color if scalar.is_real() => 1.0,
         Role::Color => 255.0,
+        Role::Normal => f64::NAN,
         _ => 0.0,
     };
     attribute.values.append(Values::rounded(scalar, &vec![filler; missing]));

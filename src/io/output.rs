@@ -8,9 +8,6 @@ use super::field::{Field, is_exact_in_f32, suits_f32};
 use super::{Format, gifti, gltf, obj};
 use crate::mesh::{Attribute, Mesh, Results, Role, Scalar, SectionKind};
 
-/// A reader's note in [`Mesh::omitted`] for normals that it skipped. They are no loss if new ones are written.
-pub const INPUT_NORMALS: &str = "the input's normals";
-
 /// What a writer is to write. It gets only the fields that its format holds.
 pub struct Output<'a> {
     pub mesh: &'a Mesh,
@@ -60,15 +57,15 @@ impl<'a> Output<'a> {
             _ => format != Stl,
         };
         let on_faces = |field: &Field| match format {
-            Ply | Vtk | Vtp => true,
             Off => field.role == Role::Color,
             Stl => field.name == super::stl::ATTRIBUTE && !self.ascii,
-            _ => false,
+            _ => format.holds_face_fields(),
         };
-        // Normals and face results are extras "where the format can", and STL has normals of its own.
         let lost = self.vertex_fields.extract_if(.., |field| !on_vertices(field));
         self.dropped.extend(lost.map(|field| describe(&field, "vertex")));
-        let lost = self.face_fields.extract_if(.., |field| !on_faces(field)).filter(|field| !field.is_result);
+        // Beside results on the vertices, those on the faces are extras for the formats that have room.
+        let is_missed = |field: &Field| !field.is_result || self.results.are_on_faces();
+        let lost = self.face_fields.extract_if(.., |field| !on_faces(field)).filter(is_missed);
         self.dropped.extend(lost.map(|field| describe(&field, "face")));
     }
 
@@ -84,10 +81,10 @@ impl<'a> Output<'a> {
             (has(SectionKind::Material) && !matches!(format, Obj | Glb), "materials"),
             (format == Obj && gltf::has_materials(mesh), "the definitions of materials"),
             (format == Glb && obj::has_library(mesh), "the material library"),
+            (mesh.side_normals.is_some() && self.results.normals.is_none(), "the input's normals"),
         ];
         self.dropped.extend(losses.into_iter().filter(|&(lost, _)| lost).map(|(_, what)| what.to_owned()));
-        let is_replaced = |what: &str| what == INPUT_NORMALS && self.results.normals.is_some();
-        self.dropped.extend(mesh.omitted.iter().filter(|what| !is_replaced(what)).cloned());
+        self.dropped.extend_from_slice(&mesh.omitted);
         if matches!(format, Stl | Glb | Gifti) && mesh.polygons.as_triangles().is_none() {
             self.warnings.push(format!("{format} holds only triangles, so the polygons were cut into them"));
         }

@@ -5,6 +5,7 @@
 
 mod attribute;
 mod cutter;
+mod normals;
 mod polygons;
 mod results;
 mod subdivide;
@@ -18,8 +19,9 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 pub(crate) use attribute::{Attribute, Role};
+pub(crate) use normals::SideNormals;
 pub(crate) use polygons::Polygons;
-pub(crate) use results::{Results, SideNormals};
+pub(crate) use results::Results;
 pub(crate) use subdivide::{Blend, Subdivision};
 pub(crate) use triangulate::Triangulation;
 pub(crate) use values::{Number, Scalar, Values, with_type, with_values};
@@ -39,6 +41,8 @@ pub struct Mesh {
     pub(crate) vertex_attributes: Vec<Attribute>,
     pub(crate) face_attributes: Vec<Attribute>,
     pub(crate) texture: Option<Texture>,
+    /// The file's normals, where they belong to corners and so cannot be a vertex attribute.
+    pub(crate) side_normals: Option<SideNormals>,
     /// In order of their first face.
     pub(crate) sections: Vec<Section>,
     pub(crate) remnants: Vec<Remnant>,
@@ -155,6 +159,7 @@ impl Mesh {
             vertex_attributes: Vec::new(),
             face_attributes: Vec::new(),
             texture: None,
+            side_normals: None,
             sections: Vec::new(),
             remnants: Vec::new(),
             omitted: Vec::new(),
@@ -194,27 +199,34 @@ impl Mesh {
         self.polygons.range(polygon)
     }
 
+    /// The mean of each face's corners.
+    pub(crate) fn face_centres(&self) -> Vec<[f64; 3]> {
+        let sum = |corners: &[u32]| corners.iter().map(|&vertex| self.points()[vertex as usize]).sum::<Vec3>();
+        self.polygons.iter().map(|corners| (sum(corners) / corners.len() as f64).into()).collect()
+    }
+
     /// Turns faces over. Each keeps its first corner, and the others come in reverse order.
     pub(crate) fn reverse_faces(&mut self, polygons: &[usize]) {
         for &polygon in polygons {
             let Range { start, end } = self.corner_range(polygon);
             self.polygons.corners_mut()[start + 1..end].reverse();
-            if let Some(texture) = &mut self.texture {
-                texture.of_corner[start + 1..end].reverse();
-            }
+            self.corner_indices().for_each(|of_corner| of_corner[start + 1..end].reverse());
         }
+    }
+
+    /// The lists, besides the polygons, that have an index for each flat corner.
+    fn corner_indices(&mut self) -> impl Iterator<Item = &mut Vec<u32>> {
+        let uvs = self.texture.iter_mut().map(|texture| &mut texture.of_corner);
+        uvs.chain(self.side_normals.iter_mut().map(|normals| &mut normals.of_corner))
     }
 
     /// Keeps the given faces, which are in rising order, with all that belongs to them.
     pub(crate) fn keep_faces(&mut self, faces: &[u32]) {
-        let ranges = || faces.iter().map(|&face| self.polygons.range(face as usize));
-        if let Some(texture) = &mut self.texture {
-            texture.of_corner = ranges().flatten().map(|corner| texture.of_corner[corner]).collect();
-        }
-        let mut polygons = Polygons::default();
-        ranges().for_each(|range| polygons.push(&self.polygons.corners()[range]));
+        let old = std::mem::take(&mut self.polygons);
+        let corners = || faces.iter().flat_map(|&face| old.range(face as usize));
+        self.corner_indices().for_each(|of_corner| *of_corner = corners().map(|corner| of_corner[corner]).collect());
+        faces.iter().for_each(|&face| self.polygons.push(old.get(face as usize)));
         (self.face_attributes, self.sections) = self.inherited_by(faces);
-        self.polygons = polygons;
     }
 
     /// The attributes and sections of new faces that descend from `parents`, which never fall.

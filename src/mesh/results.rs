@@ -1,6 +1,6 @@
 //! What a command adds to a mesh on writing it.
 
-use super::Attribute;
+use super::{Attribute, SideNormals};
 
 /// What a command computed. Each field has a row for every vertex (NaN where that is unused), or for every face.
 ///
@@ -14,10 +14,9 @@ pub(crate) struct Results {
     pub face_fields: Vec<Attribute>,
 }
 
-/// A normal for each corner, so that a vertex on a crease has one for each side.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct SideNormals {
-    pub table: Vec<[f64; 3]>,
-    /// An index into `table` for each flat corner.
-    pub of_corner: Vec<u32>,
+impl Results {
+    /// Whether the faces have values and the vertices have none.
+    pub fn are_on_faces(&self) -> bool {
+        self.normals.is_none() && self.vertex_fields.is_empty() && !self.face_fields.is_empty()
+    }
 }

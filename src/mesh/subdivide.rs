@@ -68,6 +68,7 @@ impl Mesh {
             vertex_attributes: self.vertex_data().map(|attribute| extended(attribute, &finer.vertex_blends)).collect(),
             face_attributes,
             texture: self.texture.as_ref().map(|texture| subdivided_texture(texture, &finer)),
+            side_normals: None,
             sections,
             remnants: self.remnants.clone(),
             omitted: self.omitted.clone(),

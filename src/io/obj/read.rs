@@ -11,10 +11,9 @@ use crate::io::colors::Colors;
 use crate::io::cursor::Cursor;
 use crate::io::error::{Parsed, quoted, refuse};
 use crate::io::limits;
-use crate::io::output::INPUT_NORMALS;
 use crate::io::source::Reading;
 use crate::io::text;
-use crate::mesh::{Mesh, Polygons, Section, SectionKind, Texture};
+use crate::mesh::{Mesh, Polygons, Section, SectionKind, SideNormals, Texture};
 use crate::parallel::{concat, split_mut};
 
 pub fn read(bytes: &[u8], reading: &mut Reading) -> Parsed<Mesh> {
@@ -50,6 +49,7 @@ fn join_continued_lines(text: &[u8]) -> Cow<'_, [u8]> {
 struct Counts {
     vertices: usize,
     uvs: usize,
+    normals: usize,
     sections: usize,
 }
 
@@ -59,7 +59,8 @@ fn count(mut cursor: Cursor) -> Counts {
         match cursor.word() {
             b"v" | b"V" => counts.vertices += 1,
             b"vt" | b"VT" => counts.uvs += 1,
-            b"f" | b"vn" => {}
+            b"vn" | b"VN" => counts.normals += 1,
+            b"f" => {}
             keyword => {
                 counts.sections +=
                     usize::from(section_kind(keyword).is_some() || keyword.eq_ignore_ascii_case(b"mtllib"))
@@ -78,6 +79,7 @@ fn parse(text: &[u8], reading: &mut Reading) -> Parsed<Mesh> {
         let after = Counts {
             vertices: total.vertices + own.vertices,
             uvs: total.uvs + own.uvs,
+            normals: total.normals + own.normals,
             sections: total.sections + own.sections,
         };
         std::mem::replace(&mut total, after)
@@ -85,24 +87,29 @@ fn parse(text: &[u8], reading: &mut Reading) -> Parsed<Mesh> {
     let before: Vec<Counts> = counts.iter().map(advance).collect();
     limits::at_most(total.sections, limits::SECTIONS, "objects, groups and materials")?;
 
-    let mut positions = vec![[0.0; 3]; total.vertices];
-    let mut uvs = vec![[0.0; 3]; total.uvs];
-    let position_places = split_mut(&mut positions, counts.iter().map(|own| own.vertices));
-    let uv_places = split_mut(&mut uvs, counts.iter().map(|own| own.uvs));
-    let blocks: Vec<Parsed<Block>> = (cursors, before, position_places, uv_places)
+    let mut tables = [total.vertices, total.uvs, total.normals].map(|rows| vec![[0.0; 3]; rows]);
+    let [positions, uvs, normals] = &mut tables;
+    let places = (
+        split_mut(positions, counts.iter().map(|own| own.vertices)),
+        split_mut(uvs, counts.iter().map(|own| own.uvs)),
+        split_mut(normals, counts.iter().map(|own| own.normals)),
+    );
+    let blocks: Vec<Parsed<Block>> = (cursors, before, places)
         .into_par_iter()
-        .map(|(cursor, before, positions, uvs)| Block::parse(cursor, before, total, positions, uvs))
+        .map(|(cursor, before, places)| Block::parse(cursor, before, total, places.into()))
         .collect();
     let blocks = blocks.into_iter().collect::<Parsed<Vec<Block>>>()?;
-    Ok(assemble(positions, uvs, blocks, reading))
+    Ok(assemble(tables, blocks, reading))
 }
 
-/// What a block of lines holds, besides the positions and texture coordinates that it fills in.
+/// What a block of lines holds, besides the rows of the tables that it fills in.
 #[derive(Default)]
 struct Block<'a> {
     polygons: Polygons,
     /// One for each corner, if the file has any texture coordinates.
     corner_uvs: Vec<u32>,
+    /// Likewise, if it has any normals.
+    corner_normals: Vec<u32>,
     colors: Colors,
     sections: Vec<Section>,
     libraries: Vec<&'a [u8]>,
@@ -115,8 +122,7 @@ impl<'a> Block<'a> {
         mut cursor: Cursor<'a>,
         before: Counts,
         total: Counts,
-        positions: &mut [[f64; 3]],
-        uvs: &mut [[f64; 3]],
+        [positions, uvs, normals]: [&mut [[f64; 3]]; 3],
     ) -> Parsed<Self> {
         let mut block = Self::default();
         let mut seen = before;
@@ -137,7 +143,11 @@ impl<'a> Block<'a> {
                     seen.uvs += 1;
                 }
                 b"f" | b"F" | b"fo" => block.face(&mut cursor, seen, total)?,
-                b"vn" | b"VN" => block.omit(INPUT_NORMALS),
+                b"vn" | b"VN" => {
+                    // Few commands use the file's normals, so a broken one is merely missing.
+                    normals[seen.normals - before.normals] = cursor.point().unwrap_or([f64::NAN; 3]);
+                    seen.normals += 1;
+                }
                 // Skipping a mangled vertex would shift every index after it.
                 [b'v' | b'f', b'0'..=b'9' | b'-' | b'+' | b'.' | b',' | b';' | 0x80.., ..]
                 | [b'0'..=b'9' | b'-', ..] => {
@@ -169,13 +179,13 @@ impl<'a> Block<'a> {
             let start = *cursor;
             let malformed = || start.expected("a corner such as `7`, `7/2` or `7/2/5`");
             let vertex = signed(cursor).ok_or_else(malformed)?;
-            let mut uv = None;
+            let (mut uv, mut normal) = (None, None);
             if cursor.peek() == b'/' {
                 cursor.at += 1;
                 uv = signed(cursor);
                 if cursor.peek() == b'/' {
                     cursor.at += 1;
-                    signed(cursor);
+                    normal = signed(cursor);
                 }
             }
             let vertex = if cursor.at_word_end() {
@@ -191,6 +201,10 @@ impl<'a> Block<'a> {
                     None | Some(0) => Texture::NONE,
                     Some(uv) => resolve(uv, seen.uvs, total.uvs, "texture coordinate", cursor)?,
                 });
+            }
+            if total.normals > 0 {
+                let normal = normal.and_then(|normal| from_zero(normal, seen.normals, total.normals));
+                self.corner_normals.push(normal.unwrap_or(SideNormals::NONE));
             }
         }
         self.polygons.close();
@@ -238,19 +252,21 @@ fn signed(cursor: &mut Cursor) -> Option<i64> {
 
 /// Positive indices count from the start of the file, and negative ones back from this line.
 #[inline]
-fn resolve(index: i64, seen: usize, total: usize, what: &str, cursor: &Cursor) -> Parsed<u32> {
+fn from_zero(index: i64, seen: usize, total: usize) -> Option<u32> {
     let resolved = if index < 0 { seen as i64 + index } else { index - 1 };
-    if (resolved as u64) < total as u64 {
-        return Ok(resolved as u32);
-    }
-    Err(match index {
+    ((resolved as u64) < total as u64).then_some(resolved as u32)
+}
+
+#[inline]
+fn resolve(index: i64, seen: usize, total: usize, what: &str, cursor: &Cursor) -> Parsed<u32> {
+    from_zero(index, seen, total).ok_or_else(|| match index {
         0 => cursor.fault(format_args!("face uses {what} 0, but OBJ counts from 1")),
         1.. => cursor.fault(format_args!("face uses {what} {index}, but the file has {total}")),
         _ => cursor.fault(format_args!("face uses {what} {index}, but only {seen} come before it")),
     })
 }
 
-fn assemble(positions: Vec<[f64; 3]>, uvs: Vec<[f64; 3]>, blocks: Vec<Block>, reading: &mut Reading) -> Mesh {
+fn assemble([positions, uvs, normals]: [Vec<[f64; 3]>; 3], blocks: Vec<Block>, reading: &mut Reading) -> Mesh {
     let polygons = Polygons::concat(&blocks.iter().map(|block| &block.polygons).collect::<Vec<_>>());
     let mut mesh = Mesh::unchecked(positions, polygons);
     let of_corner = concat(&blocks.iter().map(|block| &block.corner_uvs[..]).collect::<Vec<_>>());
@@ -258,6 +274,15 @@ fn assemble(positions: Vec<[f64; 3]>, uvs: Vec<[f64; 3]>, blocks: Vec<Block>, re
         mesh.texture = Some(Texture { table: uvs, of_corner });
     } else if !uvs.is_empty() {
         mesh.omit("texture coordinates that no face uses");
+    }
+    let of_corner = concat(&blocks.iter().map(|block| &block.corner_normals[..]).collect::<Vec<_>>());
+    if of_corner.iter().any(|&normal| normal != SideNormals::NONE) {
+        mesh.side_normals = Some(SideNormals { table: normals, of_corner });
+    } else if normals.len() == mesh.positions.len() {
+        // Scanners list a normal for each vertex, and do not name them in the faces.
+        mesh.side_normals = Some(SideNormals { table: normals, of_corner: mesh.corners().to_vec() });
+    } else if !normals.is_empty() {
+        mesh.omit("normals that no face uses");
     }
     let colors: Vec<_> = blocks.iter().map(|block| &block.colors).collect();
     mesh.vertex_attributes.extend(Colors::attribute(&colors, mesh.positions.len()));

@@ -183,3 +183,13 @@ fn errors_name_the_cause() {
     }
     refused("old.gltf", r#"{"meshes": {"box": {}}, "asset": {"version": "1.0"}}"#, "this is glTF `1.0`");
 }
+
+#[test]
+fn normals_follow_their_transform_even_if_other_parts_have_none() {
+    let mut file = scene();
+    file["nodes"][1]["scale"] = json!([1, -2, 1]);
+    file["meshes"][0]["primitives"][0]["attributes"]["NORMAL"] = json!(0);
+    let normals = mesh("a.gltf", file.to_string()).corner_normals().unwrap();
+    assert!((Vec3::from(normals[1]) - Vec3::new(2.0, -1.0, 0.0).normalize()).norm() < 1e-6, "{normals:?}");
+    assert!(normals[6..].as_flattened().iter().all(|x| x.is_nan()));
+}

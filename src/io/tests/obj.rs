@@ -104,3 +104,17 @@ fn errors_name_the_line_and_the_cause() {
         refused("bad.obj", format!("{TRIANGLE}{last}\n"), cause);
     }
 }
+
+#[test]
+fn normals_stay_with_their_corners() {
+    let (up, side) = ([0.0, 0.0, 2.0], [1.0, 0.0, 0.0]);
+    let mut read = mesh("a.obj", format!("{TRIANGLE}vn 0 0 2\nvn 1 0 0\nf 1 2\nf 1//1 2//-1 3//1\nf 1 2//9 3//2\n"));
+    read.reverse_faces(&[0]);
+    let normals = read.corner_normals().unwrap();
+    assert_eq!((&normals[..3], normals[5]), (&[up, up, side][..], side));
+    assert!(normals[3..5].as_flattened().iter().all(|x| x.is_nan()));
+
+    let unnamed = mesh("a.obj", format!("{TRIANGLE}vn 1 0 0\nvn 0 0 2\nvn 0 0 2\nf 2 3 1\n"));
+    assert_eq!(unnamed.corner_normals().unwrap(), [up, up, side]);
+    assert!(!mesh("a.obj", RICH).has_normals());
+}

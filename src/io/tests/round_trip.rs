@@ -129,6 +129,24 @@ fn csv_has_full_precision_and_nan() {
 }
 
 #[test]
+fn results_on_faces_alone_are_rows_of_a_table_or_cell_data() {
+    let polygons = Mesh::unchecked(SQUARE.to_vec(), Polygons::from_sizes(vec![0, 1, 2, 3, 0, 1, 1], [4, 3]));
+    let directions = Attribute::vector("d1", ["d1x", "d1y", "d1z"], vec![[1.0, 0.0, 0.0], [0.0, 1.0, 0.0]]);
+    let results =
+        Results { face_fields: vec![Attribute::scalar("k1", vec![2.0, 3.0]), directions], ..Results::default() };
+    let table = String::from_utf8(encoded(&polygons, &results, Format::Csv, true).0).unwrap();
+    assert_eq!(table, "x,y,z,k1,d1x,d1y,d1z\n0.5,0.5,0,2,1,0,0\n0.6666666666666666,0,0,3,0,1,0\n");
+    for (format, ascii) in forms() {
+        let (bytes, warnings) = encoded(&polygons, &results, format, ascii);
+        if format.holds_face_fields() {
+            assert_eq!(values(&mesh("nameless", bytes).face_attributes, "k1"), [2.0, 3.0], "{format}");
+        } else {
+            assert!(warnings.concat().contains("face values `k1`"), "{format}");
+        }
+    }
+}
+
+#[test]
 fn freesurfer_surfaces_are_read_and_curv_files_written() {
     let counts = packed(&[4, 2], true);
     let file =
