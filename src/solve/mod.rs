@@ -5,6 +5,8 @@
 
 mod cholesky;
 mod conjugate_gradients;
+mod dissection;
+mod sparse;
 mod ssor;
 #[cfg(test)]
 mod tests;
@@ -12,7 +14,8 @@ mod tests;
 use std::ops::Range;
 
 use cholesky::Cholesky;
-use ssor::Ssor;
+use sparse::Sparse;
+use ssor::{BLOCK, Ssor, padded};
 
 /// One row of `N ≤ 4` right-hand sides, or of their solutions.
 pub type Lanes<const N: usize> = nalgebra::SVector<f64, N>;
@@ -68,7 +71,7 @@ impl<M: Matrix> Solver<M> {
     pub fn new(matrix: M, conditioning: Conditioning) -> Result<Self, NotConverged> {
         let preconditioner = match conditioning {
             Conditioning::Mild => Preconditioner::Ssor(Ssor::new(&matrix)),
-            Conditioning::Stiff => Preconditioner::Cholesky(Box::new(Cholesky::new(&matrix)?)),
+            Conditioning::Stiff => Preconditioner::Cholesky(Box::new(Cholesky::new(Sparse::new(&matrix))?)),
         };
         Ok(Self { matrix, preconditioner, iterations: 0 })
     }
@@ -112,14 +115,16 @@ impl<M: Matrix> Solver<M> {
                 return Ok(());
             }
             self.iterations += budget;
-            self.preconditioner = Preconditioner::Cholesky(Box::new(Cholesky::new(&self.matrix)?));
+            self.preconditioner = Preconditioner::Cholesky(Box::new(Cholesky::new(Sparse::new(&self.matrix))?));
         }
         if let Preconditioner::Cholesky(factor) = &self.preconditioner {
-            let mut solution = if start == Start::Warm { x.to_vec() } else { vec![Lanes::zeros(); x.len()] };
-            self.iterations += factor.solve(load, &mut solution, tolerance)?;
-            x.iter_mut()
-                .zip(solution)
-                .for_each(|(x, solution)| *x = if start == Start::Warm { solution } else { *x + solution });
+            let guess = |x: &Lanes<N>| if start == Start::Warm { padded(x) } else { Lanes::zeros() };
+            let (load, mut solution): (Vec<_>, Vec<_>) = load.iter().map(padded).zip(x.iter().map(guess)).unzip();
+            let tolerance = Lanes::from_fn(|lane, _| tolerance[lane.min(N - 1)]);
+            self.iterations += factor.solve(&load, &mut solution, tolerance)?;
+            for (x, solution) in x.iter_mut().zip(solution) {
+                *x = solution.fixed_rows(0) + if start == Start::Warm { Lanes::zeros() } else { *x };
+            }
         }
         Ok(())
     }

@@ -1,0 +1,96 @@
+//! Matrices that are stored row by row.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::{BLOCK, Lanes, Matrix};
+
+/// Lists of any length, end to end.
+#[derive(Clone)]
+pub struct Lists<T> {
+    starts: Vec<usize>,
+    items: Vec<T>,
+}
+
+impl<T: Copy> Lists<T> {
+    pub fn new() -> Self {
+        Self { starts: vec![0], items: Vec::new() }
+    }
+
+    /// Sorts items into `count` lists by their keys, and keeps their order within each.
+    pub fn grouped(count: usize, keyed: &[(u32, T)]) -> Self {
+        let mut starts = vec![0; count + 2];
+        keyed.iter().for_each(|&(key, _)| starts[key as usize + 2] += 1);
+        (2..starts.len()).for_each(|list| starts[list] += starts[list - 1]);
+        let mut items: Vec<T> = keyed.iter().map(|pair| pair.1).collect();
+        for &(key, item) in keyed {
+            let next = &mut starts[key as usize + 1];
+            items[*next] = item;
+            *next += 1;
+        }
+        starts.pop();
+        Self { starts, items }
+    }
+
+    pub fn concat(parts: Vec<Self>) -> Self {
+        let mut whole = Self::new();
+        whole.items.reserve_exact(parts.iter().map(|part| part.items.len()).sum());
+        for part in parts {
+            whole.starts.extend(part.starts[1..].iter().map(|start| start + whole.items.len()));
+            whole.items.extend(part.items);
+        }
+        whole
+    }
+
+    pub fn push(&mut self, list: impl IntoIterator<Item = T>) {
+        self.items.extend(list);
+        self.starts.push(self.items.len());
+    }
+
+    pub fn len(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    #[inline(always)]
+    pub fn get(&self, list: usize) -> &[T] {
+        &self.items[self.starts[list]..self.starts[list + 1]]
+    }
+}
+
+/// A symmetric matrix in double precision.
+pub struct Sparse {
+    /// The columns and values of each row, without its diagonal.
+    pub rows: Lists<(u32, f64)>,
+    pub row_sums: Vec<f64>,
+}
+
+impl Sparse {
+    pub fn new(source: &impl Matrix) -> Self {
+        let row_sums = source.row_sums().to_vec();
+        let block = |block: usize| {
+            let (rows, mut entries) = (block * BLOCK..row_sums.len().min((block + 1) * BLOCK), Vec::new());
+            source
+                .off_diagonal(rows.clone(), |row, column, value| entries.push(((row % BLOCK) as u32, (column, value))));
+            Lists::grouped(rows.len(), &entries)
+        };
+        let blocks = (0..row_sums.len().div_ceil(BLOCK)).into_par_iter().map(block).collect();
+        Self { rows: Lists::concat(blocks), row_sums }
+    }
+
+    /// One row of `A x`, from differences of `x`, so that a stiff row does not magnify rounding.
+    pub fn row_times(&self, row: usize, x: &[Lanes<4>]) -> Lanes<4> {
+        let add = |sum: Lanes<4>, &(column, value): &(u32, f64)| sum + (x[column as usize] - x[row]) * value;
+        self.rows.get(row).iter().fold(x[row] * self.row_sums[row], add)
+    }
+}
+
+impl Matrix for Sparse {
+    fn row_sums(&self) -> &[f64] {
+        &self.row_sums
+    }
+
+    fn off_diagonal(&self, rows: Range<usize>, mut visit: impl FnMut(usize, u32, f64)) {
+        rows.for_each(|row| self.rows.get(row).iter().for_each(|&(column, value)| visit(row, column, value)));
+    }
+}
