@@ -4,11 +4,13 @@
 
 use std::path::Path;
 use std::process::Command;
-use std::time::Duration;
+use std::time::Instant;
 
-use criterion::{Criterion, SamplingMode, Throughput, criterion_group, criterion_main};
 use rayon::prelude::*;
 use serde_json::Value;
+
+/// Other work on the machine only adds time, so the least of these many runs counts.
+const RUNS: usize = 10;
 
 /// A benchmark's name, its command, and the stages that count.
 const BENCHMARKS: [(&str, &str, &[&str]); 8] = [
@@ -29,36 +31,36 @@ fn run(folder: &Path, arguments: &str) -> Vec<u8> {
     output.stdout
 }
 
-fn stages(criterion: &mut Criterion) {
+fn least(seconds: impl FnMut() -> f64) -> f64 {
+    std::iter::repeat_with(seconds).take(RUNS).fold(f64::INFINITY, f64::min)
+}
+
+/// Bytes a second of `y += 3 x` on all cores and far beyond the caches, counting two reads and a write.
+fn bandwidth() -> f64 {
+    const LENGTH: usize = 1 << 26;
+    let (x, mut y) = (vec![1.0f32; LENGTH], vec![2.0f32; LENGTH]);
+    let add = |(y, x): (&mut [f32], &[f32])| y.iter_mut().zip(x).for_each(|(y, x)| *y += 3.0 * x);
+    let seconds = least(|| {
+        let start = Instant::now();
+        std::hint::black_box(&mut y).par_chunks_mut(1 << 16).zip(x.par_chunks(1 << 16)).for_each(add);
+        start.elapsed().as_secs_f64()
+    });
+    (3 * size_of_val(&x[..])) as f64 / seconds
+}
+
+fn main() {
     let folder = tempfile::tempdir().expect("a scratch folder");
     for name in ["torus.ply", "torus.obj"] {
         run(folder.path(), &format!("generate torus --meshing irregular --vertices 250000 -o {name}"));
     }
-    let mut group = criterion.benchmark_group("stage");
-    group.sampling_mode(SamplingMode::Flat).sample_size(10).warm_up_time(Duration::from_secs(1));
+    println!("| Stage | Result |\n|---|---|");
     for (name, command, stages) in BENCHMARKS {
-        let once = |_| {
-            let report: Value =
-                serde_json::from_slice(&run(folder.path(), &format!("{command} --json --timings"))).expect("a report");
-            Duration::from_secs_f64(
-                stages.iter().map(|stage| report["timings"][stage].as_f64().expect("a stage")).sum(),
-            )
-        };
-        group.bench_function(name, |bencher| bencher.iter_custom(|runs| (0..runs).map(once).sum()));
+        let seconds = least(|| {
+            let report = run(folder.path(), &format!("{command} --json --timings"));
+            let report: Value = serde_json::from_slice(&report).expect("a report");
+            stages.iter().map(|stage| report["timings"][stage].as_f64().expect("a stage")).sum()
+        });
+        println!("| {name} | {:.1} ms |", 1e3 * seconds);
     }
+    println!("| memory bandwidth | {:.1} GB/s |", bandwidth() / 1e9);
 }
-
-/// `y += 3 x` on all cores and far beyond the caches, counting two reads and a write.
-fn bandwidth(criterion: &mut Criterion) {
-    const LENGTH: usize = 1 << 26;
-    let (x, mut y) = (vec![1.0f32; LENGTH], vec![2.0f32; LENGTH]);
-    let add = |(y, x): (&mut [f32], &[f32])| y.iter_mut().zip(x).for_each(|(y, x)| *y += 3.0 * x);
-    let mut group = criterion.benchmark_group("memory");
-    group.sample_size(10).throughput(Throughput::BytesDecimal(3 * 4 * LENGTH as u64));
-    group.bench_function("bandwidth", |bencher| {
-        bencher.iter(|| y.par_chunks_mut(1 << 16).zip(x.par_chunks(1 << 16)).for_each(add))
-    });
-}
-
-criterion_group!(benches, stages, bandwidth);
-criterion_main!(benches);

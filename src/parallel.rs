@@ -1,32 +1,89 @@
-//! Work on long slices, on all threads. No result depends on their number.
+//! Work on all threads. No result depends on their number.
+//!
+//! Prefer these to rayon's iterators. Each use of those compiles its own copy of the scheduler, about 6,000 lines of
+//! LLVM IR, where all of these share one, and pay with an indirect call for each task.
 
-use std::ops::AddAssign;
+use std::mem::MaybeUninit;
+use std::ops::{AddAssign, Range};
+use std::sync::{Mutex, PoisonError};
 
 use bytemuck::{Pod, Zeroable};
 use rayon::prelude::*;
 
-/// The sum of `term` over `0..count`, in parallel but in a fixed order.
+/// Light items in a task: enough to hide its cost, and few enough to share out a small mesh.
+const CHUNK: usize = 4096;
+
+/// The one copy of the scheduler.
+fn run(tasks: usize, work: &(dyn Fn(usize) + Sync)) {
+    (0..tasks).into_par_iter().for_each(work);
+}
+
+/// Does `work` on each task, such as a chunk of a slice. A task should take some microseconds.
+pub fn for_each<T: Send>(tasks: impl IntoIterator<Item = T>, work: impl Fn(T) + Sync) {
+    // Each lock is taken once. It only hands the task over to another thread.
+    let tasks: Vec<_> = tasks.into_iter().map(|task| Mutex::new(Some(task))).collect();
+    run(tasks.len(), &|k| {
+        if let Some(task) = tasks[k].lock().unwrap_or_else(PoisonError::into_inner).take() {
+            work(task);
+        }
+    });
+}
+
+/// Like [`for_each`], with the results in order.
+pub fn map<T: Send, U: Send>(tasks: impl IntoIterator<Item = T>, work: impl Fn(T) -> U + Sync) -> Vec<U> {
+    let mut slots: Vec<_> = tasks.into_iter().map(|task| (Some(task), None)).collect();
+    for_each(&mut slots, |(task, result)| *result = task.take().map(&work));
+    slots.into_iter().filter_map(|slot| slot.1).collect()
+}
+
+/// `0..count` in ranges that each make a task of light items.
+pub fn ranges(count: usize) -> impl Iterator<Item = Range<usize>> {
+    (0..count.div_ceil(CHUNK)).map(move |k| k * CHUNK..count.min((k + 1) * CHUNK))
+}
+
+/// Calls `change` with the index of each value, and the value.
+pub fn update<T: Send>(values: &mut [T], change: impl Fn(usize, &mut T) + Sync) {
+    for_each(values.chunks_mut(CHUNK).enumerate(), |(k, chunk)| {
+        for (value, index) in chunk.iter_mut().zip(k * CHUNK..) {
+            change(index, value);
+        }
+    });
+}
+
+/// `value` at each index of `0..count`.
+pub fn tabulate<T: Send>(count: usize, value: impl Fn(usize) -> T + Sync) -> Vec<T> {
+    let mut values = Vec::with_capacity(count);
+    update(&mut values.spare_capacity_mut()[..count], |index, slot| *slot = MaybeUninit::new(value(index)));
+    // SAFETY: `update` has written each of the first `count` slots, or has unwound past this line.
+    unsafe { values.set_len(count) };
+    values
+}
+
+/// What `find` returns over `0..count`, in order.
+pub fn select<T: Send>(count: usize, find: impl Fn(usize) -> Option<T> + Sync) -> Vec<T> {
+    let mut found = Vec::new();
+    map(ranges(count), |range| range.filter_map(&find).collect()).iter_mut().for_each(|part| found.append(part));
+    found
+}
+
+/// The sum of `term` over `0..count`, in a fixed order.
 pub fn sum<T: Zeroable + AddAssign + Send>(count: usize, term: impl Fn(usize) -> T + Sync) -> T {
-    const CHUNK: usize = 8192;
     let add = |mut total: T, term: T| {
         total += term;
         total
     };
-    let chunk = |k: usize| (k * CHUNK..count.min((k + 1) * CHUNK)).map(&term).fold(T::zeroed(), add);
-    let sums: Vec<T> = (0..count.div_ceil(CHUNK)).into_par_iter().map(chunk).collect();
-    sums.into_iter().fold(T::zeroed(), add)
+    map(ranges(count), |range| range.map(&term).fold(T::zeroed(), add)).into_iter().fold(T::zeroed(), add)
 }
 
 /// The values at the given indices.
 pub fn pick<T: Copy + Send + Sync>(values: &[T], indices: &[u32]) -> Vec<T> {
-    indices.par_iter().map(|&index| values[index as usize]).collect()
+    tabulate(indices.len(), |k| values[indices[k] as usize])
 }
 
-/// The first value that passes `test`, where there is seldom one: whole blocks are tested without a branch.
+/// The first value that passes `test`, where there is seldom one: whole chunks are tested without a branch.
 pub fn first_where<T: Copy + Sync>(values: &[T], test: impl Fn(T) -> bool + Sync) -> Option<usize> {
-    const BLOCK: usize = 1 << 16;
-    let start =
-        BLOCK * values.par_chunks(BLOCK).position_first(|block| block.iter().fold(false, |any, &x| any | test(x)))?;
+    let passed = map(values.chunks(CHUNK), |chunk| chunk.iter().fold(false, |any, &x| any | test(x)));
+    let start = CHUNK * passed.into_iter().position(|any| any)?;
     values[start..].iter().position(|&x| test(x)).map(|offset| start + offset)
 }
 
@@ -34,11 +91,28 @@ pub fn first_where<T: Copy + Sync>(values: &[T], test: impl Fn(T) -> bool + Sync
 pub fn concat<T: Pod + Send + Sync>(parts: &[&[T]]) -> Vec<T> {
     let mut whole = bytemuck::zeroed_vec(parts.iter().map(|part| part.len()).sum());
     let places = split_mut(&mut whole, parts.iter().map(|part| part.len()));
-    places.into_par_iter().zip(parts).for_each(|(place, part)| place.copy_from_slice(part));
+    for_each(places.into_iter().zip(parts), |(place, part)| place.copy_from_slice(part));
     whole
 }
 
 /// Cuts `whole` into consecutive pieces of the given lengths.
 pub fn split_mut<T>(mut whole: &mut [T], lengths: impl Iterator<Item = usize>) -> Vec<&mut [T]> {
     lengths.map(|length| whole.split_off_mut(..length).unwrap_or_default()).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn results_come_in_order_at_any_length() {
+        for count in [0, 1, CHUNK, 3 * CHUNK + 5] {
+            let values: Vec<usize> = (0..count).collect();
+            assert_eq!(tabulate(count, |k| k), values);
+            assert_eq!(map(0..count, |k| k), values);
+            assert_eq!(select(2 * count, |k| (k % 2 == 0).then_some(k / 2)), values);
+            assert_eq!(sum(count, |k| k), values.iter().sum::<usize>());
+            assert_eq!(first_where(&values, |k| k + 2 >= count), values.iter().position(|k| k + 2 >= count));
+        }
+    }
 }

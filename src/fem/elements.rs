@@ -4,10 +4,9 @@ use std::ops::{Add, AddAssign, Mul};
 
 use bytemuck::Zeroable;
 use nalgebra::Vector2;
-use rayon::prelude::*;
 
 use crate::Vec3;
-use crate::parallel::sum;
+use crate::parallel::{sum, tabulate, update};
 use crate::solve::Lanes;
 use crate::surface::{Side, Surface};
 
@@ -52,7 +51,7 @@ impl<'a> Elements<'a> {
             let ([a, b, c], area) = (triangle.cotangents(), (triangle.area() * per_unit) as f32);
             Element { cotangents: [a as f32, b as f32, c as f32], area: area.clamp(1e-30, 1e30) }
         };
-        let faces: Vec<Element> = (0..surface.face_count()).into_par_iter().map(element).collect();
+        let faces = tabulate(surface.face_count(), element);
         let masses = surface.gather(|face| [f64::from(faces[face].area) * (unit_area / 3.0); 3]);
         Self { surface, masses, faces, unit_area }
     }
@@ -96,7 +95,7 @@ impl<'a> Elements<'a> {
     {
         for _ in 0..rounds {
             field = self.mass_times(&field);
-            field.par_iter_mut().zip(&self.masses).for_each(|(value, mass)| *value = *value * mass.recip());
+            update(&mut field, |node, value| *value = *value * self.masses[node].recip());
         }
         field
     }
@@ -110,7 +109,8 @@ impl<'a> Elements<'a> {
         let stretch =
             |face: usize| f64::from(self.faces[face].cotangents.iter().sum::<f32>()) * (1.0 / USUAL_COTANGENTS);
         let areas = self.surface.gather(|face| [Vector2::new(1.0, stretch(face)) * (self.area(face) * (1.0 / 3.0)); 3]);
-        self.blur(areas, SIZE_ROUNDS).par_iter().map(|area| (area.x * (area.x / area.y).min(1.0)).sqrt()).collect()
+        let areas = self.blur(areas, SIZE_ROUNDS);
+        tabulate(areas.len(), |node| (areas[node].x * (areas[node].x / areas[node].y).min(1.0)).sqrt())
     }
 
     /// `∫ φ f` for a field `f` that is constant on each face, given `∫ f` over each.
@@ -120,7 +120,7 @@ impl<'a> Elements<'a> {
 
     /// The projection with a lumped mass and no smoothing, which is a good first guess.
     pub fn lumped<const N: usize>(&self, load: &[Lanes<N>]) -> Vec<Lanes<N>> {
-        load.par_iter().zip(&self.masses).map(|(load, mass)| load * mass.recip()).collect()
+        tabulate(load.len(), |node| load[node] * self.masses[node].recip())
     }
 
     /// The area-weighted mean of a value at the nodes.

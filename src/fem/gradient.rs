@@ -3,10 +3,10 @@
 use std::ops::{AddAssign, Sub};
 
 use nalgebra::{Matrix3, Vector6};
-use rayon::prelude::*;
 
 use super::elements::{Elements, Frame};
 use crate::Vec3;
+use crate::parallel::update;
 
 /// The gradient of a vector field that is linear on a face, times the face's area.
 #[inline(always)]
@@ -23,7 +23,7 @@ pub fn fundamental_forms(elements: &Elements, normals: &[Vec3]) -> Vec<Form> {
         let m = face_gradient(&elements.frame(face), surface.corners(normals, face));
         [Form(Vector6::new(m.m11, m.m22, m.m33, m.m23 + m.m32, m.m31 + m.m13, m.m12 + m.m21)); 3]
     });
-    forms.par_iter_mut().zip(&elements.masses).for_each(|(form, mass)| form.0 *= (3.0 * mass).recip());
+    update(&mut forms, |node, form| form.0 *= (3.0 * elements.masses[node]).recip());
     forms
 }
 

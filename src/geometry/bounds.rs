@@ -1,8 +1,6 @@
 //! The box around some points.
 
-use rayon::prelude::*;
-
-use crate::Vec3;
+use crate::{Vec3, parallel};
 
 /// An axis-aligned box.
 #[derive(Debug, Clone, Copy)]
@@ -18,11 +16,8 @@ impl Bounds {
     };
 
     pub fn of(points: &[Vec3]) -> Self {
-        let chunk = |points: &[Vec3]| points.iter().copied().collect();
-        points
-            .par_chunks(1 << 14)
-            .map(chunk)
-            .reduce(|| Self::EMPTY, |a, b| Self { low: a.low.inf(&b.low), high: a.high.sup(&b.high) })
+        let chunks: Vec<Self> = parallel::map(points.chunks(1 << 14), |chunk| chunk.iter().copied().collect());
+        chunks.iter().fold(Self::EMPTY, |a, b| Self { low: a.low.inf(&b.low), high: a.high.sup(&b.high) })
     }
 
     pub fn with(self, point: Vec3) -> Self {

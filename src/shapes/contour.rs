@@ -3,11 +3,11 @@
 use std::sync::LazyLock;
 
 use fastrand::Rng;
-use rayon::prelude::*;
 
 use super::{Shape, Triangulation, grid};
 use crate::Vec3;
 use crate::geometry::Triangle;
+use crate::parallel::{self, tabulate};
 
 /// What the grid holds.
 #[derive(Clone, Copy)]
@@ -25,10 +25,10 @@ pub(super) fn march(shape: Shape, vertices: usize, image: Image, random: &mut Rn
     let side = lattice.cells.into_iter().fold(1, u32::max).next_power_of_two();
     let faces = lattice.faces_in([0; 3], side);
     let mut edges = faces.as_flattened().to_vec();
-    edges.par_sort_unstable();
+    edges.sort_unstable();
     edges.dedup();
-    let triangles = faces.par_iter().map(|face| face.map(|edge| edges.partition_point(|&e| e < edge) as u32)).collect();
-    (edges.par_iter().map(|&edge| lattice.crossing(edge, image)).collect(), triangles)
+    let triangles = tabulate(faces.len(), |face| faces[face].map(|edge| edges.partition_point(|&e| e < edge) as u32));
+    (tabulate(edges.len(), |vertex| lattice.crossing(edges[vertex], image)), triangles)
 }
 
 type Node = [u32; 3];
@@ -86,8 +86,7 @@ impl Lattice {
 
     fn faces_in(&self, lowest: Node, side: u32) -> Vec<[GridEdge; 3]> {
         if side > 32 && self.may_cross(lowest, side) {
-            let parts = (0..8).into_par_iter().map(|index| self.faces_in(corner(lowest, index, side / 2), side / 2));
-            return parts.collect::<Vec<_>>().concat();
+            return parallel::map(0..8, |index| self.faces_in(corner(lowest, index, side / 2), side / 2)).concat();
         }
         let mut faces = Vec::new();
         self.collect_faces(lowest, side, &mut faces);

@@ -12,10 +12,9 @@ mod relaxed;
 #[cfg(test)]
 mod tests;
 
-use rayon::prelude::*;
-
 use crate::Vec3;
 use crate::geometry::Triangle;
+use crate::parallel::tabulate;
 pub(crate) use analytic::{Exact, Shape};
 
 /// How a shape is cut into triangles.
@@ -57,7 +56,7 @@ pub(crate) fn generate(shape: Shape, meshing: Meshing, vertices: usize, noise: f
         Meshing::Contour => contour::march(shape, vertices, contour::Image::Smooth, &mut random),
         Meshing::Voxels => contour::march(shape, vertices, contour::Image::Binary, &mut random),
     };
-    let exact: Vec<Exact> = positions.par_iter().map(|&position| shape.exact(position)).collect();
+    let exact = tabulate(positions.len(), |vertex| shape.exact(positions[vertex]));
     if noise > 0.0 {
         let deviation = noise * mean_edge_length(&positions, &triangles);
         for (position, exact) in positions.iter_mut().zip(&exact) {

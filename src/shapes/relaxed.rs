@@ -6,11 +6,11 @@
 use std::collections::HashMap;
 
 use fastrand::Rng;
-use rayon::prelude::*;
 
 use super::analytic::patch_point;
 use super::{Shape, Triangulation, grid};
 use crate::Vec3;
+use crate::parallel::{select, tabulate, update};
 
 /// The first mesh has this many times fewer vertices than the last, so that nothing of its grid is left.
 const TOTAL_GROWTH: usize = 24;
@@ -77,11 +77,10 @@ impl CornerTable {
         }
     }
 
-    /// Each edge once.
-    fn edges(&self) -> impl ParallelIterator<Item = usize> {
-        (0..self.vertices.len())
-            .into_par_iter()
-            .filter(|&corner| self.across(corner).is_none_or(|other| corner < other))
+    /// What `find` returns for each edge.
+    fn edges<T: Send>(&self, find: impl Fn(usize) -> Option<T> + Sync) -> Vec<T> {
+        let owns = |corner| self.across(corner).is_none_or(|other| corner < other);
+        select(self.vertices.len(), |corner| if owns(corner) { find(corner) } else { None })
     }
 
     fn improve(&mut self, sweeps: usize) {
@@ -95,8 +94,8 @@ impl CornerTable {
     /// Splits up to `count` edges, but no face twice.
     fn split_longest_edges(&mut self, count: usize) {
         let length = |corner| (self.at(next(corner)) - self.at(previous(corner))).norm();
-        let mut edges: Vec<_> = self.edges().map(|corner| (length(corner), corner)).collect();
-        edges.par_sort_by(|a, b| b.0.total_cmp(&a.0));
+        let mut edges = self.edges(|corner| Some((length(corner), corner)));
+        edges.sort_by(|a, b| b.0.total_cmp(&a.0));
         edges.truncate(count);
         edges.sort_unstable_by_key(|&(_, corner)| corner);
         let mut whole = vec![true; self.vertices.len() / 3];
@@ -132,8 +131,8 @@ impl CornerTable {
     }
 
     fn flip_edges(&mut self) {
-        self.normals = self.positions.par_iter().map(|&position| self.shape.normal(position)).collect();
-        let candidates: Vec<usize> = self.edges().filter(|&corner| self.flip_helps(corner)).collect();
+        self.normals = tabulate(self.positions.len(), |vertex| self.shape.normal(self.positions[vertex]));
+        let candidates: Vec<usize> = self.edges(|corner| self.flip_helps(corner).then_some(corner));
         for corner in candidates {
             if let Some(other) = self.across(corner)
                 && self.flip_helps(corner)
@@ -184,7 +183,7 @@ impl CornerTable {
 
     fn relax(&mut self) {
         let spring = |corner| (corner, self.at(next(corner)) - self.at(previous(corner)));
-        let springs: Vec<_> = self.edges().map(spring).collect();
+        let springs = self.edges(|corner| Some(spring(corner)));
         let rest = PRESSURE * springs.iter().map(|(_, edge)| edge.norm()).sum::<f64>() / springs.len() as f64;
         // Pushing would hold a fold open; springs of no length pull it straight.
         let mut folded = vec![false; self.positions.len()];
@@ -201,7 +200,8 @@ impl CornerTable {
             }
         }
         let shape = self.shape;
-        self.positions.par_iter_mut().zip(&self.normals).zip(pushes).for_each(|((position, normal), push)| {
+        update(&mut self.positions, |vertex, position| {
+            let (normal, push) = (self.normals[vertex], pushes[vertex]);
             let mut moved = *position + push - normal * normal.dot(&push);
             if shape == Shape::Patch {
                 // Vertices slide along the border, and the others stay clear of it.

@@ -6,17 +6,20 @@
 use std::ops::Range;
 
 use multiversion::multiversion;
-use rayon::prelude::*;
 
 use super::dissection::Dissection;
 use super::sparse::{Lists, Sparse};
 use super::{Lanes, NotConverged};
+use crate::parallel;
 
 /// Each round gains as many digits as the conditioning leaves, so a few suffice or none will.
 const MAX_ROUNDS: usize = 30;
 
 /// Columns that are eliminated together, so that they stay in cache while they update the rest of a front.
 const PANEL: usize = 32;
+
+/// Columns that one task updates.
+const TASK: usize = 128;
 
 pub struct Cholesky {
     matrix: Sparse,
@@ -163,8 +166,9 @@ fn eliminate(values: &mut [f64], size: usize, pivots: Range<usize>) -> Option<()
         let scale = Some(column[pivot]).filter(|&diagonal| diagonal > 0.0)?.sqrt().recip();
         column[pivot..].iter_mut().for_each(|value| *value *= scale);
     }
-    let columns = later.par_chunks_mut(size).enumerate().with_min_len(128);
-    columns.for_each(|(k, column)| update(column, pivots.end + k, panel));
+    parallel::for_each(later.chunks_mut(TASK * size).zip((pivots.end..).step_by(TASK)), |(columns, first)| {
+        columns.chunks_mut(size).zip(first..).for_each(|(column, diagonal)| update(column, diagonal, panel));
+    });
     Some(())
 }
 

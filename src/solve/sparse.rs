@@ -2,9 +2,8 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::{BLOCK, Lanes, Matrix};
+use crate::parallel;
 
 /// Lists of any length, end to end.
 #[derive(Clone)]
@@ -74,7 +73,7 @@ impl Sparse {
                 .off_diagonal(rows.clone(), |row, column, value| entries.push(((row % BLOCK) as u32, (column, value))));
             Lists::grouped(rows.len(), &entries)
         };
-        let blocks = (0..row_sums.len().div_ceil(BLOCK)).into_par_iter().map(block).collect();
+        let blocks = parallel::map(0..row_sums.len().div_ceil(BLOCK), block);
         Self { rows: Lists::concat(blocks), row_sums }
     }
 

@@ -6,7 +6,8 @@
 use std::ops::Range;
 
 use bytemuck::Zeroable;
-use rayon::prelude::*;
+
+use crate::parallel;
 
 /// Vertices in a block: their faces fit the second-level cache, and only a few percent are shared.
 pub const BLOCK: usize = 4096;
@@ -57,7 +58,7 @@ impl Blocks {
             }
             runs
         };
-        let runs: Vec<_> = triangles.par_chunks(CHUNK).enumerate().map(runs).collect();
+        let runs = parallel::map(triangles.chunks(CHUNK).enumerate(), runs);
         let mut faces: Vec<Vec<Range<u32>>> = vec![Vec::new(); vertex_count.div_ceil(BLOCK)];
         for (block, run) in runs.into_iter().flatten() {
             match faces[block as usize].last_mut() {
@@ -88,7 +89,7 @@ impl Blocks {
         combine: impl Fn(&mut T, U) + Sync,
     ) -> Vec<T> {
         let mut totals = bytemuck::zeroed_vec(self.vertex_count);
-        totals.par_chunks_mut(BLOCK).zip(&self.faces).enumerate().for_each(|(block, (totals, runs))| {
+        parallel::for_each(totals.chunks_mut(BLOCK).zip(&self.faces).enumerate(), |(block, (totals, runs))| {
             let mut add = |vertex: u32, value| {
                 if let Some(total) = totals.get_mut((vertex as usize).wrapping_sub(block * BLOCK)) {
                     combine(total, value);

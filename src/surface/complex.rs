@@ -2,13 +2,11 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::blocks::{BLOCK, Block, Blocks};
 use super::edges::{Edges, Side};
 use crate::Vec3;
 use crate::geometry::{Triangle, angle_between, at_corners};
-use crate::parallel::pick;
+use crate::parallel::{pick, tabulate};
 
 /// Stands for no vertex.
 pub const NONE: u32 = u32::MAX;
@@ -94,7 +92,7 @@ impl Complex {
 
     /// The triangles in terms of input rows.
     pub fn row_triangles(&self) -> Vec<[u32; 3]> {
-        self.triangles.par_iter().map(|&triangle| at_corners(&self.rows, triangle)).collect()
+        tabulate(self.triangles.len(), |face| self.corners(&self.rows, face))
     }
 
     /// For each vertex, the sum of what `per_corner` gives its corners.

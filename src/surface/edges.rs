@@ -3,9 +3,9 @@
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use bytemuck::Zeroable;
-use rayon::prelude::*;
 
 use super::blocks::{BLOCK, Blocks};
+use crate::parallel;
 
 /// A face's use of an edge, running from one corner to the next. It also stands for the corner that it starts at.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Zeroable)]
@@ -81,8 +81,8 @@ impl Edges {
     pub fn new(triangles: &[[u32; 3]], blocks: &Blocks) -> Self {
         let links: Vec<AtomicU32> = vec![0; 3 * triangles.len()].into_iter().map(AtomicU32::new).collect();
         let link = |from: &Use, to: &Use, cut: u32| links[from.side.index()].store(to.side.0 | cut, Relaxed);
-        (0..blocks.len()).into_par_iter().for_each_init(<[Vec<Use>; 2]>::default, |[uses, spare], block| {
-            sort_uses(triangles, blocks, block, uses, spare);
+        parallel::for_each(0..blocks.len(), |block| {
+            let mut uses = sort_uses(triangles, blocks, block);
             let alike = |a: &Use, b: &Use| (a.low == b.low) & (a.high as usize % BLOCK == b.high as usize % BLOCK);
             let mut rest = &mut uses[..];
             while let Some(first) = rest.first() {
@@ -177,7 +177,7 @@ impl Edges {
             }
             found
         };
-        (0..faces.div_ceil(BLOCK)).into_par_iter().map(chunk).collect::<Vec<_>>().concat()
+        parallel::map(0..faces.div_ceil(BLOCK), chunk).concat()
     }
 
     /// One side of each edge.
@@ -194,10 +194,10 @@ impl Edges {
 /// Lists the sides whose lower vertex is in `block`, with those of one edge together.
 ///
 /// Two stable counting sorts do that without one unpredictable branch.
-fn sort_uses(triangles: &[[u32; 3]], blocks: &Blocks, block: usize, uses: &mut Vec<Use>, spare: &mut Vec<Use>) {
+fn sort_uses(triangles: &[[u32; 3]], blocks: &Blocks, block: usize) -> Vec<Use> {
     let (mut by_high, mut by_low) = ([0; BLOCK], [0; BLOCK]);
     let (block, mut count) = (blocks.get(block), 0);
-    uses.resize(3 * block.face_count(), Use::zeroed());
+    let mut uses = vec![Use::zeroed(); 3 * block.face_count()];
     let mut add = |side: Side, from: u32, to: u32| {
         let (low, high) = (from.min(to) as usize, from.max(to));
         if block.vertices.contains(&low) {
@@ -214,9 +214,10 @@ fn sort_uses(triangles: &[[u32; 3]], blocks: &Blocks, block: usize, uses: &mut V
         add(ca, c, a);
     });
     uses.truncate(count);
-    spare.resize(count, Use::zeroed());
-    scatter(uses, spare, &mut by_high, |item| item.high as usize % BLOCK);
-    scatter(spare, uses, &mut by_low, |item| item.low as usize % BLOCK);
+    let mut spare = vec![Use::zeroed(); count];
+    scatter(&uses, &mut spare, &mut by_high, |item| item.high as usize % BLOCK);
+    scatter(&spare, &mut uses, &mut by_low, |item| item.low as usize % BLOCK);
+    uses
 }
 
 fn scatter(items: &[Use], sorted: &mut [Use], counts: &mut [u32; BLOCK], key: impl Fn(&Use) -> usize) {

@@ -2,12 +2,10 @@
 
 use std::collections::HashSet;
 
-use rayon::prelude::*;
-
 use super::complex::Complex;
 use super::edges::Side;
 use super::flag;
-use crate::parallel::sum;
+use crate::parallel::{sum, tabulate};
 
 /// Splits the vertices that have several fans, and tips into single corners. Returns the first corner of each fan.
 pub fn separate(complex: &mut Complex, cuts: &[Side], tip_rows: &[u32]) -> Vec<Side> {
@@ -21,8 +19,7 @@ pub fn separate(complex: &mut Complex, cuts: &[Side], tip_rows: &[u32]) -> Vec<S
     }
     let is_tip = |vertex: usize| tip_rows.binary_search(&complex.rows[vertex]).is_ok();
     let valences: Vec<u32> = complex.gather(|_| [1; 3]);
-    let splits = |(vertex, &valence): (usize, &u32)| is_tip(vertex) || fan_size(vertex) != valence as usize;
-    let splits: Vec<bool> = valences.par_iter().enumerate().map(splits).collect();
+    let splits = tabulate(valences.len(), |vertex| is_tip(vertex) || fan_size(vertex) != valences[vertex] as usize);
     let mut corners = complex.edges.select(|corner| splits[complex.origin(corner) as usize]);
     // An open fan must be walked from its start.
     corners.sort_by_key(|&corner| complex.edges.twin(corner).is_some());
@@ -50,8 +47,7 @@ pub fn separate(complex: &mut Complex, cuts: &[Side], tip_rows: &[u32]) -> Vec<S
 /// What each node lies on.
 pub fn flags(complex: &Complex, cuts: &[Side], tip_rows: &[u32]) -> Vec<u8> {
     let tip = |row: &u32| if tip_rows.binary_search(row).is_ok() { flag::TIP | flag::CREASE } else { 0 };
-    let mut flags: Vec<u8> =
-        if tip_rows.is_empty() { vec![0; complex.rows.len()] } else { complex.rows.par_iter().map(tip).collect() };
+    let mut flags = tabulate(complex.rows.len(), |node| tip(&complex.rows[node]));
     for &cut in cuts {
         let kind = match complex.edges.ring(cut).take(3).count() {
             1 => flag::BORDER,

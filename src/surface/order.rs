@@ -2,10 +2,9 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use crate::Vec3;
 use crate::geometry::{Bounds, at_corners};
+use crate::parallel::{self, tabulate};
 
 /// So few faces are near in memory whatever their order.
 const SMALL_GROUP: usize = 128;
@@ -23,15 +22,15 @@ pub fn along_morton_curve(points: &[Vec3], triangles: &[[u32; 3]]) -> Vec<u32> {
         let [x, y, z] = ((point - bounds.low) * scale).data.0[0].map(|cell| spread_bits((cell as u32).min(last_cell)));
         x << 2 | y << 1 | z
     };
-    let codes: Vec<u64> = points.par_iter().map(code).collect();
-    let key = |(face, &triangle): (usize, &[u32; 3])| {
-        let [a, b, c] = at_corners(&codes, triangle);
+    let codes = tabulate(points.len(), |vertex| code(&points[vertex]));
+    let key = |face: usize| {
+        let [a, b, c] = at_corners(&codes, triangles[face]);
         a.min(b).min(c) << face_bits | face as u64
     };
-    let mut keys: Vec<u64> = triangles.par_iter().enumerate().map(key).collect();
+    let mut keys = tabulate(triangles.len(), key);
     let mut spare = vec![0; keys.len()];
     sort_roughly(&mut keys, &mut spare, face_bits..face_bits + 3 * cell_bits);
-    keys.par_iter().map(|key| (key & ((1 << face_bits) - 1)) as u32).collect()
+    tabulate(keys.len(), |k| (keys[k] & ((1 << face_bits) - 1)) as u32)
 }
 
 /// Puts two zero bits after each of the low 16.
@@ -65,7 +64,7 @@ fn sort_roughly(keys: &mut [u64], spare: &mut [u64], bits: Range<u32>) {
             keys.copy_from_slice(sorted);
         }
     }
-    groups.into_par_iter().for_each(|(keys, sorted)| {
+    parallel::for_each(groups, |(keys, sorted)| {
         sort_roughly(sorted, keys, bits.start..shift);
         keys.copy_from_slice(sorted);
     });

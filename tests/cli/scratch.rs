@@ -2,8 +2,9 @@
 
 use std::collections::HashMap;
 use std::fs;
+use std::io::Write;
 use std::path::PathBuf;
-use std::process::Command;
+use std::process::{Command, Stdio};
 
 use serde_json::Value;
 use tempfile::TempDir;
@@ -72,7 +73,12 @@ impl Scratch {
     }
 
     pub fn pipe(&self, arguments: &str, stdin: impl Into<Vec<u8>>) -> Run {
-        let output = assert_cmd::Command::from_std(self.command(arguments)).write_stdin(stdin).output().unwrap();
+        let mut command = self.command(arguments);
+        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        let (mut pipe, bytes) = (child.stdin.take().unwrap(), stdin.into());
+        // The child may answer, or exit, before it has read everything.
+        std::thread::spawn(move || pipe.write_all(&bytes));
+        let output = child.wait_with_output().unwrap();
         Run {
             status: output.status.code(),
             stdout: output.stdout,
