@@ -13,6 +13,7 @@ mod options;
 mod picture;
 mod refine;
 mod report;
+mod signals;
 mod sketch;
 mod study;
 mod values;
@@ -86,11 +87,7 @@ use misuse;
 #[doc(hidden)]
 pub fn main() -> ExitCode {
     let command = Arguments::parse().command;
-    // Without the handler an interrupt still leaves no partial output, only a hidden temporary file.
-    let _ = ctrlc::set_handler(|| {
-        crate::io::discard_unfinished();
-        std::process::exit(130);
-    });
+    signals::watch();
     let outcome = match command {
         Command::Normals(arguments) => normals::run(&arguments),
         Command::Curvature(arguments) => curvature::run(&arguments),

@@ -1,4 +1,4 @@
-//! Many inputs at once, and runs that end badly: exit statuses, closed pipes and interrupts.
+//! Many inputs at once, and runs that end badly: exit statuses and closed pipes.
 
 use std::io::Write;
 use std::process::Stdio;
@@ -155,30 +155,5 @@ fn a_closed_pipe_ends_quietly() {
         let output = child.wait_with_output().unwrap();
         let complaint = String::from_utf8_lossy(&output.stderr);
         assert!(output.status.success() && !complaint.contains("error"), "{arguments}: {complaint}");
-    }
-}
-
-#[cfg(unix)]
-#[test]
-fn an_interrupt_leaves_no_partial_file() {
-    let scratch = Scratch::with("in.ply", sphere(7).ply());
-    for signal in ["INT", "TERM"] {
-        // A run may end before the signal arrives. That shows nothing, so it is tried again.
-        let was_caught_writing = (0..5).any(|_| {
-            scratch.write("out/kept.csv.gz", "before");
-            let mut child = scratch.command("normals in.ply --method mwa -o out/kept.csv.gz --quiet").spawn().unwrap();
-            while child.try_wait().unwrap().is_none() {
-                if scratch.list("out").len() > 1 {
-                    let kill = format!("kill -{signal} {}", child.id());
-                    assert!(std::process::Command::new("sh").args(["-c", &kill]).status().unwrap().success());
-                    break;
-                }
-                std::thread::sleep(std::time::Duration::from_millis(1));
-            }
-            let status = child.wait().unwrap();
-            assert_eq!(scratch.list("out"), ["kept.csv.gz"]);
-            status.code() == Some(130) && scratch.bytes("out/kept.csv.gz") == b"before"
-        });
-        assert!(was_caught_writing, "{signal}");
     }
 }

@@ -9,4 +9,6 @@ mod pictures;
 mod pitfalls;
 mod refine;
 mod scratch;
+#[cfg(unix)]
+mod shell;
 mod study;
