@@ -49,12 +49,19 @@ impl<'a> Destinations<'a> {
         let binary = input_format.map(|format| if format == Format::Gltf { Format::Glb } else { format });
         let inherited = binary.filter(|&format| format.is_writable() && (self.holds)(format));
         let format = self.output.format.or(self.file.and_then(Format::from_path)).or(inherited).unwrap_or(Format::Ply);
-        let default_path = || {
-            let mut name = io::stem(input).to_owned();
-            name.push(format!(".{}.{}", self.tag, format.extension()));
-            self.output.output.clone().unwrap_or_default().join(name)
-        };
-        Destination { path: self.file.map_or_else(default_path, Path::to_owned), format, ascii: self.output.ascii }
+        let path = self.file.map_or_else(|| self.default_path(input, format), Path::to_owned);
+        Destination { format: format.for_file(&path), path, ascii: self.output.ascii }
+    }
+
+    fn default_path(&self, input: &Path, format: Format) -> PathBuf {
+        let mut stem = Path::new(io::stem(input));
+        // One kind of GIFTI replaces another: `L.surf.gii` gives `L.curvature.shape.gii`.
+        if format.extension().ends_with(".gii") && Format::Gifti.for_file(input) != Format::Gifti {
+            stem = stem.file_stem().map_or(stem, Path::new);
+        }
+        let mut name = stem.as_os_str().to_owned();
+        name.push(format!(".{}.{}", self.tag, format.extension()));
+        self.output.output.clone().unwrap_or_default().join(name)
     }
 
     fn check_file(&self, file: &Path, input: &Input) -> Result<()> {
@@ -126,7 +133,7 @@ impl Destination {
         let format = output.format.or(file.and_then(Format::from_path)).unwrap_or(Format::Ply);
         let path = file.map_or_else(|| folder.join(format!("{stem}.{}", format.extension())), Path::to_owned);
         io::check_folder(&path)?;
-        Ok(Self { path, format, ascii: output.ascii })
+        Ok(Self { format: format.for_file(&path), path, ascii: output.ascii })
     }
 
     /// Returns warnings on what the format could not hold.

@@ -1,12 +1,13 @@
 //! A flat array of numbers that a file holds as text or as bytes, before it is known what they are for.
 
 use std::borrow::Cow;
+use std::str::FromStr;
 
 use super::binary::Strided;
 use super::cursor::Cursor;
 use super::error::Parsed;
 use super::limits;
-use crate::mesh::{Scalar, Values};
+use crate::mesh::{Number, Scalar, Values};
 
 pub enum Array<'a> {
     Text { declared: Scalar, numbers: Vec<f64> },
@@ -17,21 +18,35 @@ impl Array<'_> {
     /// Takes `count` numbers, however they are spread over lines.
     pub fn parse(cursor: &mut Cursor, declared: Scalar, count: usize) -> Parsed<Self> {
         limits::present(count, 1, cursor.rest().len(), "numbers").map_err(|fault| fault.at(cursor.at))?;
-        let mut numbers = Vec::with_capacity(count);
-        for _ in 0..count {
-            cursor.more();
-            numbers.push(cursor.real()?);
-        }
-        Ok(Self::Text { declared, numbers })
+        Self::take(cursor, declared, Some(count))
     }
 
     /// Takes every number that is left.
     pub fn parse_all(mut cursor: Cursor, declared: Scalar) -> Parsed<Self> {
-        let mut numbers = Vec::new();
-        while cursor.more() {
+        Self::take(&mut cursor, declared, None)
+    }
+
+    fn take(cursor: &mut Cursor, declared: Scalar, count: Option<usize>) -> Parsed<Self> {
+        let (start, mut numbers) = (*cursor, Vec::with_capacity(count.unwrap_or(0)));
+        while Some(numbers.len()) != count && (cursor.more() || count.is_some()) {
             numbers.push(cursor.real()?);
         }
-        Ok(Self::Text { declared, numbers })
+        if !declared.is_real() && cursor.since(start).contains(&b',') {
+            refuse_grouped_digits(start, numbers.len())?;
+        }
+        let is_wide = !declared.is_real() && numbers.iter().any(|x| x.abs() > f64::from(u32::MAX));
+        let exact = || match declared {
+            Scalar::U64 => Self::exact::<u64>(start, numbers.len()),
+            _ => Self::exact::<i64>(start, numbers.len()),
+        };
+        Ok(is_wide.then(exact).flatten().unwrap_or(Self::Text { declared, numbers }))
+    }
+
+    /// Reads the text again as integers, since a real would lose the last digits of a 64-bit id.
+    fn exact<T: Number + FromStr>(mut cursor: Cursor, count: usize) -> Option<Self> {
+        let numbers: Vec<T> = (0..count).map(|_| cursor.more().then(|| cursor.parsed())?).collect::<Option<_>>()?;
+        let bytes = bytemuck::cast_slice(&numbers).to_vec().into();
+        Some(Self::Binary { scalar: T::SCALAR, bytes, big_endian: cfg!(target_endian = "big") })
     }
 
     pub fn len(&self) -> usize {
@@ -77,4 +92,12 @@ impl Array<'_> {
             Self::Binary { scalar, bytes, big_endian } => Strided::packed(*scalar, bytes, *big_endian),
         }
     }
+}
+
+/// Among integers, `1,000` must not become 1.
+fn refuse_grouped_digits(mut cursor: Cursor, count: usize) -> Parsed<()> {
+    (0..count).try_for_each(|_| {
+        cursor.more();
+        cursor.integer().map(drop)
+    })
 }

@@ -38,6 +38,11 @@ impl<'a> Strided<'a> {
         Self::packed(values.scalar(), values.as_bytes(), cfg!(target_endian = "big"))
     }
 
+    /// How many numbers there are.
+    pub fn len(&self) -> usize {
+        self.rows * self.width
+    }
+
     /// The same packed numbers, three to a row.
     pub fn in_threes(self) -> Self {
         Self { rows: self.rows / 3, width: 3, stride: 3 * self.stride, ..self }
@@ -66,7 +71,7 @@ impl<'a> Strided<'a> {
     }
 
     fn gather<T: Number, U: Pod + Send>(&self, convert: impl Fn(T) -> U + Sync) -> Vec<U> {
-        let mut table = bytemuck::zeroed_vec(self.rows * self.width);
+        let mut table = bytemuck::zeroed_vec(self.len());
         self.gather_into(&mut table, convert);
         table
     }

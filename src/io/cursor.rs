@@ -1,5 +1,7 @@
 //! Reads words and numbers from a text, and says where it fails to.
 
+use std::str::FromStr;
+
 use memchr::{memchr, memchr_iter};
 
 use super::error::{Fault, Parsed, quoted};
@@ -20,8 +22,13 @@ fn is_blank(byte: u8) -> bool {
 }
 
 #[inline]
+fn is_space(byte: u8) -> bool {
+    byte == b' ' || matches!(byte, b'\t'..=b'\r')
+}
+
+#[inline]
 fn ends_word(byte: u8) -> bool {
-    byte == b' ' || matches!(byte, b'\t'..=b'\r' | b'#')
+    is_space(byte) || byte == b'#'
 }
 
 impl<'a> Cursor<'a> {
@@ -32,6 +39,11 @@ impl<'a> Cursor<'a> {
     #[inline]
     pub fn rest(&self) -> &'a [u8] {
         &self.text[self.at..]
+    }
+
+    /// The text from an earlier place up to this one.
+    pub fn since(&self, start: Self) -> &'a [u8] {
+        &self.text[start.at..self.at]
     }
 
     /// The end of the text reads as a line feed.
@@ -54,14 +66,18 @@ impl<'a> Cursor<'a> {
         blocks
     }
 
-    /// How many lines from here on have a word.
-    pub fn count_lines(mut self) -> usize {
-        let mut lines = 0;
-        while self.more() {
+    /// Where each line from here on that has a word starts.
+    pub fn lines(mut self) -> impl Iterator<Item = Self> {
+        std::iter::from_fn(move || {
+            let line = self.more().then_some(self);
             self.skip_line();
-            lines += 1;
-        }
-        lines
+            line
+        })
+    }
+
+    /// How many lines from here on have a word.
+    pub fn count_lines(self) -> usize {
+        self.lines().count()
     }
 
     #[inline]
@@ -143,7 +159,7 @@ impl<'a> Cursor<'a> {
         self.skip_blanks();
         let rest = self.rest();
         match fast_float2::parse_partial(rest) {
-            Ok((value, length)) if rest.get(length).is_none_or(|&next| ends_word(next)) => {
+            Ok((value, length)) if rest.get(length).is_none_or(|&next| is_space(next)) => {
                 self.at += length;
                 Ok(value)
             }
@@ -151,35 +167,60 @@ impl<'a> Cursor<'a> {
         }
     }
 
-    /// Fortran's `1.5D+00`, and the ways in which C libraries print NaN.
+    /// A decimal comma, Fortran's `1.5D+00`, and the ways in which C libraries print NaN and infinity.
     #[cold]
     fn unusual_real(&mut self) -> Parsed<f64> {
         let start = *self;
         let word = self.word();
-        let word = word[..word.len().min(64)].to_ascii_lowercase();
-        if word.strip_prefix(b"-").unwrap_or(&word).starts_with(b"nan(") {
+        // Microsoft's `1.#INF` and `1.#QNAN` do not start a comment.
+        if let (true, [b'#', kind @ (b'I' | b'Q' | b'S'), _, last, ..]) = (word.ends_with(b"1."), self.rest()) {
+            self.at += 1;
+            self.word();
+            let infinity = if word[0] == b'-' { f64::NEG_INFINITY } else { f64::INFINITY };
+            return Ok(if (*kind, *last) == (b'I', b'F') { infinity } else { f64::NAN });
+        }
+        let mut buffer = [0; 64];
+        let respelled = buffer.get_mut(..word.len()).ok_or_else(|| start.expected("a number"))?;
+        for (letter, byte) in respelled.iter_mut().zip(word) {
+            *letter = match byte.to_ascii_lowercase() {
+                b'd' => b'e',
+                b',' if start.has_decimal_comma() => b'.',
+                other => other,
+            };
+        }
+        if respelled.strip_prefix(b"-").unwrap_or(respelled).starts_with(b"nan(") {
             return Ok(f64::NAN);
         }
-        let respelled: Vec<u8> = word.iter().map(|&byte| if byte == b'd' { b'e' } else { byte }).collect();
-        fast_float2::parse(respelled).ok().filter(|_| word.len() < 64).ok_or_else(|| start.expected("a number"))
+        fast_float2::parse(respelled).map_err(|_| start.expected("a number"))
     }
 
-    #[inline]
-    pub fn coordinate(&mut self) -> Parsed<f64> {
-        let mut start = *self;
-        let value = self.real()?;
-        // Microsoft's C library prints infinity and NaN as `1.#INF` and `1.#QNAN`, which is not a comment.
-        if value.is_finite() && !matches!(self.text[self.at - 1..], [b'.', b'#', b'I' | b'Q' | b'S', ..]) {
-            return Ok(value);
+    /// Whether the comma in the next word can only be a decimal one. In `1,250` it may group thousands, and is taken
+    /// to do so if a number nearby has a decimal point.
+    fn has_decimal_comma(&self) -> bool {
+        const NEARBY: usize = 64;
+        let word = { *self }.word();
+        let Some((whole, [_, fraction @ ..])) = memchr(b',', word).map(|comma| word.split_at(comma)) else {
+            return false;
+        };
+        let whole = whole.strip_prefix(b"-").unwrap_or(whole);
+        if !matches!((whole, fraction), ([b'1'..=b'9', ..], [_, _, _]) if whole.len() <= 3) {
+            return fraction.first().is_some_and(u8::is_ascii_digit);
         }
-        start.skip_blanks();
-        let word = start.rest().split(u8::is_ascii_whitespace).next().unwrap_or_default();
-        Err(start.fault(format_args!("the coordinate {} is not finite", quoted(word))))
+        let on_line = |byte: &&u8| !matches!(byte, b'\n' | b'#');
+        let before = self.text[..self.at].iter().rev().take(NEARBY).take_while(on_line);
+        !before.chain(self.rest().iter().take(NEARBY).take_while(on_line)).any(|&byte| byte == b'.')
     }
 
     #[inline]
     pub fn point(&mut self) -> Parsed<[f64; 3]> {
-        Ok([self.coordinate()?, self.coordinate()?, self.coordinate()?])
+        Ok([self.real()?, self.real()?, self.real()?])
+    }
+
+    /// For a vertex that a face is sure to use.
+    #[inline]
+    pub fn finite_point(&mut self) -> Parsed<[f64; 3]> {
+        let point = self.point()?;
+        if point.iter().all(|x| x.is_finite()) { Ok(point) } else { Err(self.fault("a coordinate is not finite")) }
     }
 
     /// Up to 18 digits at the cursor, whatever follows them.
@@ -203,8 +244,25 @@ impl<'a> Cursor<'a> {
             return Ok(value);
         }
         *self = start;
-        let whole = self.real().ok().filter(|value| value.fract() == 0.0 && value.abs() < 1e18);
+        self.unusual_integer()
+    }
+
+    #[cold]
+    fn unusual_integer(&mut self) -> Parsed<i64> {
+        let start = *self;
+        if let Some(value) = self.parsed() {
+            return Ok(value);
+        }
+        *self = start;
+        // `1,000` must not become 1.
+        let real = self.real().ok().filter(|_| !self.since(start).contains(&b','));
+        let whole = real.filter(|value| value.fract() == 0.0 && value.abs() < 1e18);
         whole.map(|value| value as i64).ok_or_else(|| start.expected("a whole number"))
+    }
+
+    /// The next word of this line as a value, if it is one.
+    pub fn parsed<T: FromStr>(&mut self) -> Option<T> {
+        str::from_utf8(self.word()).ok()?.parse().ok()
     }
 
     #[inline]
@@ -233,9 +291,9 @@ impl<'a> Cursor<'a> {
     #[cold]
     pub fn expected(mut self, what: &str) -> Fault {
         let word = self.word();
-        let is_decimal_comma = |&[a, b, c]: &[u8; 3]| a.is_ascii_digit() && b == b',' && c.is_ascii_digit();
+        let is_inner_comma = |&[a, b, c]: &[u8; 3]| a.is_ascii_digit() && b == b',' && c.is_ascii_digit();
         let hint = match memchr_iter(b',', word).count() {
-            1 if word.array_windows().any(is_decimal_comma) => "; a decimal comma must be saved as a point",
+            1 if word.array_windows().any(is_inner_comma) => "; its comma may group thousands, so save it without one",
             0 if str::from_utf8(word).is_ok_and(|word| word.contains('\u{a0}')) => "; it holds a no-break space",
             0 if str::from_utf8(word).is_ok_and(|word| word.contains('\u{2212}')) => "; its minus sign must be `-`",
             0 => "",

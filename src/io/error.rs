@@ -45,7 +45,8 @@ pub(super) type Parsed<T> = Result<T, Fault>;
 #[derive(Debug)]
 enum Place {
     Unknown,
-    /// Lines are counted only once something has failed, so parallel parsers need not know theirs.
+    /// Lines are counted only once something has failed, so parallel parsers need not know theirs. In a binary
+    /// file it stays an offset.
     Offset(usize),
     Line(usize),
 }
@@ -92,7 +93,11 @@ impl Fault {
 
     pub fn in_file(self, path: &Path) -> ReadError {
         let (place, cause) = *self.0;
-        let line = if let Place::Line(line) = place { Some(line) } else { None };
+        let (line, cause) = match place {
+            Place::Unknown => (None, cause),
+            Place::Offset(offset) => (None, format!("{cause} (at byte {offset})")),
+            Place::Line(line) => (Some(line), cause),
+        };
         ReadError { file: input_label(path), line, cause: printable(&cause) }
     }
 }

@@ -99,7 +99,7 @@ fn reals(values: &[f64], as_f32: bool) -> Box<dyn Data + '_> {
 }
 
 pub fn is_exact_in_f32(values: &[f64]) -> bool {
-    first_where(values, |x| f64::from(x as f32) != x).is_none()
+    first_where(values, |x| f64::from(x as f32) != x && !x.is_nan()).is_none()
 }
 
 /// Whether `f32` keeps seven digits of the largest value. Far smaller ones beside it are rounding noise.
@@ -179,6 +179,19 @@ impl<'a> Field<'a> {
         (0..self.data.len()).map(|index| self.data.get(index)).collect()
     }
 
+    fn any(&self, test: impl Fn(f64) -> bool) -> bool {
+        (0..self.data.len()).any(|index| test(self.data.get(index)))
+    }
+
+    pub fn is_finite(&self) -> bool {
+        !self.scalar().is_real() || !self.any(|x| !x.is_finite())
+    }
+
+    /// Whether it has integers that lose digits even in `f64`.
+    pub fn has_long_ids(&self) -> bool {
+        matches!(self.scalar(), Scalar::I64 | Scalar::U64) && self.any(|x| x.abs() >= 2f64.powi(53))
+    }
+
     /// A field for each column.
     pub fn split(&self) -> Vec<Self> {
         let column = |(k, name): (usize, &String)| {
@@ -198,11 +211,17 @@ impl<'a> Field<'a> {
         self.set_values(Values::declared(scalar, self.to_reals()));
     }
 
+    /// Puts 0 in place of NaN and infinity.
+    pub fn make_finite(&mut self) {
+        let reals: Vec<f64> = self.to_reals().into_iter().map(|x| if x.is_finite() { x } else { 0.0 }).collect();
+        self.set_values(Values::rounded(self.scalar(), &reals));
+    }
+
     /// The value of a colour's channel at full strength.
     fn full_color(&self) -> f64 {
         match self.scalar() {
-            Scalar::U16 if self.to_reals().iter().any(|&channel| channel > 255.0) => 65535.0,
-            scalar if scalar.is_real() && !self.to_reals().iter().any(|&channel| channel >= 2.0) => 1.0,
+            Scalar::U16 if self.any(|channel| channel > 255.0) => 65535.0,
+            scalar if scalar.is_real() && !self.any(|channel| channel >= 2.0) => 1.0,
             _ => 255.0,
         }
     }
@@ -212,6 +231,16 @@ impl<'a> Field<'a> {
         let full = self.full_color();
         let rescale = |channel: f64| if scalar.is_real() { channel / full } else { (channel / full * 255.0).round() };
         self.set_values(Values::rounded(scalar, &self.to_reals().into_iter().map(rescale).collect::<Vec<_>>()));
+    }
+
+    /// Leaves a colour its first three channels. Returns whether it was opaque anyway.
+    pub fn drop_alpha(&mut self) -> bool {
+        let full = self.full_color();
+        let was_opaque = self.width() == 3 || (0..self.rows()).all(|row| self.get(row, 3) == full);
+        let channels: Vec<f64> = (0..self.rows()).flat_map(|row| self.vector(row)).collect();
+        self.set_values(Values::rounded(self.scalar(), &channels));
+        self.columns.truncate(3);
+        was_opaque
     }
 
     /// Prints a row with `separator` after each value.

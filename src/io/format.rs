@@ -30,7 +30,7 @@ pub enum Format {
     Gltf,
     /// Binary glTF 2.0.
     Glb,
-    /// GIFTI.
+    /// GIFTI, with the surface and its values, unless the file's name asks for one of the other kinds.
     Gifti,
     /// A FreeSurfer triangle surface, such as `lh.pial`. Only read.
     FreeSurfer,
@@ -38,16 +38,30 @@ pub enum Format {
     Curv,
     /// A table of vertices. Only written.
     Csv,
+    /// GIFTI with points and triangles alone: `.surf.gii`.
+    GiftiSurface,
+    /// GIFTI with values alone: `.shape.gii`. Only written.
+    GiftiShape,
+    /// GIFTI with values alone: `.func.gii`. Only written.
+    GiftiFunc,
 }
 
 use Format::*;
 
 impl Format {
-    pub(crate) const ALL: [Self; 12] = [Obj, Ply, Stl, Off, Vtk, Vtp, Gltf, Glb, Gifti, FreeSurfer, Curv, Csv];
+    pub(crate) const ALL: [Self; 15] =
+        [Obj, Ply, Stl, Off, Vtk, Vtp, Gltf, Glb, Gifti, GiftiSurface, GiftiShape, GiftiFunc, FreeSurfer, Curv, Csv];
 
     /// The format that the extension names, in any case and before any `.gz`.
     pub(crate) fn from_path(path: &Path) -> Option<Self> {
         Self::from_extension(without_gz(path).extension()?.to_str()?)
+    }
+
+    /// Connectome Workbench tells the kind of a GIFTI file by its name, so a name that has a kind decides.
+    pub(crate) fn for_file(self, path: &Path) -> Self {
+        let name = without_gz(path).to_string_lossy().to_ascii_lowercase();
+        let is_named = |kind: &Self| self == Gifti && name.ends_with(&format!(".{}", kind.extension()));
+        [GiftiSurface, GiftiShape, GiftiFunc].into_iter().find(is_named).unwrap_or(self)
     }
 
     /// An extension, with or without its dot, or a format's name.
@@ -76,6 +90,9 @@ impl Format {
             Gltf => ("gltf", "glTF"),
             Glb => ("glb", "GLB"),
             Gifti => ("gii", "GIFTI"),
+            GiftiSurface => ("surf.gii", "GIFTI surface"),
+            GiftiShape => ("shape.gii", "GIFTI shape"),
+            GiftiFunc => ("func.gii", "GIFTI func"),
             FreeSurfer => ("surf", "FreeSurfer"),
             Curv => ("curv", "FreeSurfer curv"),
             Csv => ("csv", "CSV"),
@@ -93,7 +110,7 @@ impl Format {
 
     /// Whether it is written with any number of named values for each vertex.
     pub(crate) fn holds_vertex_fields(self) -> bool {
-        matches!(self, Ply | Vtk | Vtp | Glb | Gifti | Csv)
+        matches!(self, Ply | Vtk | Vtp | Glb | Gifti | GiftiShape | GiftiFunc | Csv)
     }
 
     /// Whether it is written with any number of named values for each face. CSV is if the vertices have none.

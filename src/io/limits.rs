@@ -1,7 +1,7 @@
 //! How far a file is trusted. Every limit is far above real use, and is listed in `docs/formats.md`.
 
 use super::error::{Fault, Parsed, refuse};
-use crate::mesh::Attribute;
+use crate::mesh::{Attribute, Mesh};
 
 /// Bytes of a file, as stored or once decompressed.
 pub const FILE_BYTES: usize = (1usize << 30).saturating_mul(16);
@@ -23,6 +23,10 @@ const FREE_BYTES: usize = 256 << 20;
 /// The same for gzip. It is less, since what comes out has yet to be parsed and may grow again.
 const FREE_GZIP_BYTES: usize = 32 << 20;
 
+/// The bytes that working on a mesh takes at the least, for each vertex and for each triangle.
+const VERTEX_WORK: usize = 80;
+const FACE_WORK: usize = 120;
+
 fn expanded_size(stored: usize, free: usize) -> usize {
     stored.saturating_mul(EXPANSION).saturating_add(free).min(FILE_BYTES)
 }
@@ -38,19 +42,52 @@ fn expands_too_far(free: usize) -> Fault {
     ))
 }
 
-/// What a file may still expand to.
+/// The bytes that `ulimit` lets this process have.
+fn memory_limit() -> usize {
+    #[cfg(target_os = "linux")]
+    {
+        use rustix::process::{Resource, getrlimit};
+        let limits = [Resource::As, Resource::Data].into_iter().filter_map(|resource| getrlimit(resource).current);
+        limits.min().and_then(|bytes| bytes.try_into().ok()).unwrap_or(usize::MAX)
+    }
+    #[cfg(not(target_os = "linux"))]
+    usize::MAX
+}
+
+fn exceeds_memory() -> Fault {
+    Fault::new(format_args!("the mesh needs more memory than this process's limit of {} MiB", memory_limit() >> 20))
+}
+
+/// Refuses a mesh that no command could work on within the process's limit, since running out would abort a batch.
+pub fn workable(mesh: &Mesh) -> Parsed<()> {
+    let triangles = mesh.corner_count().saturating_sub(2 * mesh.face_count());
+    let least = mesh.positions.len().saturating_mul(VERTEX_WORK).saturating_add(triangles.saturating_mul(FACE_WORK));
+    if least > memory_limit() { Err(exceeds_memory()) } else { Ok(()) }
+}
+
+/// What a file may still expand to, in bytes of memory.
 #[derive(Clone, Copy)]
-pub struct Allowance(usize);
+pub struct Allowance {
+    by_size: usize,
+    by_memory: usize,
+}
 
 impl Allowance {
     pub fn for_file(stored: usize) -> Self {
-        Self(expanded_size(stored, FREE_BYTES))
+        // Lists that grow, and parts that are joined, need room for a second copy beside the file itself.
+        Self { by_size: expanded_size(stored, FREE_BYTES), by_memory: memory_limit() / 3 }
     }
 
     /// Called before the bytes are allocated.
     pub fn spend(&mut self, bytes: usize) -> Parsed<()> {
-        self.0 = self.0.checked_sub(bytes).ok_or_else(|| expands_too_far(FREE_BYTES))?;
+        self.by_size = self.by_size.checked_sub(bytes).ok_or_else(|| expands_too_far(FREE_BYTES))?;
+        self.by_memory = self.by_memory.checked_sub(bytes).ok_or_else(exceeds_memory)?;
         Ok(())
+    }
+
+    /// Called before room is made for `count` values of a type.
+    pub fn hold<T>(&mut self, count: usize) -> Parsed<()> {
+        self.spend(count.saturating_mul(size_of::<T>()))
     }
 
     /// The attributes of faces that were cut from larger cells, each of which may have become any number of them.
@@ -63,7 +100,7 @@ impl Allowance {
 
     /// Counts the contents of a companion file as stored bytes.
     pub fn add_file(&mut self, stored: usize) {
-        self.0 = self.0.saturating_add(stored.saturating_mul(EXPANSION)).min(FILE_BYTES);
+        self.by_size = self.by_size.saturating_add(stored.saturating_mul(EXPANSION)).min(FILE_BYTES);
     }
 }
 

@@ -18,6 +18,7 @@ mod gifti;
 mod gltf;
 mod join;
 mod limits;
+mod links;
 mod names;
 mod obj;
 mod off;
@@ -26,7 +27,9 @@ mod path;
 mod ply;
 mod print;
 mod source;
+mod space;
 mod stl;
+mod stream;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -38,17 +41,18 @@ use std::path::Path;
 
 use flate2::{Compression, write::GzEncoder};
 
-use crate::mesh::{Mesh, Results};
+use crate::mesh::{InvalidMesh, Mesh, Results};
 pub(crate) use atomic::{check_folder, discard_unfinished, write_atomically};
-use error::{Parsed, refuse};
+use error::{Fault, Parsed, refuse};
 pub use error::{ReadError, WriteError};
 pub use format::Format;
 use output::Output;
+use path::folder_of;
 pub(crate) use path::{input_label, is_gz, is_standard_stream, output_label, stem};
 use source::Reading;
 pub(crate) use text::printable;
 
-/// A mesh with valid indices, finite positions and at least one face, and how reading it went.
+/// A mesh with at least one face, all of them valid, and how reading it went.
 #[derive(Debug)]
 pub(crate) struct Loaded {
     pub mesh: Mesh,
@@ -63,9 +67,9 @@ pub(crate) fn load(path: &Path) -> Result<Loaded, ReadError> {
 
 /// Reads a file's bytes. `name` is for errors, for a format that the content leaves open, and for companion files.
 pub(crate) fn decode(bytes: &[u8], name: &Path) -> Result<Loaded, ReadError> {
-    let reading = Reading::new(name, bytes.len());
+    let mut reading = Reading::new(name, bytes.len());
     let loaded = if source::is_gzip(bytes) {
-        source::gunzip(bytes).and_then(|bytes| read(&bytes, reading))
+        source::gunzip(bytes, &mut reading.allowance).and_then(|bytes| read(&bytes, reading))
     } else {
         read(bytes, reading)
     };
@@ -99,17 +103,35 @@ fn read(bytes: &[u8], mut reading: Reading) -> Parsed<Loaded> {
         Format::Vtk => vtk::read_legacy(&narrowed(), &mut reading),
         Format::Vtp => vtk::read_xml(&narrowed(), &mut reading),
         Format::Gltf | Format::Glb => gltf::read(&narrowed(), &mut reading),
-        Format::Gifti => gifti::read(&narrowed(), &mut reading),
-        Format::FreeSurfer => freesurfer::read(bytes),
+        Format::Gifti | Format::GiftiSurface | Format::GiftiShape | Format::GiftiFunc => {
+            gifti::read(&narrowed(), &mut reading)
+        }
+        Format::FreeSurfer => freesurfer::read(bytes, reading.path),
         Format::Curv | Format::Csv => refuse!("a {format} file holds values, not a surface"),
     }?;
+    mesh.check().map_err(|invalid| placed(invalid, format, &narrowed()))?;
+    mesh.folder = folder_of(reading.path).canonicalize().ok();
+    space::read(bytes, format, &mut mesh);
     accept(&mut mesh, &mut reading)?;
     Ok(Loaded { mesh, format, warnings: reading.warnings })
 }
 
+/// Whether a vertex may lack a position is known only after the faces, so its line is looked up if it may not.
+fn placed(invalid: InvalidMesh, format: Format, bytes: &[u8]) -> Fault {
+    let InvalidMesh::NotFinite { vertex } = invalid else { return invalid.into() };
+    let text = text::with_line_feeds(bytes);
+    let offset = match format {
+        Format::Obj => obj::find_vertex(&text, vertex),
+        Format::Off => off::find_vertex(&text, vertex),
+        Format::Ply => ply::find_vertex(&text, vertex),
+        _ => None,
+    };
+    offset.into_iter().fold(Fault::from(invalid), Fault::at).locate(&text)
+}
+
 /// The checks that every format shares.
 fn accept(mesh: &mut Mesh, reading: &mut Reading) -> Parsed<()> {
-    mesh.check()?;
+    limits::workable(mesh)?;
     let tables = [(&mesh.vertex_attributes, mesh.positions.len()), (&mesh.face_attributes, mesh.face_count())];
     for (attributes, rows) in tables {
         if let Some(odd) = attributes.iter().find(|attribute| attribute.values.len() != rows * attribute.width) {
@@ -141,7 +163,7 @@ pub(crate) fn save(
     format: Format,
     ascii: bool,
 ) -> Result<Vec<String>, WriteError> {
-    let mut output = Output::new(path, mesh, results, format, ascii);
+    let mut output = Output::new(path, mesh, results, format.for_file(path), ascii);
     write_atomically(path, |sink| {
         if !is_gz(path) {
             return write(&mut output, sink);
@@ -162,7 +184,7 @@ fn write(output: &mut Output, sink: &mut dyn Write) -> io::Result<()> {
         Format::Vtk => vtk::write_legacy(output, sink),
         Format::Vtp => vtk::write_xml(output, sink),
         Format::Glb => gltf::write(output, sink),
-        Format::Gifti => gifti::write(output, sink),
+        Format::Gifti | Format::GiftiSurface | Format::GiftiShape | Format::GiftiFunc => gifti::write(output, sink),
         Format::Curv => freesurfer::write_curv(output, sink),
         Format::Csv => csv::write(output, sink),
         Format::Gltf => Err(io::Error::other("glTF is written in its binary form only; use .glb")),

@@ -1,15 +1,17 @@
 //! Decides what goes into a file: results replace the input's attributes, and what the format cannot hold is named.
 
+use std::borrow::Cow;
 use std::io;
 use std::path::Path;
 
 use super::error::quoted;
 use super::field::{Field, is_exact_in_f32, suits_f32};
-use super::{Format, gifti, gltf, obj};
+use super::{Format, freesurfer, gltf, obj, ply, space};
 use crate::mesh::{Attribute, Mesh, Results, Role, Scalar, SectionKind};
 
 /// What a writer is to write. It gets only the fields that its format holds.
 pub struct Output<'a> {
+    pub path: &'a Path,
     pub mesh: &'a Mesh,
     pub results: &'a Results,
     pub format: Format,
@@ -21,24 +23,27 @@ pub struct Output<'a> {
     pub warnings: Vec<String>,
     /// In words: what the file will lack.
     pub dropped: Vec<String>,
+    /// In words: the arrays that it will have under another name.
+    pub renamed: Vec<String>,
 }
 
 impl<'a> Output<'a> {
-    pub fn new(path: &Path, mesh: &'a Mesh, results: &'a Results, format: Format, ascii: bool) -> Self {
+    pub fn new(path: &'a Path, mesh: &'a Mesh, results: &'a Results, format: Format, ascii: bool) -> Self {
         let as_f32 = format != Format::Csv;
         let computed = |attributes: &'a [Attribute]| attributes.iter().map(move |field| Field::computed(field, as_f32));
         let normals = results.normals.iter().map(|normals| Field::normals(normals, as_f32));
         let mut output = Self {
+            path,
             mesh,
             results,
             format,
             ascii,
-            only_values: matches!(format, Format::Csv | Format::Curv)
-                || format == Format::Gifti && gifti::holds_only_values(path),
+            only_values: matches!(format, Format::Csv | Format::Curv | Format::GiftiShape | Format::GiftiFunc),
             vertex_fields: normals.chain(computed(&results.vertex_fields)).collect(),
             face_fields: computed(&results.face_fields).collect(),
             warnings: Vec::new(),
             dropped: Vec::new(),
+            renamed: Vec::new(),
         };
         if !output.only_values {
             add_unreplaced(&mut output.vertex_fields, &mesh.vertex_attributes);
@@ -54,7 +59,7 @@ impl<'a> Output<'a> {
         let format = self.format;
         let on_vertices = |field: &Field| match field.role {
             Role::Plain => format.holds_vertex_fields(),
-            _ => format != Stl,
+            _ => !matches!(format, Stl | GiftiSurface),
         };
         let on_faces = |field: &Field| match format {
             Off => field.role == Role::Color,
@@ -81,11 +86,14 @@ impl<'a> Output<'a> {
             (has(SectionKind::Material) && !matches!(format, Obj | Glb), "materials"),
             (format == Obj && gltf::has_materials(mesh), "the definitions of materials"),
             (format == Glb && obj::has_library(mesh), "the material library"),
+            (format != Ply && ply::has_texture_file(mesh), "the texture image"),
+            (!matches!(format, Gifti | GiftiSurface) && freesurfer::has_volume(mesh), "FreeSurfer's volume geometry"),
+            (!space::is_held_by(format) && space::of(mesh) == Some("RAS"), "3D Slicer's `SPACE=RAS`"),
             (mesh.side_normals.is_some() && self.results.normals.is_none(), "the input's normals"),
         ];
         self.dropped.extend(losses.into_iter().filter(|&(lost, _)| lost).map(|(_, what)| what.to_owned()));
         self.dropped.extend_from_slice(&mesh.omitted);
-        if matches!(format, Stl | Glb | Gifti) && mesh.polygons.as_triangles().is_none() {
+        if matches!(format, Stl | Glb | Gifti | GiftiSurface) && mesh.polygons.as_triangles().is_none() {
             self.warnings.push(format!("{format} holds only triangles, so the polygons were cut into them"));
         }
     }
@@ -101,9 +109,27 @@ impl<'a> Output<'a> {
         self.dropped.extend(self.vertex_fields.drain(..).map(|field| describe(&field, "vertex")));
     }
 
+    /// For a format that has no NaN: the positions, with the origin for an unused vertex that has none.
+    pub fn finite_positions(&mut self) -> Cow<'a, [[f64; 3]]> {
+        if self.mesh.is_finite() {
+            return Cow::Borrowed(&self.mesh.positions);
+        }
+        self.warnings.push(format!("{} has no NaN, so unused vertices without a position are at 0", self.format));
+        self.mesh.positions.iter().map(|&at| if at.iter().all(|x| x.is_finite()) { at } else { [0.0; 3] }).collect()
+    }
+
+    /// For a format that has no 64-bit integers: warns if `f64` cannot stand in for them.
+    pub fn round_ids(&mut self, field: &Field) {
+        if field.has_long_ids() {
+            let (name, format) = (quoted(&field.name), self.format);
+            self.warnings
+                .push(format!("{format} has no 64-bit integers, so some values of {name} lost their last digits"));
+        }
+    }
+
     /// For a format that has only `f32`: warns if that moves a vertex, and refuses if it would wreck the mesh.
-    pub fn round_positions(&mut self) -> io::Result<()> {
-        let (coordinates, format) = (self.mesh.positions.as_flattened(), self.format);
+    pub fn round_positions(&mut self, positions: &[[f64; 3]]) -> io::Result<()> {
+        let (coordinates, format) = (positions.as_flattened(), self.format);
         if is_exact_in_f32(coordinates) {
             return Ok(());
         }
@@ -122,7 +148,7 @@ impl<'a> Output<'a> {
         let survives = match field.scalar() {
             Scalar::F32 => true,
             Scalar::F64 => suits_f32(&field.to_reals()),
-            _ => is_exact_in_f32(&field.to_reals()),
+            _ => is_exact_in_f32(&field.to_reals()) && !field.has_long_ids(),
         };
         if !survives {
             self.warnings.push(format!(
@@ -135,12 +161,14 @@ impl<'a> Output<'a> {
 
     pub fn into_warnings(mut self) -> Vec<String> {
         const MOST: usize = 16;
-        if self.dropped.len() > MOST + 1 {
-            let more = self.dropped.split_off(MOST).len();
-            self.dropped.push(format!("and {more} more"));
-        }
-        if !self.dropped.is_empty() {
-            self.warnings.push(format!("dropped from the {} output: {}", self.format, self.dropped.join(", ")));
+        for (mut list, how) in [(self.dropped, "dropped from"), (self.renamed, "renamed in")] {
+            if list.len() > MOST + 1 {
+                let more = list.split_off(MOST).len();
+                list.push(format!("and {more} more"));
+            }
+            if !list.is_empty() {
+                self.warnings.push(format!("{how} the {} output: {}", self.format, list.join(", ")));
+            }
         }
         self.warnings
     }

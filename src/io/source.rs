@@ -6,7 +6,7 @@ use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
 use std::rc::Rc;
 
-use flate2::bufread::MultiGzDecoder;
+use flate2::bufread::{GzDecoder, MultiGzDecoder};
 
 use super::error::{Fault, Parsed, quoted, refuse};
 use super::limits::{self, Allowance};
@@ -114,13 +114,21 @@ pub fn is_gzip(bytes: &[u8]) -> bool {
 }
 
 /// Holds the output against the input used so far, so that a bomb is refused early whatever its size.
-pub fn gunzip(packed: &[u8]) -> Parsed<Vec<u8>> {
-    let mut decoder = MultiGzDecoder::new(packed);
-    let mut bytes = Vec::new();
-    while read_block(&mut decoder, &mut bytes).map_err(|error| Fault::new(error).within("cannot unpack gzip"))? {
-        limits::gzip_within(bytes.len(), packed.len() - decoder.get_ref().len())?;
+pub fn gunzip(packed: &[u8], allowance: &mut Allowance) -> Parsed<Vec<u8>> {
+    let (mut bytes, mut rest) = (Vec::new(), packed);
+    while !rest.is_empty() {
+        if !is_gzip(rest) {
+            refuse!("cannot unpack gzip: its last {} bytes are neither gzip nor padding", rest.len());
+        }
+        let mut member = GzDecoder::new(rest);
+        while read_block(&mut member, &mut bytes).map_err(|error| Fault::new(error).within("cannot unpack gzip"))? {
+            limits::gzip_within(bytes.len(), packed.len() - member.get_ref().len())?;
+        }
+        // Tapes and block devices fill the last block with zeros.
+        rest = member.into_inner();
+        rest = &rest[rest.iter().take_while(|&&byte| byte == 0 || byte.is_ascii_whitespace()).count()..];
     }
-    Ok(bytes)
+    allowance.spend(bytes.len()).map(|()| bytes)
 }
 
 /// The first bytes of a regular file, decompressed, and its size where that is known. Never touches a pipe.

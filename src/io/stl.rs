@@ -14,7 +14,7 @@ use super::limits;
 use super::output::Output;
 use super::print::{spaced, write_blocks};
 use super::source::Reading;
-use super::text;
+use super::{space, text};
 use crate::geometry::{Triangle, at_corners};
 use crate::mesh::{Attribute, Mesh, Number, Polygons, Role, Scalar, Section, SectionKind, Welder};
 
@@ -132,7 +132,7 @@ fn parse_block(mut cursor: Cursor<'_>) -> Parsed<(Block, Vec<(usize, Mark<'_>)>)
         let is = |keyword: &str| word.eq_ignore_ascii_case(keyword.as_bytes());
         let mut mark = |mark| marks.push((block.corners.len(), mark));
         if is("vertex") {
-            block.add(cursor.point()?);
+            block.add(cursor.finite_point()?);
         } else if is("normal") {
             // It is never used, and is often not a number.
             while cursor.more_on_line() && !{ cursor }.word().eq_ignore_ascii_case(b"outer") {
@@ -203,9 +203,9 @@ pub fn write(output: &mut Output, sink: &mut dyn Write) -> io::Result<()> {
     if output.ascii {
         return write_text(mesh, count, |triangle| triangulation.polygon(triangle), facet, sink);
     }
-    output.round_positions()?;
-    let mut title =
-        mesh.remnants(TITLE).next().filter(|title| !Cursor::new(title).accept("solid")).unwrap_or(b"surfcurv").to_vec();
+    output.round_positions(&mesh.positions)?;
+    let own = mesh.remnants(TITLE).next().filter(|title| !Cursor::new(title).accept("solid"));
+    let mut title = space::marked(own.unwrap_or(b"surfcurv"), mesh);
     title.resize(TITLE_BYTES, b' ');
     sink.write_all(&title)?;
     sink.write_all(&u32::try_from(count).map_err(io::Error::other)?.to_le_bytes())?;
@@ -233,7 +233,9 @@ fn write_text(
     let object = |triangle: usize| objects.partition_point(|object| object.first_face <= polygon(triangle));
     let statement = |keyword: &str, object: usize, out: &mut Vec<u8>| {
         let name = object.checked_sub(1).map_or(&b"surfcurv"[..], |object| &objects[object].name);
-        out.extend(keyword.bytes().chain(name.iter().map(|&byte| byte.max(b' '))).chain([b'\n']));
+        out.extend(
+            keyword.bytes().chain(space::marked(name, mesh).into_iter().map(|byte| byte.max(b' '))).chain([b'\n']),
+        );
     };
     write_blocks(sink, count, |triangles: Range<usize>, out| {
         for triangle in triangles {

@@ -96,7 +96,7 @@ impl Attribute {
 
     pub(super) fn rows_match(&self, a: usize, b: usize) -> bool {
         fn same<T: Number>(a: T, b: T) -> bool {
-            a.to_f64() == b.to_f64() || bytemuck::bytes_of(&a) == bytemuck::bytes_of(&b)
+            T::SCALAR.is_real() && a.to_f64() == b.to_f64() || bytemuck::bytes_of(&a) == bytemuck::bytes_of(&b)
         }
         let width = self.width;
         with_values!(&self.values, values => (0..width).all(|k| same(values[a * width + k], values[b * width + k])))

@@ -17,6 +17,7 @@ mod weld;
 
 use std::borrow::Cow;
 use std::ops::Range;
+use std::path::PathBuf;
 
 pub(crate) use attribute::{Attribute, Role};
 pub(crate) use normals::SideNormals;
@@ -32,8 +33,8 @@ use crate::parallel::first_where;
 
 /// A surface mesh: vertex positions, and faces that index them.
 ///
-/// Every index is in range and every coordinate is finite. Nothing else is promised: a mesh may have holes, unused
-/// vertices, faces without area or inconsistent winding.
+/// Every index is in range, and every vertex that a face uses is finite. Nothing else is promised: a mesh may have
+/// holes, unused vertices, faces without area or inconsistent winding.
 #[derive(Clone, Debug)]
 pub struct Mesh {
     pub(crate) positions: Vec<[f64; 3]>,
@@ -46,6 +47,8 @@ pub struct Mesh {
     /// In order of their first face.
     pub(crate) sections: Vec<Section>,
     pub(crate) remnants: Vec<Remnant>,
+    /// Where the file was, since the names of its materials and images are relative to that.
+    pub(crate) folder: Option<PathBuf>,
     /// What the file held and this mesh does not, in words, for a writer's warning.
     pub(crate) omitted: Vec<String>,
 }
@@ -95,8 +98,8 @@ pub(crate) struct Remnant {
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum InvalidMesh {
-    /// A coordinate is infinite or not a number.
-    #[error("vertex {vertex} has a coordinate that is not finite")]
+    /// A face uses a vertex with a coordinate that is infinite or not a number.
+    #[error("vertex {vertex} has a coordinate that is not finite, and a face uses it")]
     NotFinite {
         /// The first such vertex.
         vertex: usize,
@@ -129,7 +132,7 @@ impl Mesh {
     /// ```
     ///
     /// # Errors
-    /// If a coordinate is not finite or an index is out of range.
+    /// If an index is out of range, or names a vertex that is not finite.
     pub fn new(positions: Vec<[f64; 3]>, triangles: Vec<[u32; 3]>) -> Result<Self, InvalidMesh> {
         let mesh = Self::unchecked(positions, Polygons::from_triangles(triangles));
         mesh.check()?;
@@ -162,6 +165,7 @@ impl Mesh {
             side_normals: None,
             sections: Vec::new(),
             remnants: Vec::new(),
+            folder: None,
             omitted: Vec::new(),
         }
     }
@@ -171,14 +175,22 @@ impl Mesh {
         if vertices.max(self.corner_count()) > Self::MAX_COUNT {
             return Err(InvalidMesh::TooLarge);
         }
-        if let Some(coordinate) = first_where(self.positions.as_flattened(), |x| !x.is_finite()) {
-            return Err(InvalidMesh::NotFinite { vertex: coordinate / 3 });
-        }
         let end = vertices as u32;
-        first_where(self.corners(), |vertex| vertex >= end).map_or(Ok(()), |corner| {
+        if let Some(corner) = first_where(self.corners(), |vertex| vertex >= end) {
             let face = self.polygons.of_corner(corner);
-            Err(InvalidMesh::MissingVertex { face, vertex: self.corners()[corner], vertices })
-        })
+            return Err(InvalidMesh::MissingVertex { face, vertex: self.corners()[corner], vertices });
+        }
+        if self.is_finite() {
+            return Ok(());
+        }
+        let used = self.corners().iter().map(|&vertex| vertex as usize);
+        let first = used.filter(|&vertex| !self.positions[vertex].iter().all(|x| x.is_finite())).min();
+        first.map_or(Ok(()), |vertex| Err(InvalidMesh::NotFinite { vertex }))
+    }
+
+    /// Whether even the unused vertices have a position. Those of a depth image do not.
+    pub(crate) fn is_finite(&self) -> bool {
+        first_where(self.positions.as_flattened(), |x| !x.is_finite()).is_none()
     }
 
     /// The positions as vectors.

@@ -71,6 +71,7 @@ impl Mesh {
             side_normals: None,
             sections,
             remnants: self.remnants.clone(),
+            folder: self.folder.clone(),
             omitted: self.omitted.clone(),
             positions: finer.positions,
             polygons: Polygons::from_triangles(finer.triangles),

@@ -2,11 +2,13 @@
 //!
 //! Coordinates are taken as they are stored. A transform to another space is kept, and not applied.
 
+mod metadata;
 mod read;
 mod write;
 
+pub use metadata::{STRUCTURE_KEY, Transform, describe_points};
 pub use read::read;
-pub use write::{holds_only_values, write};
+pub use write::write;
 
 /// The remnant of the file's own metadata and label table, as XML.
 const HEAD: &str = "gifti head";
@@ -15,6 +17,5 @@ const POINTS: &str = "gifti points";
 const TRIANGLES: &str = "gifti triangles";
 /// The remnant of the part of the brain that the points are of, such as `CortexLeft`.
 const STRUCTURE: &str = "gifti structure";
-const STRUCTURE_KEY: &str = "AnatomicalStructurePrimary";
 /// The remnant of another array: its name, its intent and its metadata, with a zero byte after each of the first two.
 const ARRAY: &str = "gifti array";

@@ -1,5 +1,6 @@
 //! Reads arrays in any order, byte order and indexing order: as text, base64, zlib or a file of their own.
 
+use super::metadata::matrix_data;
 use super::{ARRAY, HEAD, POINTS, STRUCTURE, STRUCTURE_KEY, TRIANGLES};
 use crate::io::array::Array;
 use crate::io::cursor::Cursor;
@@ -19,7 +20,7 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Parsed<Mesh> {
             refuse!("the file has no array of points, so it is not a surface; those are often named `.surf.gii`");
         };
         let mut mesh = Mesh::unchecked(table(arrays[points], Some(3), reading)?.points(), Polygons::default());
-        mesh.add_remnant(HEAD, sources(root, ["MetaData", "LabelTable"]));
+        mesh.add_remnant(HEAD, sources(root, &["MetaData", "LabelTable"]));
         mesh.add_remnant(POINTS, description(arrays[points]));
         if metadata(root, STRUCTURE_KEY).is_empty() {
             mesh.add_remnant(STRUCTURE, metadata(arrays[points], STRUCTURE_KEY));
@@ -70,11 +71,18 @@ fn metadata<'a>(element: &'a Element, key: &str) -> &'a str {
 }
 
 fn description(array: &Element) -> String {
-    sources(array, ["MetaData", "CoordinateSystemTransformMatrix"])
+    sources(array, &["MetaData"]) + &array.all("CoordinateSystemTransformMatrix").map(transform).collect::<String>()
 }
 
-fn sources(element: &Element, names: [&str; 2]) -> String {
-    names.into_iter().flat_map(|name| element.all(name)).flat_map(|child| [child.source, "\n"]).collect()
+/// As the file has it, but with a line for each row.
+fn transform(element: &Element) -> String {
+    let Some(data) = element.child("MatrixData") else { return format!("{}\n", element.source) };
+    let numbers: Vec<&str> = data.text.split_whitespace().collect();
+    element.source.replacen(data.source, &matrix_data(&numbers), 1) + "\n"
+}
+
+fn sources(element: &Element, names: &[&str]) -> String {
+    names.iter().flat_map(|name| element.all(name)).flat_map(|child| [child.source, "\n"]).collect()
 }
 
 /// The rows, and the product of all other dimensions.
@@ -94,6 +102,7 @@ fn table(array: &Element, needed_width: Option<usize>, reading: &mut Reading) ->
         }
         let Some(data) = array.child("Data") else { refuse!("it has no `Data`") };
         let count = rows.saturating_mul(width);
+        reading.allowance.hold::<f64>(count)?;
         let numbers = numbers(array, data, count, reading)?;
         if numbers.len() != count {
             refuse!("it has {} numbers, where its dimensions need {count}", numbers.len());

@@ -1,33 +1,18 @@
 //! Writes the surface and then an array for each field, in the three number types that the format has.
 
 use std::io::{self, Write};
-use std::path::Path;
 
 use base64::engine::general_purpose::STANDARD;
 use base64::write::EncoderWriter;
 use quick_xml::escape::escape;
 
+use super::metadata::{Transform, entry};
 use super::{ARRAY, HEAD, POINTS, STRUCTURE, STRUCTURE_KEY, TRIANGLES};
 use crate::io::field::Field;
 use crate::io::names::Names;
 use crate::io::output::Output;
-use crate::io::stem;
 use crate::io::xml;
 use crate::mesh::{Mesh, Role, Scalar, Values};
-
-/// The format requires a transform with the points. This one says that none is known.
-const NO_TRANSFORM: &str = "<CoordinateSystemTransformMatrix>
-<DataSpace>NIFTI_XFORM_UNKNOWN</DataSpace>
-<TransformedSpace>NIFTI_XFORM_UNKNOWN</TransformedSpace>
-<MatrixData>1 0 0 0 0 1 0 0 0 0 1 0 0 0 0 1</MatrixData>
-</CoordinateSystemTransformMatrix>
-";
-
-/// By convention, `.shape.gii` and `.func.gii` files hold columns of values for a surface that is kept elsewhere.
-pub fn holds_only_values(path: &Path) -> bool {
-    let kind = Path::new(stem(path)).extension().unwrap_or_default();
-    kind.eq_ignore_ascii_case("shape") || kind.eq_ignore_ascii_case("func")
-}
 
 struct DataArray<'a> {
     intent: String,
@@ -45,13 +30,14 @@ pub fn write(output: &mut Output, sink: &mut dyn Write) -> io::Result<()> {
         fields = fields.iter().flat_map(Field::split).collect();
     } else {
         let mut description = remnant(mesh, POINTS);
+        // The format requires a transform with the points.
         if !description.contains("<CoordinateSystemTransformMatrix") {
-            description += NO_TRANSFORM;
+            description += &Transform::UNKNOWN.to_xml();
         }
         // Text has room for every digit, whatever type it declares.
         let mut field = Field::positions(&mesh.positions, true);
-        if !output.ascii {
-            output.round_positions()?;
+        if !is_text(&field, output.ascii) {
+            output.round_positions(&mesh.positions)?;
             field.set_values(Values::rounded(Scalar::F32, mesh.positions.as_flattened()));
         }
         arrays.push(DataArray { intent: "POINTSET".into(), description, field });
@@ -65,12 +51,20 @@ pub fn write(output: &mut Output, sink: &mut dyn Write) -> io::Result<()> {
         }
         arrays.push(describe(field, mesh, &mut names));
     }
+    output.renamed.extend(names.into_changes());
+    if output.ascii && arrays.iter().any(|array| !array.field.is_finite()) {
+        output.warnings.push("Workbench misreads NaN in text, so the arrays that have one are in base64".to_owned());
+    }
 
     writeln!(sink, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
     writeln!(sink, r#"<GIFTI Version="1.0" NumberOfDataArrays="{}">"#, arrays.len())?;
     sink.write_all(head(output).as_bytes())?;
-    arrays.iter().try_for_each(|array| write_array(array, output.ascii, sink))?;
+    arrays.iter().try_for_each(|array| write_array(array, is_text(&array.field, output.ascii), sink))?;
     writeln!(sink, "</GIFTI>")
+}
+
+fn is_text(field: &Field, ascii: bool) -> bool {
+    ascii && field.is_finite()
 }
 
 /// A surface names its structure with its points. A file of values has none, so there it goes with the file's metadata.
@@ -85,10 +79,6 @@ fn head(output: &Output) -> String {
         Some((tag, rest)) if !tag.ends_with('/') => format!("{opening}{rest}"),
         empty => format!("{opening}</MetaData>\n{}", empty.map_or(&*head, |(_, rest)| rest)),
     }
-}
-
-fn entry(key: &str, value: &str) -> String {
-    format!("<MD><Name>{key}</Name><Value>{}</Value></MD>", escape(value))
 }
 
 fn remnant(mesh: &Mesh, tag: &'static str) -> String {

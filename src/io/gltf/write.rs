@@ -24,7 +24,7 @@ const VERTICES: u32 = 34962;
 const INDICES: u32 = 34963;
 
 pub fn write(output: &mut Output, sink: &mut dyn Write) -> io::Result<()> {
-    output.round_positions()?;
+    output.round_positions(&output.mesh.positions)?;
     let (mesh, sides) = (output.mesh, output.results.side_normals.as_ref());
     let columns = columns(output, sides);
     let mut buffer = Buffer::default();

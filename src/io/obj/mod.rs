@@ -5,7 +5,7 @@
 mod read;
 mod write;
 
-pub use read::read;
+pub use read::{find_vertex, read};
 pub use write::write;
 
 use crate::mesh::{Mesh, SectionKind};

@@ -23,6 +23,11 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Parsed<Mesh> {
     text::parse(bytes, |text| parse(&join_continued_lines(text), reading))
 }
 
+/// The offset of a vertex's statement.
+pub fn find_vertex(text: &[u8], vertex: usize) -> Option<usize> {
+    Cursor::new(text).lines().filter(|line| { *line }.accept("v")).nth(vertex).map(|line| line.at)
+}
+
 /// Blanks out each backslash that ends a line, and that line's end. Offsets do not change.
 fn join_continued_lines(text: &[u8]) -> Cow<'_, [u8]> {
     let mut joined = Cow::Borrowed(text);
@@ -87,6 +92,7 @@ fn parse(text: &[u8], reading: &mut Reading) -> Parsed<Mesh> {
     let before: Vec<Counts> = counts.iter().map(advance).collect();
     limits::at_most(total.sections, limits::SECTIONS, "objects, groups and materials")?;
 
+    reading.allowance.hold::<[f64; 3]>(total.vertices + total.uvs + total.normals)?;
     let mut tables = [total.vertices, total.uvs, total.normals].map(|rows| vec![[0.0; 3]; rows]);
     let [positions, uvs, normals] = &mut tables;
     let places = (

@@ -3,8 +3,10 @@
 use std::io::{self, Write};
 
 use super::{LIBRARY, SECTIONS};
+use crate::io::error::quoted;
 use crate::io::output::Output;
 use crate::io::print::{self, Print, spaced, write_lines};
+use crate::io::space;
 use crate::mesh::{Role, Scalar, Section, Texture};
 
 pub fn write(output: &mut Output, sink: &mut dyn Write) -> io::Result<()> {
@@ -12,12 +14,15 @@ pub fn write(output: &mut Output, sink: &mut dyn Write) -> io::Result<()> {
     let normals = output.take_vertex_field(Role::Normal);
     let vertex_uvs = if mesh.texture.is_none() { output.take_vertex_field(Role::Uv) } else { None };
     let mut colors = output.take_vertex_field(Role::Color);
-    colors.iter_mut().for_each(|colors| colors.store_color_as(Scalar::F32));
+    if let Some(colors) = &mut colors {
+        colors.store_color_as(Scalar::F32);
+        // Some readers skip a vertex of seven numbers.
+        output.dropped.extend((!colors.drop_alpha()).then(|| "the opacity of colours".to_owned()));
+    }
     output.drop_vertex_fields();
 
-    for library in mesh.remnants(LIBRARY) {
-        sink.write_all(&[b"mtllib ", library, b"\n"].concat())?;
-    }
+    space::missing_from(b"", mesh).into_iter().try_for_each(|mark| writeln!(sink, "# {mark}"))?;
+    mesh.remnants(LIBRARY).try_for_each(|names| write_libraries(names, output, sink))?;
     write_statements(sink, "v ", mesh.positions.len(), |row, out| {
         spaced(mesh.positions[row], out);
         colors.iter().for_each(|colors| colors.print(row, b' ', out));
@@ -60,6 +65,24 @@ pub fn write(output: &mut Output, sink: &mut dyn Write) -> io::Result<()> {
             out.push(b' ');
         }
     })
+}
+
+/// A statement may list several files, or name one that has spaces.
+fn write_libraries(statement: &[u8], output: &mut Output, sink: &mut dyn Write) -> io::Result<()> {
+    let words: Vec<&[u8]> = statement.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty()).collect();
+    let is_list = !output.is_beside_input(statement) && words.iter().any(|word| output.is_beside_input(word));
+    sink.write_all(b"mtllib")?;
+    for name in if is_list { words } else { vec![statement] } {
+        let way = output.way_to(name);
+        if way.contains([' ', '#']) {
+            output.warnings.push(format!(
+                "the path to the material library starts with {}, which some programs misread",
+                quoted(&way)
+            ));
+        }
+        sink.write_all(&[b" ", way.as_bytes(), name].concat())?;
+    }
+    writeln!(sink)
 }
 
 fn write_statements(

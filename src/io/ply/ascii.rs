@@ -5,12 +5,12 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::header::{Element, Header, Kind, Use};
+use super::header::{Element, Encoding, Header, Kind, Property, Use};
 use super::{RESTART, Rows};
 use crate::io::cursor::Cursor;
 use crate::io::error::{Fault, Parsed, quoted};
 use crate::io::text;
-use crate::mesh::{Polygons, Values};
+use crate::mesh::{Polygons, Scalar, Values};
 use crate::parallel::concat;
 
 pub fn decode(bytes: &[u8], header: &Header) -> Parsed<Vec<Rows>> {
@@ -22,12 +22,34 @@ pub fn decode(bytes: &[u8], header: &Header) -> Parsed<Vec<Rows>> {
     })
 }
 
+/// The offset of a vertex's line, if the body is text.
+pub fn find_vertex(text: &[u8], vertex: usize) -> Option<usize> {
+    let header = Header::parse(text).ok().filter(|header| matches!(header.encoding, Encoding::Ascii))?;
+    let before: usize =
+        header.elements.iter().take_while(|element| element.kind != Kind::Vertices).map(line_count).sum();
+    let mut body = Cursor::new(text);
+    body.at = header.end;
+    body.lines().nth(before + vertex).map(|line| line.at)
+}
+
 /// Consecutive rows of one element.
 #[derive(Default)]
 struct Part {
     rows: Rows,
     /// The properties used as values, row after row.
     values: Vec<f64>,
+    /// Likewise the bits of the 64-bit integers, which a real cannot hold.
+    ids: Vec<u64>,
+}
+
+fn is_id(property: &Property) -> bool {
+    matches!(property.scalar, Scalar::I64 | Scalar::U64)
+}
+
+fn id(cursor: &mut Cursor, scalar: Scalar) -> Parsed<u64> {
+    let start = *cursor;
+    let bits = if scalar == Scalar::I64 { cursor.parsed().map(i64::cast_unsigned) } else { cursor.parsed() };
+    bits.ok_or_else(|| start.expected("a whole number of 64 bits"))
 }
 
 /// An element without properties has nothing on its lines.
@@ -124,7 +146,8 @@ impl Part {
         for property in &element.properties {
             let length = if property.length.is_some() { next::<BY_LINE>(cursor).count()? } else { 1 };
             match property.used_as {
-                Use::Coordinate(axis) => position[axis] = next::<BY_LINE>(cursor).coordinate()?,
+                Use::Coordinate(axis) => position[axis] = next::<BY_LINE>(cursor).real()?,
+                Use::Value if is_id(property) => self.ids.push(id(next::<BY_LINE>(cursor), property.scalar)?),
                 Use::Value => self.values.push(next::<BY_LINE>(cursor).real()?),
                 Use::Corners => {
                     for _ in 0..length {
@@ -159,8 +182,16 @@ fn join(element: &Element, parts: &[Part]) -> Rows {
     }
     let properties: Vec<_> = element.properties.iter().filter(|property| property.used_as == Use::Value).collect();
     let column = |k: usize| {
-        let values = parts.iter().flat_map(|part| part.values.iter().skip(k).step_by(properties.len()));
-        Values::declared(properties[k].scalar, values.copied().collect())
+        let is_alike = |other: &&&Property| is_id(other) == is_id(properties[k]);
+        let (place, width) =
+            (properties[..k].iter().filter(is_alike).count(), properties.iter().filter(is_alike).count());
+        let ids = parts.iter().flat_map(|part| part.ids.iter().copied().skip(place).step_by(width));
+        let reals = parts.iter().flat_map(|part| part.values.iter().copied().skip(place).step_by(width));
+        match properties[k].scalar {
+            Scalar::I64 => Values::I64(ids.map(u64::cast_signed).collect()),
+            Scalar::U64 => Values::U64(ids.collect()),
+            scalar => Values::declared(scalar, reals.collect()),
+        }
     };
     Rows {
         positions: concat(&each(parts, |rows| &rows.positions[..])),

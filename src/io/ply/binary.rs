@@ -9,7 +9,7 @@ use super::Rows;
 use super::header::{Element, Header, Property, Use};
 use crate::io::binary::{Strided, index};
 use crate::io::error::{Parsed, refuse};
-use crate::io::limits;
+use crate::io::limits::{self, Allowance};
 use crate::io::source::Reading;
 use crate::mesh::{Mesh, Polygons, Scalar};
 
@@ -18,8 +18,11 @@ pub fn decode(bytes: &[u8], header: &Header, big_endian: bool, reading: &mut Rea
     let lone_return = !bytes[..header.end].contains(&b'\n');
     let line_end = if bytes[header.end..].starts_with(b"\r\n") && !lone_return { 2 } else { 1 };
     let mut body = bytes.get(header.end + line_end..).unwrap_or_default();
-    let tables =
-        header.elements.iter().map(|element| decode_element(&mut body, element, big_endian)).collect::<Parsed<_>>()?;
+    let tables = header
+        .elements
+        .iter()
+        .map(|element| decode_element(&mut body, element, big_endian, &mut reading.allowance))
+        .collect::<Parsed<_>>()?;
     if body.iter().any(|&byte| byte != 0 && !byte.is_ascii_whitespace()) {
         reading
             .warnings
@@ -28,14 +31,14 @@ pub fn decode(bytes: &[u8], header: &Header, big_endian: bool, reading: &mut Rea
     Ok(tables)
 }
 
-fn decode_element(body: &mut &[u8], element: &Element, big_endian: bool) -> Parsed<Rows> {
+fn decode_element(body: &mut &[u8], element: &Element, big_endian: bool, allowance: &mut Allowance) -> Parsed<Rows> {
     if element.count == 0 || element.properties.is_empty() {
         return Ok(Rows::default());
     }
     let least = element.properties.iter().map(|property| property.length.unwrap_or(property.scalar).size()).sum();
     limits::present(element.count, least, body.len(), &element.rows())?;
     if let Some(columns) = uniform_columns(body, element, big_endian) {
-        return rows(element, &columns);
+        return rows(element, &columns, allowance);
     }
     let mut sorted = vec![(Vec::new(), Vec::new()); element.properties.len()];
     for row in 0..element.count {
@@ -57,7 +60,7 @@ fn decode_element(body: &mut &[u8], element: &Element, big_endian: bool) -> Pars
         values: Strided::packed(property.scalar, bytes, big_endian),
         lengths: Some(lengths),
     });
-    rows(element, &columns.collect::<Vec<_>>())
+    rows(element, &columns.collect::<Vec<_>>(), allowance)
 }
 
 /// One property of all rows.
@@ -117,13 +120,14 @@ fn uniform_columns<'a>(body: &mut &'a [u8], element: &Element, big_endian: bool)
     Some(columns)
 }
 
-fn rows(element: &Element, columns: &[Column]) -> Parsed<Rows> {
+fn rows(element: &Element, columns: &[Column], allowance: &mut Allowance) -> Parsed<Rows> {
     let mut rows = Rows::default();
     let column = |used_as| element.find(used_as).map(|index| &columns[index]);
     if let [Some(x), Some(y), Some(z)] = [0, 1, 2].map(|axis| column(Use::Coordinate(axis))) {
         rows.positions = positions([x.values, y.values, z.values]);
     }
     if let Some(lists) = column(Use::Corners) {
+        allowance.hold::<u32>(lists.values.len())?;
         let corners = lists.values.indices();
         limits::at_most(corners.len(), Mesh::MAX_COUNT, "corners")?;
         rows.lists = match lists.lengths {
@@ -132,6 +136,7 @@ fn rows(element: &Element, columns: &[Column]) -> Parsed<Rows> {
         };
     }
     if let Some(uvs) = column(Use::Uvs) {
+        allowance.hold::<f64>(uvs.values.len())?;
         rows.uvs = uvs.values.values().into_reals();
         rows.uv_counts = (0..element.count).map(|row| uvs.length(row) as u32).collect();
     }

@@ -148,6 +148,17 @@ impl Element {
         format!("{} rows", quoted(&self.name))
     }
 
+    /// What the rows take once they are decoded. A count that the file is too short for is refused later.
+    pub fn least_memory(&self, file_bytes: usize) -> usize {
+        let row = match self.kind {
+            Kind::Vertices => size_of::<[f64; 3]>(),
+            // A list of no corners is a single byte.
+            Kind::Faces | Kind::Strips => size_of::<[u32; 4]>(),
+            Kind::Other => 0,
+        };
+        if self.count > file_bytes { 0 } else { self.count * row }
+    }
+
     pub fn find(&self, used_as: Use) -> Option<usize> {
         self.properties.iter().position(|property| property.used_as == used_as)
     }

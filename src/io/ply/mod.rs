@@ -13,8 +13,9 @@ use super::error::{Parsed, quoted};
 use super::limits::Allowance;
 use super::source::Reading;
 use crate::mesh::{Attribute, Mesh, Polygons, Role, Texture, Values};
+pub use ascii::find_vertex;
 use header::{Element, Encoding, Header, Kind, Use};
-pub use write::write;
+pub use write::{has_texture_file, write};
 
 /// The remnant of a `comment` or `obj_info` line, which may name a texture image or a unit.
 const COMMENT: &str = "ply comment";
@@ -36,6 +37,7 @@ struct Rows {
 
 pub fn read(bytes: &[u8], reading: &mut Reading) -> Parsed<Mesh> {
     let header = Header::parse(bytes)?;
+    header.elements.iter().try_for_each(|element| reading.allowance.spend(element.least_memory(bytes.len())))?;
     let tables = match header.encoding {
         Encoding::Ascii => ascii::decode(bytes, &header)?,
         Encoding::Binary { big_endian } => binary::decode(bytes, &header, big_endian, reading)?,

@@ -2,19 +2,24 @@
 
 use std::io::{self, Write};
 use std::iter::once;
+use std::mem::take;
 use std::ops::Range;
 
 use super::COMMENT;
 use super::header::TYPES;
+use crate::io::cursor::Cursor;
 use crate::io::field::{Field, fill, pack};
 use crate::io::names::Names;
 use crate::io::output::Output;
 use crate::io::print::{counted, spaced, write_blocks, write_lines};
+use crate::io::{space, text};
 use crate::mesh::{Mesh, Role, Scalar, Texture};
 
 pub fn write(output: &mut Output, sink: &mut dyn Write) -> io::Result<()> {
-    for field in output.vertex_fields.iter_mut().chain(&mut output.face_fields) {
+    let (mut vertex_fields, mut face_fields) = (take(&mut output.vertex_fields), take(&mut output.face_fields));
+    for field in vertex_fields.iter_mut().chain(&mut face_fields) {
         if matches!(field.scalar(), Scalar::I64 | Scalar::U64) {
+            output.round_ids(field);
             field.store_as(Scalar::I32);
         }
         // Most readers know colours only as bytes. Those from a PLY file have named columns, and stay as they were.
@@ -24,23 +29,19 @@ pub fn write(output: &mut Output, sink: &mut dyn Write) -> io::Result<()> {
     }
     let mesh = output.mesh;
     let positions = Field::positions(&mesh.positions, output.ascii);
-    let vertex_fields: Vec<&Field> = once(&positions).chain(&output.vertex_fields).collect();
-    let faces =
-        Faces { mesh, fields: output.face_fields.iter().collect(), long_lists: 2 * mesh.polygons.largest() > 255 };
+    let vertex_fields: Vec<&Field> = once(&positions).chain(&vertex_fields).collect();
+    let faces = Faces { mesh, fields: face_fields.iter().collect(), long_lists: 2 * mesh.polygons.largest() > 255 };
 
     writeln!(sink, "ply\nformat {} 1.0", if output.ascii { "ascii" } else { "binary_little_endian" })?;
-    for comment in mesh.remnants(COMMENT) {
-        // Readers differ on what a header may hold, but all take UTF-8 that has no control characters.
-        writeln!(sink, "{}", crate::io::text::to_string(comment).replace(char::is_control, " "))?;
-    }
+    write_comments(output, sink)?;
     writeln!(sink, "element vertex {}", mesh.positions.len())?;
-    declare(&vertex_fields, sink)?;
+    output.renamed.extend(declare(&vertex_fields, sink)?);
     let length = if faces.long_lists { "int" } else { "uchar" };
     writeln!(sink, "element face {}\nproperty list {length} int vertex_indices", mesh.face_count())?;
     if mesh.texture.is_some() {
         writeln!(sink, "property list {length} float texcoord")?;
     }
-    declare(&faces.fields, sink)?;
+    output.renamed.extend(declare(&faces.fields, sink)?);
     writeln!(sink, "end_header")?;
 
     if output.ascii {
@@ -54,19 +55,43 @@ pub fn write(output: &mut Output, sink: &mut dyn Write) -> io::Result<()> {
     }
 }
 
-fn declare(fields: &[&Field], sink: &mut dyn Write) -> io::Result<()> {
+pub fn has_texture_file(mesh: &Mesh) -> bool {
+    mesh.remnants(COMMENT).any(|comment| texture_file(comment).is_some())
+}
+
+/// MeshLab names the image in a comment.
+fn texture_file(comment: &[u8]) -> Option<&[u8]> {
+    let mut cursor = Cursor::new(comment);
+    (cursor.accept("comment") && cursor.accept("TextureFile")).then(|| cursor.rest().trim_ascii())
+}
+
+fn write_comments(output: &mut Output, sink: &mut dyn Write) -> io::Result<()> {
+    let comments: Vec<&[u8]> = output.mesh.remnants(COMMENT).collect();
+    space::missing_from(&comments.concat(), output.mesh)
+        .into_iter()
+        .try_for_each(|mark| writeln!(sink, "comment {mark}"))?;
+    for comment in comments {
+        let line = match texture_file(comment) {
+            Some(name) => format!("comment TextureFile {}{}", output.way_to(name), text::to_string(name)),
+            None => text::to_string(comment),
+        };
+        // Readers differ on what a header may hold, but all take UTF-8 that has no control characters.
+        writeln!(sink, "{}", line.replace(char::is_control, " "))?;
+    }
+    Ok(())
+}
+
+/// Returns the changes to names, each of which must be one word.
+fn declare(fields: &[&Field], sink: &mut dyn Write) -> io::Result<Vec<String>> {
     let mut names = Names::default();
     for field in fields {
         let scalar = TYPES.iter().find(|(scalar, ..)| *scalar == field.scalar()).map_or("", |(_, name, _)| name);
         for column in &field.columns {
-            writeln!(
-                sink,
-                "property {scalar} {}",
-                names.claim(column, |letter| letter.is_ascii_graphic() && letter != '#')
-            )?;
+            let name = names.claim(column, |letter| !(letter.is_whitespace() || letter.is_control() || letter == '#'));
+            writeln!(sink, "property {scalar} {name}")?;
         }
     }
-    Ok(())
+    Ok(names.into_changes())
 }
 
 struct Faces<'a> {
