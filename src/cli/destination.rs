@@ -48,7 +48,12 @@ impl<'a> Destinations<'a> {
     fn choose(&self, input: &Path, input_format: Option<Format>) -> Destination {
         let binary = input_format.map(|format| if format == Format::Gltf { Format::Glb } else { format });
         let inherited = binary.filter(|&format| format.is_writable() && (self.holds)(format));
-        let format = self.output.format.or(self.file.and_then(Format::from_path)).or(inherited).unwrap_or(Format::Ply);
+        // The extension does not tell Gmsh's versions apart, so the input's is kept.
+        let named = self
+            .file
+            .and_then(Format::from_path)
+            .filter(|&named| (named, inherited) != (Format::Gmsh, Some(Format::Gmsh22)));
+        let format = self.output.format.or(named).or(inherited).unwrap_or(Format::Ply);
         let path = self.file.map_or_else(|| self.default_path(input, format), Path::to_owned);
         Destination { format: format.for_file(&path), path, ascii: self.output.ascii }
     }

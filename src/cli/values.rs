@@ -52,7 +52,7 @@ pub fn format(text: &str) -> Result<Format, String> {
 }
 
 pub fn writable_formats() -> String {
-    Format::ALL.into_iter().filter(|format| format.is_writable()).map(Format::extension).collect::<Vec<_>>().join(", ")
+    Format::ALL.into_iter().filter(|format| format.is_writable()).map(Format::option).collect::<Vec<_>>().join(", ")
 }
 
 /// A choice of fields.

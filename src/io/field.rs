@@ -179,7 +179,7 @@ impl<'a> Field<'a> {
         (0..self.data.len()).map(|index| self.data.get(index)).collect()
     }
 
-    fn any(&self, test: impl Fn(f64) -> bool) -> bool {
+    pub fn any(&self, test: impl Fn(f64) -> bool) -> bool {
         (0..self.data.len()).any(|index| test(self.data.get(index)))
     }
 

@@ -8,7 +8,7 @@ use memchr::memmem;
 use super::cursor::Cursor;
 use super::path::without_gz;
 use super::text;
-use super::{freesurfer, gltf, off, stl, vtk};
+use super::{freesurfer, gltf, gmsh, medit, off, stl, vtk};
 
 /// A kind of file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -44,13 +44,40 @@ pub enum Format {
     GiftiShape,
     /// GIFTI with values alone: `.func.gii`. Only written.
     GiftiFunc,
+    /// Medit's `.mesh`.
+    Medit,
+    /// Medit's binary `.meshb`.
+    MeditBinary,
+    /// Gmsh's `.msh` in version 4.1, as text or binary.
+    Gmsh,
+    /// Gmsh's `.msh` in version 2.2, as text or binary.
+    Gmsh22,
 }
 
 use Format::*;
 
 impl Format {
-    pub(crate) const ALL: [Self; 15] =
-        [Obj, Ply, Stl, Off, Vtk, Vtp, Gltf, Glb, Gifti, GiftiSurface, GiftiShape, GiftiFunc, FreeSurfer, Curv, Csv];
+    pub(crate) const ALL: [Self; 19] = [
+        Obj,
+        Ply,
+        Stl,
+        Off,
+        Vtk,
+        Vtp,
+        Gltf,
+        Glb,
+        Gifti,
+        GiftiSurface,
+        GiftiShape,
+        GiftiFunc,
+        Medit,
+        MeditBinary,
+        Gmsh,
+        Gmsh22,
+        FreeSurfer,
+        Curv,
+        Csv,
+    ];
 
     /// The format that the extension names, in any case and before any `.gz`.
     pub(crate) fn from_path(path: &Path) -> Option<Self> {
@@ -66,7 +93,11 @@ impl Format {
 
     /// An extension, with or without its dot, or a format's name.
     pub(crate) fn from_name(name: &str) -> Option<Self> {
-        let by_title = || Self::ALL.into_iter().find(|format| format.to_string().eq_ignore_ascii_case(name));
+        let by_title = || {
+            Self::ALL
+                .into_iter()
+                .find(|format| [&*format.to_string(), format.option()].iter().any(|own| own.eq_ignore_ascii_case(name)))
+        };
         Self::from_extension(name.trim_start_matches('.')).or_else(by_title)
     }
 
@@ -77,6 +108,11 @@ impl Format {
 
     pub(crate) fn extension(self) -> &'static str {
         self.names().0
+    }
+
+    /// What `--format` calls it.
+    pub(crate) fn option(self) -> &'static str {
+        if self == Gmsh22 { "msh22" } else { self.extension() }
     }
 
     fn names(self) -> (&'static str, &'static str) {
@@ -93,6 +129,10 @@ impl Format {
             GiftiSurface => ("surf.gii", "GIFTI surface"),
             GiftiShape => ("shape.gii", "GIFTI shape"),
             GiftiFunc => ("func.gii", "GIFTI func"),
+            Medit => ("mesh", "Medit"),
+            MeditBinary => ("meshb", "binary Medit"),
+            Gmsh => ("msh", "Gmsh"),
+            Gmsh22 => ("msh", "Gmsh 2.2"),
             FreeSurfer => ("surf", "FreeSurfer"),
             Curv => ("curv", "FreeSurfer curv"),
             Csv => ("csv", "CSV"),
@@ -105,17 +145,17 @@ impl Format {
 
     /// Whether it is written with a normal for each vertex.
     pub(crate) fn holds_normals(self) -> bool {
-        matches!(self, Obj | Off) || self.holds_vertex_fields()
+        matches!(self, Obj | Off | Medit | MeditBinary) || self.holds_vertex_fields()
     }
 
     /// Whether it is written with any number of named values for each vertex.
     pub(crate) fn holds_vertex_fields(self) -> bool {
-        matches!(self, Ply | Vtk | Vtp | Glb | Gifti | GiftiShape | GiftiFunc | Csv)
+        matches!(self, Ply | Vtk | Vtp | Glb | Gifti | GiftiShape | GiftiFunc | Gmsh | Gmsh22 | Csv)
     }
 
     /// Whether it is written with any number of named values for each face. CSV is if the vertices have none.
     pub(crate) fn holds_face_fields(self) -> bool {
-        matches!(self, Ply | Vtk | Vtp | Csv)
+        matches!(self, Ply | Vtk | Vtp | Gmsh | Gmsh22 | Csv)
     }
 
     /// Content decides where it is unmistakable, then the name, then a guess. `size` is that of the whole file.
@@ -145,6 +185,7 @@ fn by_magic(head: &[u8]) -> Option<Format> {
     [(gltf::MAGIC, Glb), (freesurfer::SURFACE_MAGIC, FreeSurfer), (freesurfer::CURV_MAGIC, Curv)]
         .into_iter()
         .find_map(|(magic, format)| head.starts_with(magic).then_some(format))
+        .or_else(|| medit::is_binary(head).then_some(MeditBinary))
 }
 
 fn by_first_word(text: &[u8]) -> Option<Format> {
@@ -157,11 +198,12 @@ fn by_first_word(text: &[u8]) -> Option<Format> {
         () if vtk::has_signature(text) => Some(Vtk),
         () if first_word_is("ply") => Some(Ply),
         () if first_word_is("solid") => Some(Stl),
+        () if first_word_is(medit::VERSION) => Some(Medit),
         () if starts("<") && contains("<VTKFile") => Some(Vtp),
         () if starts("<") && contains("<GIFTI") => Some(Gifti),
         () if off::has_keyword(text) => Some(Off),
         () if starts("{") && ["\"asset\"", "\"accessors\"", "\"scene"].into_iter().any(contains) => Some(Gltf),
-        () => None,
+        () => gmsh::detect(text),
     }
 }
 

@@ -16,9 +16,12 @@ mod format;
 mod freesurfer;
 mod gifti;
 mod gltf;
+mod gmsh;
+mod grid;
 mod join;
 mod limits;
 mod links;
+mod medit;
 mod names;
 mod obj;
 mod off;
@@ -106,6 +109,8 @@ fn read(bytes: &[u8], mut reading: Reading) -> Parsed<Loaded> {
         Format::Gifti | Format::GiftiSurface | Format::GiftiShape | Format::GiftiFunc => {
             gifti::read(&narrowed(), &mut reading)
         }
+        Format::Medit | Format::MeditBinary => medit::read(bytes, &mut reading),
+        Format::Gmsh | Format::Gmsh22 => gmsh::read(&narrowed(), &mut reading),
         Format::FreeSurfer => freesurfer::read(bytes, reading.path),
         Format::Curv | Format::Csv => refuse!("a {format} file holds values, not a surface"),
     }?;
@@ -185,6 +190,8 @@ fn write(output: &mut Output, sink: &mut dyn Write) -> io::Result<()> {
         Format::Vtp => vtk::write_xml(output, sink),
         Format::Glb => gltf::write(output, sink),
         Format::Gifti | Format::GiftiSurface | Format::GiftiShape | Format::GiftiFunc => gifti::write(output, sink),
+        Format::Medit | Format::MeditBinary => medit::write(output, sink),
+        Format::Gmsh | Format::Gmsh22 => gmsh::write(output, sink),
         Format::Curv => freesurfer::write_curv(output, sink),
         Format::Csv => csv::write(output, sink),
         Format::Gltf => Err(io::Error::other("glTF is written in its binary form only; use .glb")),

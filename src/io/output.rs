@@ -6,7 +6,7 @@ use std::path::Path;
 
 use super::error::quoted;
 use super::field::{Field, is_exact_in_f32, suits_f32};
-use super::{Format, freesurfer, gltf, obj, ply, space};
+use super::{Format, freesurfer, gltf, gmsh, obj, ply, space};
 use crate::mesh::{Attribute, Mesh, Results, Role, Scalar, SectionKind};
 
 /// What a writer is to write. It gets only the fields that its format holds.
@@ -56,22 +56,20 @@ impl<'a> Output<'a> {
 
     fn drop_fields(&mut self) {
         use Format::*;
-        let format = self.format;
+        let (format, ascii) = (self.format, self.ascii);
         let on_vertices = |field: &Field| match field.role {
-            Role::Plain => format.holds_vertex_fields(),
+            Role::Plain => format.holds_vertex_fields() || matches!(format, Medit | MeditBinary),
             _ => !matches!(format, Stl | GiftiSurface),
         };
         let on_faces = |field: &Field| match format {
+            Medit | MeditBinary => true,
             Off => field.role == Role::Color,
-            Stl => field.name == super::stl::ATTRIBUTE && !self.ascii,
+            Stl => field.name == super::stl::ATTRIBUTE && !ascii,
             _ => format.holds_face_fields(),
         };
         let lost = self.vertex_fields.extract_if(.., |field| !on_vertices(field));
         self.dropped.extend(lost.map(|field| describe(&field, "vertex")));
-        // Beside results on the vertices, those on the faces are extras for the formats that have room.
-        let is_missed = |field: &Field| !field.is_result || self.results.are_on_faces();
-        let lost = self.face_fields.extract_if(.., |field| !on_faces(field)).filter(is_missed);
-        self.dropped.extend(lost.map(|field| describe(&field, "face")));
+        self.keep_face_fields(on_faces);
     }
 
     fn drop_structure(&mut self) {
@@ -87,6 +85,7 @@ impl<'a> Output<'a> {
             (format == Obj && gltf::has_materials(mesh), "the definitions of materials"),
             (format == Glb && obj::has_library(mesh), "the material library"),
             (format != Ply && ply::has_texture_file(mesh), "the texture image"),
+            (!matches!(format, Gmsh | Gmsh22) && gmsh::has_names(mesh), "the names of regions"),
             (!matches!(format, Gifti | GiftiSurface) && freesurfer::has_volume(mesh), "FreeSurfer's volume geometry"),
             (!space::is_held_by(format) && space::of(mesh) == Some("RAS"), "3D Slicer's `SPACE=RAS`"),
             (mesh.side_normals.is_some() && self.results.normals.is_none(), "the input's normals"),
@@ -107,6 +106,18 @@ impl<'a> Output<'a> {
     /// Gives up the vertex fields that have not been taken.
     pub fn drop_vertex_fields(&mut self) {
         self.dropped.extend(self.vertex_fields.drain(..).map(|field| describe(&field, "vertex")));
+    }
+
+    /// Gives up the face fields that have not been taken.
+    pub fn drop_face_fields(&mut self) {
+        self.keep_face_fields(|_| false);
+    }
+
+    fn keep_face_fields(&mut self, test: impl Fn(&Field) -> bool) {
+        // Beside results on the vertices, those on the faces are extras for the formats that have room.
+        let is_missed = |field: &Field| !field.is_result || self.results.are_on_faces();
+        let lost = self.face_fields.extract_if(.., |field| !test(field)).filter(is_missed);
+        self.dropped.extend(lost.map(|field| describe(&field, "face")));
     }
 
     /// For a format that has no NaN: the positions, with the origin for an unused vertex that has none.

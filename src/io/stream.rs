@@ -90,7 +90,7 @@ impl Row<'_> {
         self
     }
 
-    fn end(self) {
+    pub fn end(&mut self) {
         if self.ascii {
             self.out.pop();
             self.out.push(b'\n');
@@ -100,9 +100,7 @@ impl Row<'_> {
 
 pub fn write_row(sink: &mut dyn Write, ascii: bool, fill: impl FnOnce(&mut Row)) -> io::Result<()> {
     let mut out = Vec::new();
-    let mut row = Row { out: &mut out, ascii };
-    fill(&mut row);
-    row.end();
+    fill(&mut Row { out: &mut out, ascii });
     sink.write_all(&out)
 }
 
@@ -112,11 +110,5 @@ pub fn write_rows(
     rows: usize,
     fill: impl Fn(usize, &mut Row) + Sync,
 ) -> io::Result<()> {
-    write_blocks(sink, rows, |block, out| {
-        for index in block {
-            let mut row = Row { out, ascii };
-            fill(index, &mut row);
-            row.end();
-        }
-    })
+    write_blocks(sink, rows, |block, out| block.for_each(|index| fill(index, &mut Row { out, ascii })))
 }

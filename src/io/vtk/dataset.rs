@@ -1,19 +1,19 @@
 //! Points and cells as VTK has them, and the surface that they make.
 
+use super::cells::{self, POLY_LINE, POLY_VERTEX, POLYGON, POLYHEDRON, STRIP, WALL};
 use crate::io::error::{Parsed, quoted, refuse};
+use crate::io::grid::Grid;
+use crate::io::join::join;
 use crate::io::limits::{self, Allowance};
+use crate::io::source::Reading;
 use crate::mesh::{Attribute, Mesh, Polygons};
-
-/// VTK's numbers for the kinds of cell that polygon data has.
-pub const POLY_VERTEX: u32 = 2;
-pub const POLY_LINE: u32 = 4;
-pub const STRIP: u32 = 6;
-pub const POLYGON: u32 = 7;
 
 #[derive(Default)]
 pub struct Dataset {
     pub positions: Vec<[f64; 3]>,
     pub cells: Vec<Cells>,
+    /// The faces of all polyhedra, if the file lists them apart from the cells.
+    pub polyhedra: Option<Vec<u32>>,
     pub point_data: Vec<Attribute>,
     pub cell_data: Vec<Attribute>,
     pub omitted: Vec<String>,
@@ -55,50 +55,38 @@ pub fn lists_from_ends(points: Vec<u32>, ends: &[u32]) -> Parsed<Polygons> {
     Ok(Polygons::from_sizes(points, sizes))
 }
 
-/// What a cell adds to the surface.
-enum Shape {
-    Polygon,
-    Strip,
-    /// This many points, and the faces that they make.
-    Fixed(usize, &'static [&'static [usize]]),
-    PointsOrLines,
-    Other,
-}
-
-/// A quadratic cell is cut into flat faces through its middle points, so that those get values too.
-fn shape(kind: u32) -> Shape {
-    match kind {
-        5 => Shape::Fixed(3, &[&[0, 1, 2]]),
-        STRIP => Shape::Strip,
-        POLYGON => Shape::Polygon,
-        8 => Shape::Fixed(4, &[&[0, 1, 3, 2]]),
-        9 => Shape::Fixed(4, &[&[0, 1, 2, 3]]),
-        22 => Shape::Fixed(6, &[&[0, 3, 5], &[3, 1, 4], &[5, 4, 2], &[3, 4, 5]]),
-        23 => Shape::Fixed(8, &[&[0, 4, 7], &[4, 1, 5], &[5, 2, 6], &[6, 3, 7], &[4, 5, 6, 7]]),
-        28 => Shape::Fixed(9, &[&[0, 4, 8, 7], &[4, 1, 5, 8], &[8, 5, 2, 6], &[7, 8, 6, 3]]),
-        30 => Shape::Fixed(6, &[&[0, 4, 5, 3], &[4, 1, 2, 5]]),
-        34 => Shape::Fixed(7, &[&[0, 3, 6], &[3, 1, 6], &[1, 4, 6], &[4, 2, 6], &[2, 5, 6], &[5, 0, 6]]),
-        0..=POLY_LINE | 21 | 35 | 68 | 75 => Shape::PointsOrLines,
-        _ => Shape::Other,
+/// The surface of a file's pieces.
+pub fn surface(pieces: Vec<Grid>, reading: &mut Reading) -> Parsed<Mesh> {
+    let (cells, types): (Vec<_>, Vec<_>) = pieces.into_iter().map(|piece| (piece.cells, piece.types)).unzip();
+    let mut grid = Grid { cells: join(cells, &mut reading.allowance)?, types: types.concat() };
+    if grid.types.iter().all(|&code| code == POLYGON) {
+        return Ok(grid.cells);
     }
+    cells::mark_old_hexahedra(&mut grid);
+    grid.into_surface(cells::shape, reading)
 }
 
 impl Dataset {
-    pub fn into_mesh(mut self, allowance: &mut Allowance, warnings: &mut Vec<String>) -> Parsed<Mesh> {
+    pub fn into_grid(mut self, allowance: &mut Allowance) -> Parsed<Grid> {
         self.cells.retain(|cells| cells.lists.len() > 0);
         self.cells.sort_by_key(Cells::rank);
         self.check_lengths()?;
-        let mut mesh = Mesh::unchecked(self.positions, Polygons::default());
-        self.omitted.into_iter().for_each(|what| mesh.omit(what));
-        mesh.vertex_attributes = self.point_data;
-        if let [Cells { lists, kinds: Kinds::All(POLYGON) }] = &mut self.cells[..] {
-            (mesh.polygons, mesh.face_attributes) = (std::mem::take(lists), self.cell_data);
-        } else {
-            let parents = add_faces(&mut mesh, &self.cells, warnings)?;
-            mesh.face_attributes = allowance.inherit(&self.cell_data, &parents)?;
+        let types = self.cells.iter().flat_map(|cells| (0..cells.lists.len()).map(|cell| cells.kind(cell))).collect();
+        let lists = match &mut self.cells[..] {
+            [only] => std::mem::take(&mut only.lists),
+            several => Polygons::concat(&several.iter().map(|cells| &cells.lists).collect::<Vec<_>>()),
+        };
+        let (vertex_attributes, face_attributes) = (self.point_data, self.cell_data);
+        let mut grid = Grid {
+            cells: Mesh { vertex_attributes, face_attributes, ..Mesh::unchecked(self.positions, lists) },
+            types,
+        };
+        self.omitted.into_iter().for_each(|what| grid.cells.omit(what));
+        if grid.types.contains(&POLYHEDRON) {
+            open_polyhedra(&mut grid, self.polyhedra.as_deref(), allowance)?;
         }
-        mesh.check()?;
-        Ok(mesh)
+        grid.cells.check()?;
+        Ok(grid)
     }
 
     fn check_lengths(&self) -> Parsed<()> {
@@ -121,37 +109,27 @@ impl Dataset {
     }
 }
 
-/// Returns the cell that each face came from.
-fn add_faces(mesh: &mut Mesh, cells: &[Cells], warnings: &mut Vec<String>) -> Parsed<Vec<u32>> {
-    let each = cells.iter().flat_map(|cells| cells.lists.iter().enumerate().map(|(k, points)| (cells.kind(k), points)));
-    let (mut parents, mut skipped, mut has_lines) = (Vec::new(), Vec::new(), false);
-    for ((kind, points), cell) in each.zip(0..) {
-        match shape(kind) {
-            Shape::Polygon => mesh.polygons.push(points),
-            Shape::Strip => mesh.polygons.push_strip(points),
-            Shape::Fixed(size, _) if size != points.len() => {
-                refuse!("cell {cell} has {} points, but one of type {kind} must have {size}", points.len());
-            }
-            Shape::Fixed(_, faces) => {
-                for face in faces {
-                    face.iter().for_each(|&corner| mesh.polygons.push_corner(points[corner]));
-                    mesh.polygons.close();
+/// Makes each side of a polyhedron a cell of its own. A polyhedron is spelled as its number of sides, and then each
+/// side's number of points and those. In a legacy file that is the cell's own list.
+fn open_polyhedra(grid: &mut Grid, listed_apart: Option<&[u32]>, allowance: &mut Allowance) -> Parsed<()> {
+    let (mut lists, mut types, mut parents) = (Polygons::default(), Vec::new(), Vec::new());
+    let mut rest = listed_apart.unwrap_or_default();
+    for ((mut own, &code), cell) in grid.cells.polygons.iter().zip(&grid.types).zip(0..) {
+        if code == POLYHEDRON {
+            let numbers = if listed_apart.is_some() { &mut rest } else { &mut own };
+            for _ in 0..numbers.split_off_first().map_or(1, |&sides| sides) {
+                match numbers.split_off_first().and_then(|&length| numbers.split_off(..length as usize)) {
+                    Some(points) => lists.push(points),
+                    None => refuse!("cell {cell} is a polyhedron, but the list of its faces is cut short"),
                 }
             }
-            Shape::PointsOrLines => has_lines = true,
-            Shape::Other => skipped.push(kind),
+        } else {
+            lists.push(own);
         }
-        parents.resize(mesh.polygons.len(), cell);
+        types.resize(lists.len(), if code == POLYHEDRON { WALL } else { code });
+        parents.resize(lists.len(), cell);
     }
-    if has_lines {
-        mesh.omit("lines and points");
-    }
-    if let Some(kind) = skipped.first() {
-        let what = format!("{} volume or high-order cells, the first of type {kind}", skipped.len());
-        if parents.is_empty() {
-            refuse!("the grid has {what}, but no surface cells; extract its surface first");
-        }
-        warnings.push(format!("skipped {what}"));
-    }
-    Ok(parents)
+    grid.cells.face_attributes = allowance.inherit(&grid.cells.face_attributes, &parents)?;
+    (grid.cells.polygons, grid.types) = (lists, types);
+    Ok(())
 }

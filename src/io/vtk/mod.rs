@@ -1,5 +1,7 @@
-//! VTK's legacy and XML files. Both readers fill a [`dataset::Dataset`], whose surface cells become the faces.
+//! VTK's legacy and XML files. Both readers fill a [`dataset::Dataset`], whose surface becomes the faces.
 
+mod active;
+mod cells;
 mod dataset;
 mod read_legacy;
 mod read_xml;

@@ -1,12 +1,14 @@
 //! The legacy format, versions 1.0 to 5.1: lines of keywords, each followed by numbers as text or big-endian bytes.
 
-use super::dataset::{Cells, Dataset, Kinds, POLY_LINE, POLY_VERTEX, POLYGON, STRIP, lists_from_ends};
+use super::active::{self, Duty, Place};
+use super::cells::{POLY_LINE, POLY_VERTEX, POLYGON, STRIP};
+use super::dataset::{Cells, Dataset, Kinds, lists_from_ends, surface};
 use super::{TITLE, TYPES};
 use crate::io::array::Array;
 use crate::io::cursor::Cursor;
 use crate::io::encoding::from_percent;
 use crate::io::error::{Fault, Parsed, quoted, refuse};
-use crate::io::limits;
+use crate::io::limits::{self, Allowance};
 use crate::io::source::Reading;
 use crate::io::text;
 use crate::mesh::{Attribute, Mesh, Polygons, Role, Scalar, Values};
@@ -14,10 +16,15 @@ use crate::mesh::{Attribute, Mesh, Polygons, Role, Scalar, Values};
 pub fn read(bytes: &[u8], reading: &mut Reading) -> Parsed<Mesh> {
     let (title, is_binary, start) = text::parse(&bytes[..bytes.len().min(limits::LINE_BYTES)], preamble)?;
     let mut parse = |bytes: &[u8]| {
-        let mut parser = Parser { cursor: Cursor::new(bytes), is_binary, data: Dataset::default(), place: None };
+        let (cursor, allowance) = (Cursor::new(bytes), &mut reading.allowance);
+        let mut parser =
+            Parser { cursor, is_binary, allowance, data: Dataset::default(), place: None, active: Vec::new() };
         parser.cursor.at = start;
         parser.parse()?;
-        parser.data.into_mesh(&mut reading.allowance, &mut reading.warnings)
+        let Parser { data, active, .. } = parser;
+        let mut mesh = surface(vec![data.into_grid(&mut reading.allowance)?], reading)?;
+        active.iter().for_each(|(place, duty, name)| active::note(&mut mesh, *place, *duty, name));
+        Ok(mesh)
     };
     let mut mesh = if is_binary { parse(bytes) } else { text::parse(bytes, parse) }?;
     mesh.add_remnant(TITLE, title);
@@ -56,15 +63,11 @@ fn preamble(head: &[u8]) -> Parsed<(Vec<u8>, bool, usize)> {
 struct Parser<'a> {
     cursor: Cursor<'a>,
     is_binary: bool,
+    allowance: &'a mut Allowance,
     data: Dataset,
+    active: Vec<(Place, Duty, String)>,
     /// What the arrays that follow belong to, and how many rows they have.
     place: Option<(Place, usize)>,
-}
-
-#[derive(Clone, Copy)]
-enum Place {
-    Points,
-    Cells,
 }
 
 #[derive(Clone, Copy)]
@@ -120,12 +123,12 @@ impl<'a> Parser<'a> {
             }
             b"SCALARS" => self.scalars()?,
             b"COLOR_SCALARS" => self.colors()?,
-            b"NORMALS" => self.attribute(Role::Normal, Some(3))?,
-            b"TEXTURE_COORDINATES" => self.attribute(Role::Uv, None)?,
-            b"VECTORS" => self.attribute(Role::Plain, Some(3))?,
-            b"TENSORS" => self.attribute(Role::Plain, Some(9))?,
-            b"TENSORS6" => self.attribute(Role::Plain, Some(6))?,
-            b"GLOBAL_IDS" | b"PEDIGREE_IDS" | b"EDGE_FLAGS" => self.attribute(Role::Plain, Some(1))?,
+            b"NORMALS" => self.attribute(Some(Duty::Normals), Some(3))?,
+            b"TEXTURE_COORDINATES" => self.attribute(Some(Duty::TCoords), None)?,
+            b"VECTORS" => self.attribute(Some(Duty::Vectors), Some(3))?,
+            b"TENSORS" => self.attribute(Some(Duty::Tensors), Some(9))?,
+            b"TENSORS6" => self.attribute(None, Some(6))?,
+            b"GLOBAL_IDS" | b"PEDIGREE_IDS" | b"EDGE_FLAGS" => self.attribute(None, Some(1))?,
             _ => return Ok(false),
         }
         Ok(true)
@@ -160,6 +163,7 @@ impl<'a> Parser<'a> {
         if self.cursor.accept("LOOKUP_TABLE") {
             self.name()?;
         }
+        self.activate(Duty::Scalars, &name);
         self.array(&name, Role::Plain, kind, self.rows()?, width)
     }
 
@@ -170,13 +174,24 @@ impl<'a> Parser<'a> {
             Array::Text { numbers, .. } => Values::U8(numbers.iter().map(|x| (255.0 * x).round() as u8).collect()),
             binary => binary.into_values(),
         };
+        self.activate(Duty::Scalars, &name);
         self.keep(Attribute::new(&name, Role::Color, width, values))
     }
 
     /// A name, the width unless the keyword fixes it, and a type.
-    fn attribute(&mut self, role: Role, width: Option<usize>) -> Parsed<()> {
+    fn attribute(&mut self, duty: Option<Duty>, width: Option<usize>) -> Parsed<()> {
         let (name, width, kind) = (self.name()?, width.map_or_else(|| self.width(), Ok)?, self.kind()?);
+        duty.into_iter().for_each(|duty| self.activate(duty, &name));
+        let role = match duty {
+            Some(Duty::Normals) => Role::Normal,
+            Some(Duty::TCoords) => Role::Uv,
+            _ => Role::Plain,
+        };
         self.array(&name, role, kind, self.rows()?, width)
+    }
+
+    fn activate(&mut self, duty: Duty, name: &str) {
+        self.active.extend(self.place.map(|(place, _)| (place, duty, name.to_owned())));
     }
 
     fn field(&mut self) -> Parsed<()> {
@@ -217,6 +232,8 @@ impl<'a> Parser<'a> {
 
     fn numbers(&mut self, scalar: Scalar, rows: usize, width: usize) -> Parsed<Array<'a>> {
         let count = rows.saturating_mul(width);
+        // A count that the file is too short for is refused below.
+        self.allowance.hold::<f64>(if count <= self.cursor.rest().len() { count } else { 0 })?;
         let array = if self.is_binary {
             self.cursor.skip_line();
             Array::Binary { scalar, bytes: self.bytes(count, scalar.size(), "numbers")?.into(), big_endian: true }
@@ -231,6 +248,7 @@ impl<'a> Parser<'a> {
         let count = rows.saturating_mul(width);
         self.cursor.skip_line();
         let bytes = self.bytes(count.div_ceil(8), 1, "bytes of bits")?;
+        self.allowance.spend(count)?;
         self.skip_metadata(width)?;
         Ok(Values::U8((0..count).map(|bit| (bytes[bit / 8] >> (7 - bit % 8)) & 1).collect()))
     }

@@ -6,15 +6,17 @@ use memchr::{memchr, memmem};
 use rayon::prelude::*;
 
 use super::TYPES;
-use super::dataset::{Cells, Dataset, Kinds, POLY_LINE, POLY_VERTEX, POLYGON, STRIP, lists_from_ends};
+use super::active::{self, Duty, Place};
+use super::cells::{POLY_LINE, POLY_VERTEX, POLYGON, STRIP};
+use super::dataset::{Cells, Dataset, Kinds, lists_from_ends, surface};
 use crate::io::array::Array;
 use crate::io::encoding::{from_base64, inflate};
 use crate::io::error::{Fault, Parsed, quoted, refuse};
-use crate::io::join::join;
 use crate::io::limits::{self, Allowance};
 use crate::io::source::Reading;
+use crate::io::space;
 use crate::io::xml::{self, Element};
-use crate::mesh::{Attribute, Mesh, Role, Scalar};
+use crate::mesh::{Attribute, Mesh, Polygons, Role, Scalar};
 
 pub fn read(bytes: &[u8], reading: &mut Reading) -> Parsed<Mesh> {
     // Raw appended data is not XML, so the parser must not see it.
@@ -26,17 +28,30 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Parsed<Mesh> {
         };
         let mut decoder = Decoder::new(root, tail, &mut reading.allowance)?;
         let read_piece = |piece| {
-            let mesh =
-                decoder.piece(piece).and_then(|dataset| dataset.into_mesh(decoder.allowance, &mut reading.warnings));
-            mesh.map_err(|fault| piece.place(fault))
+            let grid = decoder.piece(piece).and_then(|dataset| dataset.into_grid(decoder.allowance));
+            grid.map_err(|fault| piece.place(fault))
         };
         let pieces = dataset.all("Piece").map(read_piece).collect::<Parsed<_>>()?;
-        let mut mesh = join(pieces, &mut reading.allowance)?;
-        for array in dataset.all("FieldData").flat_map(|data| &data.children) {
-            mesh.omit(format!("the array {}", quoted(&*array.attribute("Name"))));
-        }
+        let (spaces, others): (Vec<_>, Vec<_>) = (dataset.all("FieldData").flat_map(|data| &data.children))
+            .partition(|array| array.attribute("Name") == space::KEY && array.attribute("type") == "String");
+        let space =
+            spaces.first().map(|array| decoder.decode(array, Scalar::U8, 1)).transpose()?.map(Array::into_values);
+
+        let mut mesh = surface(pieces, reading)?;
+        space.iter().for_each(|letters| space::set(&mut mesh, letters.as_bytes()));
+        others.iter().for_each(|array| mesh.omit(format!("the array {}", quoted(&*array.attribute("Name")))));
+        dataset.child("Piece").into_iter().for_each(|piece| note_active_arrays(piece, &mut mesh));
         Ok(mesh)
     })
+}
+
+fn note_active_arrays(piece: &Element, mesh: &mut Mesh) {
+    for (place, data) in [(Place::Points, "PointData"), (Place::Cells, "CellData")] {
+        for duty in Duty::ALL {
+            let name = piece.child(data).map(|data| data.attribute(&format!("{duty:?}")));
+            name.iter().filter(|name| !name.is_empty()).for_each(|name| active::note(mesh, place, duty, name));
+        }
+    }
 }
 
 /// What the file as a whole says about its arrays.
@@ -89,7 +104,7 @@ impl<'a> Decoder<'a> {
             let Some(array) = piece.child("Points").and_then(|points| points.child("DataArray")) else {
                 refuse!("the piece has no array of `Points`");
             };
-            dataset.positions = self.array(array, Some(points.saturating_mul(3)))?.points();
+            dataset.positions = self.array(array, Some(points.saturating_mul(3)), size_of::<f64>())?.points();
         }
         let kinds = [Some(POLY_VERTEX), Some(POLY_LINE), Some(POLYGON), Some(STRIP), None];
         for (name, kind) in ["Verts", "Lines", "Polys", "Strips", "Cells"].into_iter().zip(kinds) {
@@ -98,6 +113,7 @@ impl<'a> Decoder<'a> {
                 dataset.cells.push(cells.map_err(|fault| fault.within(quoted(name)))?);
             }
         }
+        dataset.polyhedra = Some(self.polyhedra(piece.child("Cells"))?);
         let cells = dataset.cells.iter().map(|cells| cells.lists.len()).sum();
         dataset.point_data = self.attributes(piece.child("PointData"), points, &mut dataset.omitted)?;
         dataset.cell_data = self.attributes(piece.child("CellData"), cells, &mut dataset.omitted)?;
@@ -105,19 +121,45 @@ impl<'a> Decoder<'a> {
     }
 
     fn cells(&mut self, element: Option<&Element>, kind: Option<u32>, count: usize) -> Parsed<Cells> {
-        let mut indices = |name: &str, count| -> Parsed<_> {
-            let mut arrays = element.into_iter().flat_map(|element| element.all("DataArray"));
-            let Some(array) = arrays.find(|array| array.attribute("Name") == name) else {
-                refuse!("it has no array named `{name}`");
-            };
-            Ok(self.array(array, count)?.indices())
-        };
-        let lists = lists_from_ends(indices("connectivity", None)?, &indices("offsets", Some(count))?)?;
+        let lists = self.lists(element, ["connectivity", "offsets"], Some(count))?;
         let kinds = match kind {
             Some(kind) => Kinds::All(kind),
-            None => Kinds::Each(indices("types", Some(count))?),
+            None => Kinds::Each(self.indices(element, "types", Some(count))?),
         };
         Ok(Cells { lists, kinds })
+    }
+
+    /// The faces of the polyhedra, as a legacy file spells them. Since VTK 9.4 they are two levels of lists.
+    fn polyhedra(&mut self, cells: Option<&Element>) -> Parsed<Vec<u32>> {
+        if named(cells, "faces").is_some() {
+            return self.indices(cells, "faces", None);
+        }
+        let mut numbers = Vec::new();
+        if named(cells, "face_connectivity").is_some() {
+            let faces = self.lists(cells, ["face_connectivity", "face_offsets"], None)?;
+            for own in self.lists(cells, ["polyhedron_to_faces", "polyhedron_offsets"], None)?.iter() {
+                numbers.extend((!own.is_empty()).then_some(own.len() as u32));
+                for &face in own {
+                    if face as usize >= faces.len() {
+                        refuse!("a polyhedron uses face {face}, but there are {}, counted from 0", faces.len());
+                    }
+                    let points = faces.get(face as usize);
+                    self.allowance.hold::<[u32; 2]>(points.len() + 1)?;
+                    numbers.extend([points.len() as u32].iter().chain(points));
+                }
+            }
+        }
+        Ok(numbers)
+    }
+
+    fn lists(&mut self, parent: Option<&Element>, [items, ends]: [&str; 2], count: Option<usize>) -> Parsed<Polygons> {
+        lists_from_ends(self.indices(parent, items, None)?, &self.indices(parent, ends, count)?)
+    }
+
+    fn indices(&mut self, parent: Option<&Element>, name: &str, count: Option<usize>) -> Parsed<Vec<u32>> {
+        let Some(array) = named(parent, name) else { refuse!("it has no array named `{name}`") };
+        // Lists are copied once as they are joined or cut.
+        Ok(self.array(array, count, 2 * size_of::<u32>())?.indices())
     }
 
     fn attributes(&mut self, data: Option<&Element>, rows: usize, omitted: &mut Vec<String>) -> Parsed<Vec<Attribute>> {
@@ -133,7 +175,7 @@ impl<'a> Decoder<'a> {
             };
             let width =
                 limits::width(array.count("NumberOfComponents")?.unwrap_or(1)).map_err(|fault| array.place(fault))?;
-            let values = self.array(array, Some(rows * width))?.into_values();
+            let values = self.array(array, Some(rows * width), scalar.size())?.into_values();
             let role = match () {
                 () if name.is_empty() => Role::Plain,
                 () if name == normals => Role::Normal,
@@ -149,19 +191,22 @@ impl<'a> Decoder<'a> {
         Ok(attributes)
     }
 
-    fn array(&mut self, element: &Element, count: Option<usize>) -> Parsed<Array<'a>> {
-        let checked = self.decode(element).and_then(|array| match count {
-            Some(count) if count != array.len() => refuse!("it has {} numbers, where {count} are needed", array.len()),
-            _ => Ok(array),
-        });
+    /// Each number is paid for with the `held` bytes that it will take in the mesh.
+    fn array(&mut self, element: &Element, count: Option<usize>, held: usize) -> Parsed<Array<'a>> {
+        let checked =
+            scalar_of(element).and_then(|scalar| self.decode(element, scalar, held)).and_then(|array| match count {
+                Some(count) if count != array.len() => {
+                    refuse!("it has {} numbers, where {count} are needed", array.len())
+                }
+                _ => Ok(array),
+            });
         checked.map_err(|fault| match &*element.attribute("Name") {
             "" => element.place(fault),
             name => element.place(fault.within(format_args!("the array {}", quoted(name)))),
         })
     }
 
-    fn decode(&mut self, element: &Element) -> Parsed<Array<'a>> {
-        let scalar = scalar_of(element)?;
+    fn decode(&mut self, element: &Element, scalar: Scalar, held: usize) -> Parsed<Array<'a>> {
         let stored: Cow<'a, [u8]> = match &*element.attribute("format") {
             "ascii" | "" => return element.numbers(scalar),
             "binary" => from_base64(element.text.as_bytes())?.into(),
@@ -170,9 +215,10 @@ impl<'a> Decoder<'a> {
             }
             _ => return Err(element.unexpected("format", "`ascii`, `binary` or `appended`")),
         };
+        let growth = held.div_ceil(scalar.size());
         let bytes = match &*self.compressor {
-            "" => self.without_size(stored)?,
-            "vtkZLibDataCompressor" => self.inflate_blocks(&stored)?.into(),
+            "" => self.without_size(stored, growth)?,
+            "vtkZLibDataCompressor" => self.inflate_blocks(&stored, growth)?.into(),
             other => refuse!("{} is not supported; save the file with zlib, or without compression", quoted(other)),
         };
         Ok(Array::Binary { scalar, bytes, big_endian: self.big_endian })
@@ -191,12 +237,12 @@ impl<'a> Decoder<'a> {
     }
 
     /// Plain data comes after its size in bytes.
-    fn without_size(&mut self, stored: Cow<'a, [u8]>) -> Parsed<Cow<'a, [u8]>> {
+    fn without_size(&mut self, stored: Cow<'a, [u8]>, growth: usize) -> Parsed<Cow<'a, [u8]>> {
         let mut rest = &stored[..];
         let size = self.take_size(&mut rest)?;
         limits::present(size, 1, rest.len(), "bytes")?;
         // Any number of arrays may name the same appended bytes.
-        self.allowance.spend(size)?;
+        self.allowance.spend(size * growth)?;
         let start = self.size_type.size();
         Ok(match stored {
             Cow::Borrowed(bytes) => bytes[start..][..size].into(),
@@ -209,7 +255,7 @@ impl<'a> Decoder<'a> {
     }
 
     /// First come the number of blocks, their size, that of the last if it is shorter, and each one's packed size.
-    fn inflate_blocks(&mut self, mut rest: &[u8]) -> Parsed<Vec<u8>> {
+    fn inflate_blocks(&mut self, mut rest: &[u8], growth: usize) -> Parsed<Vec<u8>> {
         let count @ 1.. = self.take_size(&mut rest)? else { return Ok(Vec::new()) };
         let (full, last) = (self.take_size(&mut rest)?, self.take_size(&mut rest)?);
         if full == 0 || last > full {
@@ -224,7 +270,7 @@ impl<'a> Decoder<'a> {
         };
         let blocks: Vec<&[u8]> = (0..count).map(take_block).collect::<Parsed<_>>()?;
         let size = full.saturating_mul(count - 1).saturating_add(if last == 0 { full } else { last });
-        self.allowance.spend(size.max(blocks.iter().map(|block| block.len()).sum()))?;
+        self.allowance.spend(size.saturating_mul(1 + growth).max(blocks.iter().map(|block| block.len()).sum()))?;
         let mut bytes = vec![0; size];
         let failures = bytes.par_chunks_mut(full).zip(blocks).map(|(place, block)| inflate(block, place));
         failures.find_first(Result::is_err).unwrap_or(Ok(()))?;
@@ -236,6 +282,10 @@ impl<'a> Decoder<'a> {
         size.map(|size| size as usize)
             .ok_or_else(|| Fault::new("the file is cut short: the data ends within its header"))
     }
+}
+
+fn named<'e, 'a>(parent: Option<&'e Element<'a>>, name: &str) -> Option<&'e Element<'a>> {
+    parent?.all("DataArray").find(|array| array.attribute("Name") == name)
 }
 
 fn scalar_of(array: &Element) -> Parsed<Scalar> {

@@ -1,31 +1,35 @@
 //! Writes polygon data as XML: with the numbers as text, or appended as raw bytes, which is the fastest to load.
 
 use std::io::{self, Write};
+use std::mem::take;
 
 use quick_xml::escape::escape;
 
+use super::active::{self, Place};
 use super::type_names;
 use crate::io::field::Field;
 use crate::io::names::Names;
 use crate::io::output::Output;
-use crate::io::xml;
+use crate::io::{space, xml};
 use crate::mesh::{Mesh, Role, Scalar};
 
 pub fn write(output: &mut Output, sink: &mut dyn Write) -> io::Result<()> {
     let mesh = output.mesh;
+    let (on_points, on_cells) = (take(&mut output.vertex_fields), take(&mut output.face_fields));
     let groups = [
-        ("PointData", prepared(std::mem::take(&mut output.vertex_fields))),
-        ("CellData", prepared(std::mem::take(&mut output.face_fields))),
-        ("Points", vec![Field::positions(&mesh.positions, output.ascii)]),
-        ("Polys", polygons(mesh)?.into()),
+        ("PointData", prepared(on_points, Place::Points, output)),
+        ("CellData", prepared(on_cells, Place::Cells, output)),
+        ("Points", (String::new(), vec![Field::positions(&mesh.positions, output.ascii)])),
+        ("Polys", (String::new(), polygons(mesh)?.into())),
     ];
     writeln!(sink, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
     writeln!(sink, r#"<VTKFile type="PolyData" version="1.0" byte_order="LittleEndian" header_type="UInt64">"#)?;
     writeln!(sink, "<PolyData>")?;
+    space::of(mesh).into_iter().try_for_each(|space| write_space(space, sink))?;
     writeln!(sink, r#"<Piece NumberOfPoints="{}" NumberOfPolys="{}">"#, mesh.positions.len(), mesh.face_count())?;
     let mut offset = 0;
-    for (group, fields) in &groups {
-        writeln!(sink, "<{group}{}>", if group.ends_with("Data") { active_arrays(fields) } else { String::new() })?;
+    for (group, (active, fields)) in &groups {
+        writeln!(sink, "<{group}{active}>")?;
         for field in fields {
             write!(sink, "<DataArray {}", description(field))?;
             if output.ascii {
@@ -42,7 +46,7 @@ pub fn write(output: &mut Output, sink: &mut dyn Write) -> io::Result<()> {
     writeln!(sink, "</Piece>\n</PolyData>")?;
     if !output.ascii {
         write!(sink, "<AppendedData encoding=\"raw\">\n_")?;
-        for field in groups.iter().flat_map(|(_, fields)| fields) {
+        for field in groups.iter().flat_map(|(_, (_, fields))| fields) {
             sink.write_all(&((field.rows() * field.row_bytes()) as u64).to_le_bytes())?;
             field.write_binary(false, sink)?;
         }
@@ -51,16 +55,26 @@ pub fn write(output: &mut Output, sink: &mut dyn Write) -> io::Result<()> {
     writeln!(sink, "</VTKFile>")
 }
 
-/// Names that differ, and colours as the bytes that VTK shows directly.
-fn prepared(mut fields: Vec<Field>) -> Vec<Field> {
-    let mut names = Names::default();
-    for field in &mut fields {
+/// The attributes that name the active arrays, and the fields: with names that differ, and with colours as the bytes
+/// that VTK shows directly.
+fn prepared<'a>(mut fields: Vec<Field<'a>>, place: Place, output: &mut Output) -> (String, Vec<Field<'a>>) {
+    let (mut names, mut attributes) = (Names::default(), String::new());
+    for (duty, field) in active::duties(output.mesh, place, &fields).into_iter().zip(&mut fields) {
         field.name = names.claim(&field.name, xml::allows);
+        attributes.extend(duty.map(|duty| format!(r#" {duty:?}="{}""#, escape(&field.name))));
         if field.role == Role::Color {
             field.store_color_as(Scalar::U8);
         }
     }
-    fields
+    output.renamed.extend(names.into_changes());
+    (attributes, fields)
+}
+
+/// In VTK's text, a string is the numbers of its bytes and then 0.
+fn write_space(space: &str, sink: &mut dyn Write) -> io::Result<()> {
+    let (name, letters) = (space::KEY, space.bytes().map(|letter| format!("{letter} ")).collect::<String>());
+    let array = format!(r#"<Array type="String" Name="{name}" NumberOfTuples="1" format="ascii">{letters}0</Array>"#);
+    writeln!(sink, "<FieldData>\n{array}\n</FieldData>")
 }
 
 fn polygons(mesh: &Mesh) -> io::Result<[Field<'_>; 2]> {
@@ -70,14 +84,6 @@ fn polygons(mesh: &Mesh) -> io::Result<[Field<'_>; 2]> {
     let ends: Vec<i32> = (0..mesh.face_count()).map(|face| mesh.corner_range(face).end as i32).collect();
     let corners: &[i32] = bytemuck::cast_slice(mesh.corners());
     Ok([Field::array("connectivity", 1, corners), Field::array("offsets", 1, ends)])
-}
-
-/// The attributes that tell a viewer which arrays to use.
-fn active_arrays(fields: &[Field]) -> String {
-    let in_role = |role| fields.iter().find(|field| field.role == role);
-    let scalars = in_role(Role::Color).or_else(|| fields.iter().find(|field| field.width() == 1));
-    let active = [("Scalars", scalars), ("Normals", in_role(Role::Normal)), ("TCoords", in_role(Role::Uv))];
-    active.iter().filter_map(|(key, field)| field.map(|field| format!(r#" {key}="{}""#, escape(&field.name)))).collect()
 }
 
 fn description(field: &Field) -> String {
