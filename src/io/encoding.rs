@@ -53,3 +53,9 @@ pub fn from_percent(mut text: &[u8]) -> Vec<u8> {
     }
     bytes
 }
+
+/// A path as a URI spells it.
+pub fn to_percent(path: &str) -> String {
+    let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || b"-._~/".contains(&byte);
+    path.bytes().map(|byte| if is_plain(byte) { char::from(byte).into() } else { format!("%{byte:02X}") }).collect()
+}

@@ -37,12 +37,12 @@ impl WriteError {
 }
 
 /// A reader's error, before it has the file's name. Boxed, so that results stay small in the inner loops.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Fault(Box<(Place, String)>);
 
 pub(super) type Parsed<T> = Result<T, Fault>;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 enum Place {
     Unknown,
     /// Lines are counted only once something has failed, so parallel parsers need not know theirs. In a binary

@@ -73,6 +73,9 @@ pub struct Allowance {
 }
 
 impl Allowance {
+    /// For what has been read within its limits once already.
+    pub const AMPLE: Self = Self { by_size: usize::MAX, by_memory: usize::MAX };
+
     pub fn for_file(stored: usize) -> Self {
         // Lists that grow, and parts that are joined, need room for a second copy beside the file itself.
         Self { by_size: expanded_size(stored, FREE_BYTES), by_memory: memory_limit() / 3 }

@@ -31,6 +31,7 @@ mod ply;
 mod print;
 mod source;
 mod space;
+mod spans;
 mod stl;
 mod stream;
 #[cfg(test)]

@@ -122,11 +122,18 @@ impl<'a> Output<'a> {
 
     /// For a format that has no NaN: the positions, with the origin for an unused vertex that has none.
     pub fn finite_positions(&mut self) -> Cow<'a, [[f64; 3]]> {
-        if self.mesh.is_finite() {
+        if !self.note_missing_positions() {
             return Cow::Borrowed(&self.mesh.positions);
         }
-        self.warnings.push(format!("{} has no NaN, so unused vertices without a position are at 0", self.format));
         self.mesh.positions.iter().map(|&at| if at.iter().all(|x| x.is_finite()) { at } else { [0.0; 3] }).collect()
+    }
+
+    /// Warns if a vertex has no position, and returns whether one has none.
+    pub fn note_missing_positions(&mut self) -> bool {
+        let warning = format!("{} has no NaN, so unused vertices without a position are at the origin", self.format);
+        let any = !self.mesh.is_finite();
+        self.warnings.extend(any.then_some(warning));
+        any
     }
 
     /// For a format that has no 64-bit integers: warns if `f64` cannot stand in for them.

@@ -6,6 +6,7 @@
 mod attribute;
 mod cutter;
 mod normals;
+mod place;
 mod polygons;
 mod results;
 mod subdivide;
@@ -21,6 +22,7 @@ use std::path::PathBuf;
 
 pub(crate) use attribute::{Attribute, Role};
 pub(crate) use normals::SideNormals;
+pub(crate) use place::Pose;
 pub(crate) use polygons::Polygons;
 pub(crate) use results::Results;
 pub(crate) use subdivide::{Blend, Subdivision};

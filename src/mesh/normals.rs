@@ -34,7 +34,7 @@ impl Mesh {
         Some(self.corners().iter().map(at).collect())
     }
 
-    fn vertex_normals(&self) -> Option<&Attribute> {
+    pub(crate) fn vertex_normals(&self) -> Option<&Attribute> {
         self.vertex_attributes.iter().find(|attribute| attribute.role == Role::Normal)
     }
 }

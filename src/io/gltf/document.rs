@@ -1,6 +1,5 @@
 //! The JSON of a glTF file, as far as it bears on the surface. Transforms are read in 64 bits, for map coordinates.
 
-use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use nalgebra::{Matrix4, Quaternion, UnitQuaternion};
@@ -8,6 +7,7 @@ use serde::Deserialize;
 use serde::de::IgnoredAny;
 use serde_json::{Map, Value};
 
+use super::json::with_plain_integers;
 use super::{BINARY_CHUNK, JSON_CHUNK, MAGIC};
 use crate::io::error::{Fault, Parsed, quoted, refuse};
 use crate::io::limits::{self, Allowance};
@@ -27,12 +27,11 @@ pub struct Document {
     pub scenes: Vec<Scene>,
     pub nodes: Vec<Node>,
     pub meshes: Vec<Model>,
+    pub skins: Vec<Skin>,
     pub accessors: Vec<Accessor>,
     pub buffer_views: Vec<View>,
     pub buffers: Vec<Buffer>,
     pub materials: Vec<Object>,
-    pub textures: Vec<Object>,
-    pub samplers: Vec<Object>,
     pub images: Vec<Object>,
     pub animations: Vec<IgnoredAny>,
     pub cameras: Vec<IgnoredAny>,
@@ -59,12 +58,34 @@ pub struct Node {
     pub mesh: Option<usize>,
     pub skin: Option<usize>,
     pub weights: Option<Vec<f64>>,
-    pub extensions: Extensions,
+    pub extensions: NodeExtensions,
     pub extras: Option<IgnoredAny>,
     matrix: Option<Box<[f64; 16]>>,
     translation: [f64; 3],
     rotation: Option<[f64; 4]>,
     scale: Option<[f64; 3]>,
+}
+
+#[derive(Default, Deserialize)]
+pub struct NodeExtensions {
+    #[serde(rename = "EXT_mesh_gpu_instancing")]
+    pub instancing: Option<Instancing>,
+    #[serde(flatten)]
+    pub others: Extensions,
+}
+
+/// A row for each copy of a node's mesh.
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct Instancing {
+    pub attributes: Attributes,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+pub struct Skin {
+    pub joints: Vec<usize>,
+    pub inverse_bind_matrices: Option<usize>,
 }
 
 /// What glTF calls a mesh.
@@ -144,11 +165,16 @@ impl Node {
         if let Some(matrix) = &self.matrix {
             return Matrix4::from_column_slice(&matrix[..]);
         }
-        let rotation = self.rotation.and_then(|xyzw| UnitQuaternion::try_new(Quaternion::from(xyzw), 0.0));
-        Matrix4::new_translation(&self.translation.into())
-            * rotation.unwrap_or_default().to_homogeneous()
-            * Matrix4::new_nonuniform_scaling(&self.scale.unwrap_or([1.0; 3]).into())
+        compose(self.translation, self.rotation.unwrap_or_default(), self.scale.unwrap_or([1.0; 3]))
     }
+}
+
+/// Scales, turns and then shifts. A quaternion of no length does not turn.
+pub fn compose(translation: [f64; 3], xyzw: [f64; 4], scale: [f64; 3]) -> Matrix4<f64> {
+    let rotation = UnitQuaternion::try_new(Quaternion::from(xyzw), 0.0).unwrap_or_default();
+    Matrix4::new_translation(&translation.into())
+        * rotation.to_homogeneous()
+        * Matrix4::new_nonuniform_scaling(&scale.into())
 }
 
 /// An item that another refers to.
@@ -159,24 +185,37 @@ pub fn item<'a, T>(list: &'a [T], index: usize, what: &str) -> Parsed<&'a T> {
 pub const DRACO: &str = "KHR_draco_mesh_compression";
 pub const NO_DRACO: &str = "the mesh is compressed with Draco, which is not supported; export it without compression";
 
+/// A file's JSON, and the binary chunk if it is a GLB file that has one.
+pub fn unwrap<'a>(bytes: &'a [u8], allowance: &mut Allowance) -> Parsed<(String, Option<&'a [u8]>)> {
+    let (json, binary) = if bytes.starts_with(MAGIC) { chunks(bytes)? } else { (bytes, None) };
+    // Every value takes far more room in memory than its few letters may.
+    let count = |a, b| memchr::memchr2_iter(a, b, json).count();
+    allowance.spend(256 * count(b'{', b'[') + 64 * count(b',', b':'))?;
+    Ok((with_plain_integers(crate::io::text::to_string(json).trim_end_matches('\0')).into_owned(), binary))
+}
+
 impl Document {
-    /// The document, and the binary chunk if this is a GLB file that has one.
-    pub fn parse<'a>(bytes: &'a [u8], allowance: &mut Allowance) -> Parsed<(Self, Option<&'a [u8]>)> {
-        let (json, binary) = if bytes.starts_with(MAGIC) { chunks(bytes)? } else { (bytes, None) };
-        let json = str::from_utf8(json).map_or_else(|_| crate::io::text::to_string(json).into(), Cow::Borrowed);
-        let json = json.trim_end_matches('\0');
-        // Every value takes far more room in memory than its few letters may.
-        let count = |a, b| memchr::memchr2_iter(a, b, json.as_bytes()).count();
-        allowance.spend(256 * count(b'{', b'[') + 64 * count(b',', b':'))?;
+    pub fn parse(json: &str) -> Parsed<Self> {
         let document: Self = serde_json::from_str(json).map_err(|error| invalid(json, &error))?;
-        document.check()?;
-        Ok((document, binary))
+        document.check().map(|()| document)
     }
 
     fn check(&self) -> Parsed<()> {
         check_version(&self.asset)?;
-        const HARMLESS: [&str; 5] =
-            ["KHR_mesh_quantization", "KHR_materials_", "KHR_texture_", "EXT_texture_", "KHR_lights_"];
+        /// The starts of the names of those that are understood, or that do not bear on the surface.
+        const HARMLESS: [&str; 11] = [
+            "KHR_mesh_quantization",
+            "EXT_mesh_gpu_instancing",
+            "KHR_materials_",
+            "EXT_materials_",
+            "KHR_techniques_",
+            "KHR_texture_",
+            "EXT_texture_",
+            "MSFT_texture_",
+            "KHR_lights_",
+            "EXT_lights_",
+            "KHR_animation_",
+        ];
         match self.extensions_required.iter().find(|name| !HARMLESS.iter().any(|known| name.starts_with(known))) {
             None => Ok(()),
             Some(name) if name == DRACO => refuse!("{NO_DRACO}"),

@@ -3,9 +3,16 @@
 //! The rows are the vertices of each primitive in turn, in the order in which the scene's nodes are met.
 
 mod accessor;
+mod amend;
+mod attributes;
+mod columns;
+mod container;
 mod document;
+mod json;
 mod materials;
 mod read;
+mod scene;
+mod source;
 mod split;
 mod write;
 
@@ -33,8 +40,8 @@ const TYPES: [(Scalar, u32); 6] = [
 /// The types of accessor that are 1, 2, 3 and 4 numbers wide.
 const WIDTHS: [&str; 4] = ["SCALAR", "VEC2", "VEC3", "VEC4"];
 
-/// Whether this names a further set of texture coordinates or colours.
-fn is_further_set(name: &str) -> bool {
-    let set = name.strip_prefix("TEXCOORD_").or_else(|| name.strip_prefix("COLOR_"));
-    set.is_some_and(|set| set.parse::<u8>().is_ok_and(|set| set > 0))
+/// The kind and the number of a further set of texture coordinates or colours.
+fn further_set(name: &str) -> Option<(&str, u8)> {
+    let (kind, set) = name.split_once('_').filter(|(kind, _)| matches!(*kind, "TEXCOORD" | "COLOR"))?;
+    Some((kind, set.parse().ok().filter(|&set| set > 0)?))
 }

@@ -3,204 +3,122 @@
 use std::io::{self, Write};
 use std::ops::Range;
 
-use rayon::prelude::*;
 use serde_json::{Value, json};
 
+use super::amend::amend;
+use super::columns::{self, Column, normal_at};
+use super::container::{Container, Packed};
 use super::document::Object as Members;
 use super::materials::Materials;
-use super::read::COPYRIGHT;
+use super::source::{Source, relink_images};
 use super::split::{self, Object, Vertex};
-use super::{BINARY_CHUNK, JSON_CHUNK, MAGIC, TYPES, WIDTHS, is_further_set};
 use crate::Vec3;
 use crate::geometry::Bounds;
-use crate::io::field::Field;
-use crate::io::names::Names;
+use crate::io::field::is_exact_in_f32;
 use crate::io::output::Output;
 use crate::io::text;
-use crate::mesh::{Mesh, Number, Role, Scalar, SideNormals, with_type};
+use crate::mesh::{Mesh, Role};
 
-/// OpenGL's numbers for buffers of vertices and of indices.
-const VERTICES: u32 = 34962;
-const INDICES: u32 = 34963;
+/// A part that lies this many times its size from the origin would lose two of its seven digits to that.
+const FAR: f64 = 100.0;
 
 pub fn write(output: &mut Output, sink: &mut dyn Write) -> io::Result<()> {
-    output.round_positions(&output.mesh.positions)?;
+    let source = Source::of(output.mesh);
+    let (mut json, container) = match source.as_ref().and_then(|source| amend(source, output)) {
+        Some(amended) => amended,
+        None => new_scene(source.as_ref(), output)?,
+    };
+    relink_images(&mut json, output);
+    container.write(json, sink)
+}
+
+fn new_scene(source: Option<&Source>, output: &mut Output) -> io::Result<(Value, Container)> {
     let (mesh, sides) = (output.mesh, output.results.side_normals.as_ref());
-    let columns = columns(output, sides);
-    let mut buffer = Buffer::default();
-    let mut materials = Materials::restore(mesh, |image| buffer.add_view(image.to_vec(), None, None));
-    let (mut nodes, mut meshes) = (Vec::new(), Vec::new());
+    let normals = output.take_vertex_field(Role::Normal);
+    let mut columns =
+        Vec::from_iter(normals.map(|normals| Column::normals(move |vertex| normal_at(vertex, &normals, sides))));
+    columns.extend(columns::take_all(output));
+
+    let mut container = Container::default();
+    let mut materials = source.map(|source| Materials::of(source, &mut container)).unwrap_or_default();
+    let (mut nodes, mut meshes, mut stored) = (Vec::new(), Vec::new(), Vec::new());
+    let is_exact = is_exact_in_f32(mesh.positions.as_flattened());
+    let origin_near = |bounds: Bounds, usual: Vec3| if is_exact { usual } else { origin(bounds, usual) };
+    // Objects that meet must round alike, so they share an origin unless one is far from that too.
+    let shared = origin_near(bounds(mesh, mesh.corners().iter().copied()), Vec3::zeros());
     for object in split::objects(mesh, sides) {
+        let rows = object.corners.iter().map(|&corner| object.vertices[corner as usize].row);
+        let origin = origin_near(bounds(mesh, rows), shared);
         let mut node = json!({ "mesh": meshes.len() });
         if !object.name.is_empty() {
             node["name"] = text::to_string(object.name).into();
         }
+        if origin != Vec3::zeros() {
+            node["translation"] = origin.as_slice().into();
+        }
+        let offset = |vertex: Vertex| {
+            Some(mesh.points()[vertex.row as usize] - origin)
+                .filter(|offset| offset.iter().all(|x| x.is_finite()))
+                .unwrap_or_default()
+        };
+        let start = stored.len();
+        stored.extend(object.vertices.iter().map(|&vertex| offset(vertex)));
+        let mut positions = Column::vectors("POSITION", offset).pack(&object.vertices);
+        let Bounds { low, high } = Bounds::of(&stored[start..]);
+        for (key, bound) in [("min", low), ("max", high)] {
+            positions.accessor[key] = bound.iter().map(|&x| f64::from(x as f32)).collect();
+        }
         nodes.push(node);
-        meshes.push(json!({ "primitives": primitives(&object, &columns, &mut materials, &mut buffer) }));
+        meshes.push(json!({ "primitives": primitives(&object, positions, &columns, &mut materials, &mut container) }));
     }
-    let mut document = json!({
+    output.round_positions(bytemuck::cast_slice(&stored))?;
+    output.note_missing_positions();
+
+    let mut json = json!({
         "asset": { "version": "2.0", "generator": "surfcurv" },
         "scene": 0,
         "scenes": [{ "nodes": (0..nodes.len()).collect::<Vec<_>>() }],
         "nodes": nodes,
         "meshes": meshes,
-        "accessors": buffer.accessors,
-        "bufferViews": buffer.views,
-        "buffers": [{ "byteLength": buffer.length }],
     });
-    mesh.remnants(COPYRIGHT).for_each(|notice| document["asset"]["copyright"] = text::to_string(notice).into());
-    materials.into_members().for_each(|(key, list)| document[key] = list);
-
-    let mut json = serde_json::to_vec(&document)?;
-    json.resize(json.len().next_multiple_of(4), b' ');
-    let Ok(length) = u32::try_from(12 + 8 + json.len() + 8 + buffer.length) else {
-        return Err(io::Error::other("a GLB file holds at most 4 GiB; use PLY"));
-    };
-    sink.write_all(&[MAGIC, &2u32.to_le_bytes(), &length.to_le_bytes()].concat())?;
-    sink.write_all(&[&(json.len() as u32).to_le_bytes(), JSON_CHUNK, &json].concat())?;
-    sink.write_all(&[&(buffer.length as u32).to_le_bytes(), BINARY_CHUNK].concat())?;
-    buffer.pieces.iter().try_for_each(|piece| sink.write_all(piece))
+    let input = source.map(|source| &source.document);
+    // A licence may ask for its notice to be kept.
+    input
+        .and_then(|input| input.asset.copyright.as_deref())
+        .into_iter()
+        .for_each(|notice| json["asset"]["copyright"] = notice.into());
+    materials.add_to(&mut json, input);
+    Ok((json, container))
 }
 
-/// An attribute, and how to get its components at a vertex.
-struct Column<'a> {
-    name: String,
-    scalar: Scalar,
-    width: usize,
-    at: Box<dyn Fn(Vertex) -> [f64; 4] + Sync + 'a>,
+fn bounds(mesh: &Mesh, rows: impl Iterator<Item = u32>) -> Bounds {
+    rows.map(|row| mesh.points()[row as usize]).collect()
 }
 
-impl<'a> Column<'a> {
-    fn real(name: &str, width: usize, at: impl Fn(Vertex) -> [f64; 4] + Sync + 'a) -> Self {
-        Self { name: name.to_owned(), scalar: Scalar::F32, width, at: Box::new(at) }
-    }
+/// Positions have 32 bits but a node's translation has 64, so map coordinates are stored from a round point nearby.
+fn origin(bounds: Bounds, usual: Vec3) -> Vec3 {
+    let step = bounds.extent().log2().floor().exp2();
+    let near = bounds.centre().map(|x| (x / step).round() * step);
+    if (near - usual).amax() > FAR * bounds.extent() && near.sum().is_finite() { near } else { usual }
 }
 
-fn row_of(field: &Field, vertex: Vertex) -> [f64; 4] {
-    [0, 1, 2, 3].map(|k| if k < field.width() { field.get(vertex.row as usize, k) } else { 0.0 })
-}
-
-fn columns<'a>(output: &mut Output<'a>, sides: Option<&'a SideNormals>) -> Vec<Column<'a>> {
-    let mesh: &Mesh = output.mesh;
-    let padded = |[x, y, z]: [f64; 3]| [x, y, z, 0.0];
-    let mut columns = vec![Column::real("POSITION", 3, move |vertex| padded(mesh.positions[vertex.row as usize]))];
-    if let Some(normals) = output.take_vertex_field(Role::Normal) {
-        columns.push(Column::real("NORMAL", 3, move |vertex| {
-            let side = sides.and_then(|sides| sides.table.get(vertex.normal as usize));
-            let normal = Vec3::from(side.copied().unwrap_or_else(|| normals.vector(vertex.row as usize)));
-            // Even an unused vertex must have a normal of length 1.
-            padded(Some(normal.normalize()).filter(|unit| unit.sum().is_finite()).unwrap_or_else(Vec3::z).into())
-        }));
-    }
-    let flipped = |u: f64, v: f64| [u, 1.0 - v, 0.0, 0.0];
-    if let Some(texture) = &mesh.texture {
-        columns.push(Column::real("TEXCOORD_0", 2, move |vertex| {
-            let [u, v, _] = texture.table.get(vertex.uv as usize).copied().unwrap_or_default();
-            flipped(u, v)
-        }));
-    } else if let Some(uvs) = output.take_vertex_field(Role::Uv) {
-        columns.push(Column::real("TEXCOORD_0", 2, move |vertex| {
-            let [u, v, ..] = row_of(&uvs, vertex);
-            flipped(u, v)
-        }));
-    }
-    if let Some(mut colors) = output.take_vertex_field(Role::Color) {
-        colors.store_color_as(Scalar::F32);
-        columns.push(Column::real("COLOR_0", colors.width(), move |vertex| {
-            row_of(&colors, vertex).map(|x| x.clamp(0.0, 1.0))
-        }));
-    }
-    let mut names = Names::default();
-    for field in std::mem::take(&mut output.vertex_fields) {
-        for field in if field.width() > 4 { field.split() } else { vec![field] } {
-            let name = match &field.name {
-                name if name.starts_with('_') || is_further_set(name) => name.clone(),
-                name => format!("_{}", name.to_ascii_uppercase()),
-            };
-            let scalar = if field.scalar().size() <= 2 { field.scalar() } else { Scalar::F32 };
-            output.round_field(&field);
-            let name = names.claim(&name, |letter| letter.is_ascii_alphanumeric() || letter == '_');
-            columns.push(Column {
-                name,
-                scalar,
-                width: field.width(),
-                at: Box::new(move |vertex| row_of(&field, vertex)),
-            });
-        }
-    }
-    columns
-}
-
-fn primitives(object: &Object, columns: &[Column], materials: &mut Materials, buffer: &mut Buffer) -> Vec<Value> {
-    let attributes: Members = columns
-        .iter()
-        .map(|column| (column.name.clone(), buffer.add_column(column, &object.vertices).into()))
-        .collect();
+fn primitives(
+    object: &Object,
+    positions: Packed,
+    columns: &[Column],
+    materials: &mut Materials,
+    container: &mut Container,
+) -> Vec<Value> {
+    let others = columns.iter().map(|column| (column.name.clone(), column.pack(&object.vertices)));
+    let all = [("POSITION".to_owned(), positions)].into_iter().chain(others);
+    let attributes: Members = all.map(|(name, packed)| (name, container.add(packed).into())).collect();
     let primitive = |(material, corners): &(&[u8], Range<usize>)| {
-        let mut primitive =
-            json!({ "attributes": attributes, "indices": buffer.add_indices(&object.corners[corners.clone()]) });
+        let indices = container.add(Packed::indices(&object.corners[corners.clone()]));
+        let mut primitive = json!({ "attributes": attributes, "indices": indices });
         if !material.is_empty() {
             primitive["material"] = materials.index(material).into();
         }
         primitive
     };
     object.runs.iter().map(primitive).collect()
-}
-
-/// The binary chunk, in pieces that are each a view and a multiple of four bytes long.
-#[derive(Default)]
-struct Buffer {
-    pieces: Vec<Vec<u8>>,
-    length: usize,
-    views: Vec<Value>,
-    accessors: Vec<Value>,
-}
-
-impl Buffer {
-    fn add_view(&mut self, mut bytes: Vec<u8>, target: Option<u32>, stride: Option<usize>) -> usize {
-        let mut view = json!({ "buffer": 0, "byteOffset": self.length, "byteLength": bytes.len() });
-        target.into_iter().for_each(|target| view["target"] = target.into());
-        stride.into_iter().for_each(|stride| view["byteStride"] = stride.into());
-        bytes.resize(bytes.len().next_multiple_of(4), 0);
-        self.length += bytes.len();
-        self.pieces.push(bytes);
-        self.views.push(view);
-        self.views.len() - 1
-    }
-
-    fn add_accessor(&mut self, view: usize, scalar: Scalar, rows: usize, width: usize) -> usize {
-        let code = TYPES.iter().find(|(own, _)| *own == scalar).map(|&(_, code)| code);
-        self.accessors
-            .push(json!({ "bufferView": view, "componentType": code, "count": rows, "type": WIDTHS[width - 1] }));
-        self.accessors.len() - 1
-    }
-
-    fn add_indices(&mut self, corners: &[u32]) -> usize {
-        let bytes: Vec<[u8; 4]> = corners.iter().map(|corner| corner.to_le_bytes()).collect();
-        let view = self.add_view(bytes.into_flattened(), Some(INDICES), None);
-        self.add_accessor(view, Scalar::U32, corners.len(), 1)
-    }
-
-    /// glTF forbids NaN and infinity, so an undefined value is written as zero.
-    fn add_column(&mut self, column: &Column, vertices: &[Vertex]) -> usize {
-        let (size, stride) = (column.scalar.size(), (column.width * column.scalar.size()).next_multiple_of(4));
-        let store: fn(f64, &mut [u8]) =
-            with_type!(column.scalar, T => |x, place| T::from_f64(x).to_bytes(place, false));
-        let mut bytes = vec![0; stride * vertices.len()];
-        bytes.par_chunks_mut(stride).zip(vertices).with_min_len(4096).for_each(|(record, &vertex)| {
-            for (place, x) in record.chunks_exact_mut(size).zip((column.at)(vertex)).take(column.width) {
-                store(if (x as f32).is_finite() { x } else { 0.0 }, place);
-            }
-        });
-        let view = self.add_view(bytes, Some(VERTICES), (stride != column.width * size).then_some(stride));
-        let accessor = self.add_accessor(view, column.scalar, vertices.len(), column.width);
-        if column.name == "POSITION" {
-            let points = vertices.iter().map(|&vertex| Vec3::from_row_slice(&(column.at)(vertex)[..3]));
-            let Bounds { low, high } = points.collect();
-            for (key, bound) in [("min", low), ("max", high)] {
-                self.accessors[accessor][key] = bound.iter().map(|&x| f64::from(x as f32)).collect();
-            }
-        }
-        accessor
-    }
 }
