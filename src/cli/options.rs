@@ -27,7 +27,7 @@ pub struct Common {
 pub struct Input {
     /// Mesh files, gzipped or not, or - for standard input
     ///
-    /// OBJ, PLY, STL, OFF, VTK, VTP, glTF, GLB, GIFTI and FreeSurfer surfaces are read.
+    /// OBJ, PLY, STL, OFF, VTK, VTP, VTU, glTF, GLB, 3MF, Medit, Gmsh, GIFTI and FreeSurfer surfaces are read.
     #[arg(value_name = "MESH", required = true)]
     pub meshes: Vec<PathBuf>,
 
@@ -79,7 +79,10 @@ pub struct Output {
     #[arg(short, long = "output", value_name = "PATH")]
     pub output: Option<PathBuf>,
 
-    /// Write obj, ply, stl, off, vtk, vtp, glb, gii, curv or csv, whatever the extension
+    /// Write this format, whatever the extension
+    ///
+    /// One of obj, ply, stl, off, vtk, vtp, glb, 3mf, mesh, meshb, msh (Gmsh 4.1), msh22, gii, surf.gii, shape.gii,
+    /// func.gii, curv, csv and npz.
     #[arg(long, value_name = "F", value_parser = values::format)]
     pub format: Option<Format>,
 

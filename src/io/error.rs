@@ -85,6 +85,13 @@ impl Fault {
         self.on_line(1 + memchr::memchr_iter(b'\n', before).count())
     }
 
+    /// For a fault in a member of an archive, whose lines are not the file's.
+    pub fn in_member(self, name: &str) -> Self {
+        let (place, cause) = *self.0;
+        let line = if let Place::Line(line) = place { format!(":{line}") } else { String::new() };
+        Self::new(format_args!("{name}{line}: {cause}"))
+    }
+
     /// Says what was being read.
     pub fn within(mut self, what: impl fmt::Display) -> Self {
         self.0.1 = format!("{what}: {}", self.0.1);

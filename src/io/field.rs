@@ -33,6 +33,7 @@ trait Data: Sync {
     fn scalar(&self) -> Scalar;
     fn len(&self) -> usize;
     fn get(&self, index: usize) -> f64;
+    fn to_values(&self) -> Values;
     fn print(&self, values: Range<usize>, separator: u8, out: &mut Vec<u8>);
     fn pack(&self, values: Range<usize>, slot: Slot, records: &mut [u8]);
 }
@@ -54,6 +55,10 @@ impl<T: Number, S: Number + Print, F: Fn(T) -> S + Sync> Data for Stored<'_, T, 
 
     fn get(&self, index: usize) -> f64 {
         self.values[index].to_f64()
+    }
+
+    fn to_values(&self) -> Values {
+        S::wrap(self.values.iter().copied().map(&self.store).collect())
     }
 
     fn print(&self, values: Range<usize>, separator: u8, out: &mut Vec<u8>) {
@@ -204,6 +209,10 @@ impl<'a> Field<'a> {
 
     pub fn set_values(&mut self, values: Values) {
         self.data = with_values!(values, values => unchanged(values));
+    }
+
+    pub fn select(&mut self, rows: &[u32]) {
+        self.set_values(self.data.to_values().select(self.width(), rows));
     }
 
     /// Stores the values as `scalar` if they fit it, and otherwise as `f64`.

@@ -8,7 +8,7 @@ use memchr::memmem;
 use super::cursor::Cursor;
 use super::path::without_gz;
 use super::text;
-use super::{freesurfer, gltf, gmsh, medit, off, stl, vtk};
+use super::{freesurfer, gltf, gmsh, medit, off, stl, vtk, zip};
 
 /// A kind of file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -52,12 +52,16 @@ pub enum Format {
     Gmsh,
     /// Gmsh's `.msh` in version 2.2, as text or binary.
     Gmsh22,
+    /// 3MF, the 3D Manufacturing Format.
+    ThreeMf,
+    /// NumPy's archive of arrays. Only written.
+    Npz,
 }
 
 use Format::*;
 
 impl Format {
-    pub(crate) const ALL: [Self; 19] = [
+    pub(crate) const ALL: [Self; 21] = [
         Obj,
         Ply,
         Stl,
@@ -74,10 +78,16 @@ impl Format {
         MeditBinary,
         Gmsh,
         Gmsh22,
+        ThreeMf,
         FreeSurfer,
         Curv,
         Csv,
+        Npz,
     ];
+
+    /// Those that are read, in words.
+    pub(crate) const READ: &str =
+        "OBJ, PLY, STL, OFF, VTK, VTP, VTU, glTF, GLB, 3MF, Medit, Gmsh, GIFTI and FreeSurfer surfaces";
 
     /// The format that the extension names, in any case and before any `.gz`.
     pub(crate) fn from_path(path: &Path) -> Option<Self> {
@@ -133,6 +143,8 @@ impl Format {
             MeditBinary => ("meshb", "binary Medit"),
             Gmsh => ("msh", "Gmsh"),
             Gmsh22 => ("msh", "Gmsh 2.2"),
+            ThreeMf => ("3mf", "3MF"),
+            Npz => ("npz", "NumPy"),
             FreeSurfer => ("surf", "FreeSurfer"),
             Curv => ("curv", "FreeSurfer curv"),
             Csv => ("csv", "CSV"),
@@ -150,12 +162,12 @@ impl Format {
 
     /// Whether it is written with any number of named values for each vertex.
     pub(crate) fn holds_vertex_fields(self) -> bool {
-        matches!(self, Ply | Vtk | Vtp | Glb | Gifti | GiftiShape | GiftiFunc | Gmsh | Gmsh22 | Csv)
+        matches!(self, Ply | Vtk | Vtp | Glb | Gifti | GiftiShape | GiftiFunc | Gmsh | Gmsh22 | Csv | Npz)
     }
 
     /// Whether it is written with any number of named values for each face. CSV is if the vertices have none.
     pub(crate) fn holds_face_fields(self) -> bool {
-        matches!(self, Ply | Vtk | Vtp | Gmsh | Gmsh22 | Csv)
+        matches!(self, Ply | Vtk | Vtp | Gmsh | Gmsh22 | Csv | Npz)
     }
 
     /// Content decides where it is unmistakable, then the name, then a guess. `size` is that of the whole file.
@@ -182,7 +194,7 @@ impl fmt::Display for Format {
 pub(super) const HEAD_BYTES: usize = 1 << 16;
 
 fn by_magic(head: &[u8]) -> Option<Format> {
-    [(gltf::MAGIC, Glb), (freesurfer::SURFACE_MAGIC, FreeSurfer), (freesurfer::CURV_MAGIC, Curv)]
+    [(gltf::MAGIC, Glb), (zip::MAGIC, ThreeMf), (freesurfer::SURFACE_MAGIC, FreeSurfer), (freesurfer::CURV_MAGIC, Curv)]
         .into_iter()
         .find_map(|(magic, format)| head.starts_with(magic).then_some(format))
         .or_else(|| medit::is_binary(head).then_some(MeditBinary))

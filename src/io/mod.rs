@@ -23,6 +23,7 @@ mod limits;
 mod links;
 mod medit;
 mod names;
+mod npz;
 mod obj;
 mod off;
 mod output;
@@ -37,8 +38,10 @@ mod stream;
 #[cfg(test)]
 mod tests;
 mod text;
+mod threemf;
 mod vtk;
 mod xml;
+mod zip;
 
 use std::io::{self, Write};
 use std::path::Path;
@@ -94,9 +97,7 @@ fn read(bytes: &[u8], mut reading: Reading) -> Parsed<Loaded> {
         refuse!("this is a Git LFS pointer, not the mesh itself; fetch that with `git lfs pull`");
     }
     let Some(format) = Format::detect(reading.path, bytes, Some(bytes.len())) else {
-        refuse!(
-            "unknown format; surfcurv reads OBJ, PLY, STL, OFF, VTK, VTP, glTF, GLB, GIFTI and FreeSurfer surfaces"
-        );
+        refuse!("unknown format; surfcurv reads {}", Format::READ);
     };
     let narrowed = || text::narrowed(bytes);
     let mut mesh = match format {
@@ -112,8 +113,9 @@ fn read(bytes: &[u8], mut reading: Reading) -> Parsed<Loaded> {
         }
         Format::Medit | Format::MeditBinary => medit::read(bytes, &mut reading),
         Format::Gmsh | Format::Gmsh22 => gmsh::read(&narrowed(), &mut reading),
+        Format::ThreeMf => threemf::read(bytes, &mut reading),
         Format::FreeSurfer => freesurfer::read(bytes, reading.path),
-        Format::Curv | Format::Csv => refuse!("a {format} file holds values, not a surface"),
+        Format::Curv | Format::Csv | Format::Npz => refuse!("a {format} file holds values, not a surface"),
     }?;
     mesh.check().map_err(|invalid| placed(invalid, format, &narrowed()))?;
     mesh.folder = folder_of(reading.path).canonicalize().ok();
@@ -193,6 +195,8 @@ fn write(output: &mut Output, sink: &mut dyn Write) -> io::Result<()> {
         Format::Gifti | Format::GiftiSurface | Format::GiftiShape | Format::GiftiFunc => gifti::write(output, sink),
         Format::Medit | Format::MeditBinary => medit::write(output, sink),
         Format::Gmsh | Format::Gmsh22 => gmsh::write(output, sink),
+        Format::ThreeMf => threemf::write(output, sink),
+        Format::Npz => npz::write(output, sink),
         Format::Curv => freesurfer::write_curv(output, sink),
         Format::Csv => csv::write(output, sink),
         Format::Gltf => Err(io::Error::other("glTF is written in its binary form only; use .glb")),

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use super::error::quoted;
 use super::field::{Field, is_exact_in_f32, suits_f32};
-use super::{Format, freesurfer, gltf, gmsh, obj, ply, space};
+use super::{Format, freesurfer, gltf, gmsh, obj, ply, space, threemf};
 use crate::mesh::{Attribute, Mesh, Results, Role, Scalar, SectionKind};
 
 /// What a writer is to write. It gets only the fields that its format holds.
@@ -29,7 +29,7 @@ pub struct Output<'a> {
 
 impl<'a> Output<'a> {
     pub fn new(path: &'a Path, mesh: &'a Mesh, results: &'a Results, format: Format, ascii: bool) -> Self {
-        let as_f32 = format != Format::Csv;
+        let as_f32 = !matches!(format, Format::Csv | Format::Npz);
         let computed = |attributes: &'a [Attribute]| attributes.iter().map(move |field| Field::computed(field, as_f32));
         let normals = results.normals.iter().map(|normals| Field::normals(normals, as_f32));
         let mut output = Self {
@@ -63,7 +63,7 @@ impl<'a> Output<'a> {
         };
         let on_faces = |field: &Field| match format {
             Medit | MeditBinary => true,
-            Off => field.role == Role::Color,
+            Off | ThreeMf => field.role == Role::Color,
             Stl => field.name == super::stl::ATTRIBUTE && !ascii,
             _ => format.holds_face_fields(),
         };
@@ -79,12 +79,16 @@ impl<'a> Output<'a> {
         let objects = mesh.sections.iter().filter(|section| section.kind == SectionKind::Object).count();
         let losses = [
             (mesh.texture.is_some() && !matches!(format, Obj | Ply | Glb), "texture coordinates"),
-            (objects > 1 && !(matches!(format, Obj | Glb) || format == Stl && self.ascii), "objects"),
-            (has(SectionKind::Group) && format != Obj, "groups"),
+            (objects > 1 && !(matches!(format, Obj | Glb | ThreeMf) || format == Stl && self.ascii), "objects"),
+            (
+                has(SectionKind::Group) && !(format == Obj || format == ThreeMf && threemf::has_components(mesh)),
+                "groups",
+            ),
             (has(SectionKind::Material) && !matches!(format, Obj | Glb), "materials"),
             (format == Obj && gltf::has_materials(mesh), "the definitions of materials"),
             (format == Glb && obj::has_library(mesh), "the material library"),
             (format != Ply && ply::has_texture_file(mesh), "the texture image"),
+            (format != ThreeMf && threemf::has_unusual_unit(mesh), "the unit, which is not the millimetre"),
             (!matches!(format, Gmsh | Gmsh22) && gmsh::has_names(mesh), "the names of regions"),
             (!matches!(format, Gifti | GiftiSurface) && freesurfer::has_volume(mesh), "FreeSurfer's volume geometry"),
             (!space::is_held_by(format) && space::of(mesh) == Some("RAS"), "3D Slicer's `SPACE=RAS`"),
@@ -92,7 +96,7 @@ impl<'a> Output<'a> {
         ];
         self.dropped.extend(losses.into_iter().filter(|&(lost, _)| lost).map(|(_, what)| what.to_owned()));
         self.dropped.extend_from_slice(&mesh.omitted);
-        if matches!(format, Stl | Glb | Gifti | GiftiSurface) && mesh.polygons.as_triangles().is_none() {
+        if matches!(format, Stl | Glb | Gifti | GiftiSurface | ThreeMf) && mesh.polygons.as_triangles().is_none() {
             self.warnings.push(format!("{format} holds only triangles, so the polygons were cut into them"));
         }
     }

@@ -30,12 +30,23 @@ pub fn parse<T>(
     allowance: Allowance,
     read: impl FnOnce(&Element) -> Parsed<T>,
 ) -> Parsed<T> {
-    let text = str::from_utf8(bytes).map_or_else(|_| super::text::to_string(bytes).into(), Cow::Borrowed);
-    let result = tree(&text, is_head, allowance).and_then(|root| read(&root));
-    result.map_err(|fault| fault.locate(text.as_bytes()))
+    with_text(bytes, |text| read(&tree(text, is_head, allowance, &mut |_, _| Ok(false))?))
 }
 
-fn tree(text: &str, is_head: bool, mut allowance: Allowance) -> Parsed<Element<'_>> {
+/// Gets each element as it ends, with its ancestors from the root down. Returns whether it is done with it.
+pub type Visitor<'v> = dyn FnMut(&Element, &[Element]) -> Parsed<bool> + 'v;
+
+/// For a document of very many elements. Those that the visitor is done with are not kept in their parents.
+pub fn visit(bytes: &[u8], allowance: Allowance, visitor: &mut Visitor) -> Parsed<()> {
+    with_text(bytes, |text| tree(text, false, allowance, visitor).map(drop))
+}
+
+fn with_text<T>(bytes: &[u8], read: impl FnOnce(&str) -> Parsed<T>) -> Parsed<T> {
+    let text = str::from_utf8(bytes).map_or_else(|_| super::text::to_string(bytes).into(), Cow::Borrowed);
+    read(&text).map_err(|fault| fault.locate(text.as_bytes()))
+}
+
+fn tree<'a>(text: &'a str, is_head: bool, mut allowance: Allowance, visitor: &mut Visitor) -> Parsed<Element<'a>> {
     let mut reader = Reader::from_str(text);
     reader.config_mut().expand_empty_elements = true;
     let mut open: Vec<Element> = Vec::new();
@@ -46,7 +57,6 @@ fn tree(text: &str, is_head: bool, mut allowance: Allowance) -> Parsed<Element<'
             Event::Start(tag) => {
                 limits::at_most(open.len() + 1, limits::NESTING, "levels of XML elements")
                     .and(limits::at_most(tag.len(), limits::LINE_BYTES, "bytes in an XML tag"))
-                    .and(allowance.spend(2 * size_of::<Element>()))
                     .map_err(|fault| fault.at(at))?;
                 open.push(Element { tag, children: Vec::new(), text: "".into(), source: "", at, text_at: None });
                 continue;
@@ -54,8 +64,12 @@ fn tree(text: &str, is_head: bool, mut allowance: Allowance) -> Parsed<Element<'
             Event::End(_) => {
                 let mut element = open.pop().ok_or_else(|| malformed(&"an end tag has no start"))?;
                 element.source = text.get(element.at..reader.buffer_position() as usize).unwrap_or_default();
+                let is_done = visitor(&element, &open).map_err(|fault| element.place(fault))?;
                 let Some(parent) = open.last_mut() else { return Ok(element) };
-                parent.children.push(element);
+                if !is_done {
+                    allowance.hold::<Element>(2).map_err(|fault| element.place(fault))?;
+                    parent.children.push(element);
+                }
                 continue;
             }
             Event::Text(piece) => piece.into_inner(),
@@ -94,6 +108,18 @@ impl<'a> Element<'a> {
 
     pub fn name(&self) -> &str {
         self.tag.name().into_inner()
+    }
+
+    /// The name without the prefix of its namespace.
+    pub fn local_name(&self) -> &str {
+        self.tag.local_name().into_inner()
+    }
+
+    /// Each attribute's name and its value, with any entities left as they are.
+    pub fn attributes(&self) -> impl Iterator<Item = (&str, Cow<'_, str>)> {
+        let mut attributes = self.tag.attributes();
+        attributes.with_checks(false);
+        attributes.map_while(Result::ok).map(|found| (found.key.into_inner(), found.value))
     }
 
     pub fn all(&self, name: &str) -> impl Iterator<Item = &Self> {
