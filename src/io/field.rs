@@ -184,8 +184,12 @@ impl<'a> Field<'a> {
         (0..self.data.len()).map(|index| self.data.get(index)).collect()
     }
 
-    pub fn any(&self, test: impl Fn(f64) -> bool) -> bool {
+    fn any(&self, test: impl Fn(f64) -> bool) -> bool {
         (0..self.data.len()).any(|index| test(self.data.get(index)))
+    }
+
+    pub fn fits_i32(&self) -> bool {
+        !self.any(|x| f64::from(x as i32) != x)
     }
 
     pub fn is_finite(&self) -> bool {

@@ -224,7 +224,10 @@ fn looks_like_obj(text: &[u8]) -> bool {
     // Nothing but comments so far: only OBJ has such long ones.
     let all_comment = !cursor.more() && text.starts_with(b"#");
     while cursor.more() {
-        if matches!(cursor.word(), b"v" | b"vn" | b"vt") && cursor.more_on_line() && memchr::memchr(0, text).is_none() {
+        if matches!(cursor.word(), b"v" | b"vn" | b"vt" | b"V")
+            && cursor.more_on_line()
+            && memchr::memchr(0, text).is_none()
+        {
             return true;
         }
         cursor.skip_line();

@@ -35,6 +35,12 @@ pub fn gzip_within(unpacked: usize, stored: usize) -> Parsed<()> {
     if unpacked > expanded_size(stored, FREE_GZIP_BYTES) { Err(expands_too_far(FREE_GZIP_BYTES)) } else { Ok(()) }
 }
 
+/// The memory to reckon with for unpacked gzip. What shrank more than a mesh can is likely to be all short numbers,
+/// which grow most when they are parsed.
+pub fn gzip_cost(unpacked: usize, stored: usize) -> usize {
+    unpacked.saturating_sub(stored.saturating_mul(30)).saturating_mul(6).saturating_add(unpacked)
+}
+
 fn expands_too_far(free: usize) -> Fault {
     let (free, most) = (free >> 20, FILE_BYTES >> 30);
     Fault::new(format_args!(

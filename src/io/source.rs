@@ -128,7 +128,7 @@ pub fn gunzip(packed: &[u8], allowance: &mut Allowance) -> Parsed<Vec<u8>> {
         rest = member.into_inner();
         rest = &rest[rest.iter().take_while(|&&byte| byte == 0 || byte.is_ascii_whitespace()).count()..];
     }
-    allowance.spend(bytes.len()).map(|()| bytes)
+    allowance.spend(limits::gzip_cost(bytes.len(), packed.len())).map(|()| bytes)
 }
 
 /// The first bytes of a regular file, decompressed, and its size where that is known. Never touches a pipe.

@@ -90,13 +90,11 @@ fn narrow(field: &mut Field, output: &mut Output) {
     if field.role == Role::Color {
         return field.store_color_as(Scalar::F32);
     }
-    if !field.scalar().is_real() && !output.only_values {
-        field.store_as(Scalar::I32);
+    if !field.scalar().is_real() && !output.only_values && field.fits_i32() {
+        return field.store_as(Scalar::I32);
     }
-    if field.scalar() != Scalar::I32 || output.only_values {
-        output.round_field(field);
-        field.set_values(Values::rounded(Scalar::F32, &field.to_reals()));
-    }
+    output.round_field(field);
+    field.set_values(Values::rounded(Scalar::F32, &field.to_reals()));
 }
 
 /// An array that came from a GIFTI file is described as it was there.

@@ -16,7 +16,7 @@ pub fn tag_attribute(names: &[&str], tags: Vec<i32>) -> Option<Attribute> {
 
 /// Takes the array of whole numbers that has the earliest of the names. Without one, every row has the tag 0.
 pub fn take_tags(fields: &mut Vec<Field>, names: &[&str], rows: usize) -> Vec<i32> {
-    let holds_tags = |field: &Field| field.width() == 1 && !field.any(|x| f64::from(x as i32) != x);
+    let holds_tags = |field: &Field| field.width() == 1 && field.fits_i32();
     let find = |name: &&str| fields.iter().position(|field| field.name.eq_ignore_ascii_case(name) && holds_tags(field));
     match names.iter().find_map(find) {
         Some(index) => fields.remove(index).to_reals().into_iter().map(|tag| tag as i32).collect(),

@@ -10,7 +10,7 @@ const ACTIVE: &str = "vtk active array";
 
 /// Results that only comment on the others, and are no reason to stop showing the user's own array.
 const FLAGS: &str = "flags";
-const ASIDES: [&str; 2] = [FLAGS, "indicator"];
+const ASIDES: [&str; 3] = [FLAGS, "area", "indicator"];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Place {

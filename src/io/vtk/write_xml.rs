@@ -58,16 +58,17 @@ pub fn write(output: &mut Output, sink: &mut dyn Write) -> io::Result<()> {
 /// The attributes that name the active arrays, and the fields: with names that differ, and with colours as the bytes
 /// that VTK shows directly.
 fn prepared<'a>(mut fields: Vec<Field<'a>>, place: Place, output: &mut Output) -> (String, Vec<Field<'a>>) {
-    let (mut names, mut attributes) = (Names::default(), String::new());
+    let (mut names, mut attributes) = (Names::default(), Vec::new());
     for (duty, field) in active::duties(output.mesh, place, &fields).into_iter().zip(&mut fields) {
         field.name = names.claim(&field.name, xml::allows);
-        attributes.extend(duty.map(|duty| format!(r#" {duty:?}="{}""#, escape(&field.name))));
+        attributes.extend(duty.map(|duty| (duty as u8, format!(r#" {duty:?}="{}""#, escape(&field.name)))));
         if field.role == Role::Color {
             field.store_color_as(Scalar::U8);
         }
     }
     output.renamed.extend(names.into_changes());
-    (attributes, fields)
+    attributes.sort();
+    (attributes.into_iter().map(|(_, attribute)| attribute).collect(), fields)
 }
 
 /// In VTK's text, a string is the numbers of its bytes and then 0.
