@@ -7,7 +7,8 @@ use flate2::read::GzDecoder;
 use crate::fixtures::{Fixture, ellipsoid, sphere, unit_cube};
 use crate::scratch::{Scratch, assert_all_near, assert_near, number, warns_of};
 
-const MESH_FORMATS: [&str; 8] = ["ply", "obj", "stl", "off", "vtk", "vtp", "glb", "gii"];
+const MESH_FORMATS: [&str; 12] =
+    ["ply", "obj", "stl", "off", "vtk", "vtp", "glb", "gii", "mesh", "meshb", "msh", "3mf"];
 
 /// A mesh that 32 bits hold exactly, numbered in order of first appearance as STL is.
 fn exact_mesh() -> Fixture {
@@ -76,6 +77,62 @@ fn options_override_the_extension() {
         assert!(scratch.bytes("out.ply").starts_with(start.as_bytes()), "{options}");
     }
     scratch.run("normals in.obj -o out.xyz").ended(2, "out.xyz");
+}
+
+#[test]
+fn a_kind_of_gifti_or_a_version_of_gmsh_can_be_chosen() {
+    let scratch = Scratch::with("L.surf.gii", sphere(1).gifti());
+    for (command, kind, name, arrays) in [
+        ("refine --steps 1", "surf.gii", "out/L.refined.surf.gii", 2),
+        ("curvature --fields H", "shape.gii", "out/L.curvature.shape.gii", 1),
+        ("curvature --fields H,K", "func.gii", "out/L.curvature.func.gii", 2),
+    ] {
+        assert_eq!(scratch.report(&format!("{command} L.surf.gii --format {kind} -o out/"))["output"], name);
+        assert_eq!(scratch.text(name).matches("<DataArray").count(), arrays);
+    }
+    for (arguments, version) in
+        [("L.surf.gii", "4.1"), ("a.msh --format msh22", "2.2"), ("a.msh", "2.2"), ("a.msh --format msh", "4.1")]
+    {
+        scratch.report(&format!("normals {arguments} -o a.msh --ascii"));
+        assert!(scratch.text("a.msh").starts_with(&format!("$MeshFormat\n{version} 0 8\n")), "{arguments}");
+    }
+}
+
+#[test]
+fn materials_and_images_are_found_from_another_folder() {
+    let scratch = Scratch::with("in/box.obj", TEXTURED_BOX.replace("box.mtl", "box.mtl more.mtl"));
+    ["in/box.mtl", "in/more.mtl", "in/my skin.png"].iter().for_each(|name| scratch.write(name, ""));
+    scratch.report("normals in/box.obj -o in/box.ply --ascii");
+    scratch.write(
+        "in/box.ply",
+        scratch.text("in/box.ply").replace("element vertex", "comment TextureFile my skin.png\nelement vertex"),
+    );
+    let scene = r#"{"asset": {}, "meshes": [{"primitives": [{"attributes": {"POSITION": 0}}]}], "materials": [{}],
+        "images": [{"uri": "my%20skin.png"}], "accessors": [{"bufferView": 0, "componentType": 5121, "count": 3, "type": "VEC3"}],
+        "bufferViews": [{"buffer": 0, "byteLength": 9}], "buffers": [{"uri": "data:;base64,AAAAAQAAAAEA"}]}"#;
+    scratch.write("in/box.gltf", scene);
+    for (extension, reference) in [
+        ("obj", "mtllib ../in/box.mtl ../in/more.mtl\n"),
+        ("ply", "TextureFile ../in/my skin.png\n"),
+        ("gltf", "\"../in/my%20skin.png\""),
+    ] {
+        for command in ["normals", "refine --uniform --steps 1"] {
+            let report = scratch.report(&format!("{command} in/box.{extension} -o out/"));
+            let written = scratch.bytes(report["output"].as_str().unwrap());
+            assert!(String::from_utf8_lossy(&written).contains(reference) && !warns_of(&report, "missing"), "{report}");
+        }
+    }
+    std::fs::remove_file(scratch.path("in/more.mtl")).unwrap();
+    assert!(warns_of(&scratch.report("normals in/box.obj"), "`more.mtl` is missing"));
+}
+
+#[test]
+fn a_vertex_without_a_position_costs_only_its_row() {
+    let scratch = Scratch::with("in.obj", format!("{}v nan nan nan\nv inf 0 -inf\n", sphere(3).obj()));
+    let mut curvatures = scratch.table("curvature in.obj --picture in.png").column("mean_curvature");
+    assert!(curvatures.split_off(258).iter().all(|value| value.is_nan()));
+    assert_all_near(curvatures, 1.0, 0.03);
+    assert_eq!(scratch.report("refine in.obj --project in.obj --steps 1")["unused_vertices"], 2);
 }
 
 #[test]
@@ -187,10 +244,10 @@ fn a_refusal_names_the_file_and_the_cause_and_writes_nothing() {
         ),
         (
             "comma.off",
-            "OFF\n3 1 0\n0,5 0 0\n1 0 0\n0 1 0\n3 0 1 2\n",
-            "comma.off:3: expected a number, found `0,5`; a decimal comma",
+            "OFF\n3 1 0\n1,250.5 0 0\n1 0 0\n0 1 0\n3 0 1 2\n",
+            "comma.off:3: expected a number, found `1,250.5`; its comma may group thousands",
         ),
-        ("nan.obj", "v 0 0 nan\n", "nan.obj:1: the coordinate `nan` is not finite"),
+        ("nan.obj", "v 0 0 nan\nf 1 1 1\n", "nan.obj:1: vertex 0 has a coordinate that is not finite"),
         ("cloud.obj", "v 0 0 0\nv 1 0 0\n", "cloud.obj: the file has 2 points but no faces"),
         ("line.obj", "v 0 0 0\nv 1 0 0\nv 2 0 0\nf 1 2 3\n", "line.obj: no face has any area"),
         ("empty.ply", "", "empty.ply: the file is empty"),

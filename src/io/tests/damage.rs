@@ -17,6 +17,12 @@ static FILES: LazyLock<Vec<Vec<u8>>> = LazyLock::new(|| {
     let mut files: Vec<_> = forms().map(|(format, ascii)| encoded(&rich, &results, format, ascii).0).collect();
     files.extend([obj::RICH, ply::RICH, vtk::GRID, vtk::MIXED, vtk::PIECES].map(Vec::from));
     files.extend([gzip(obj::RICH.as_bytes()), ply::strips(), vtk::binary_oddities(), gltf::scene().to_string().into()]);
+    files.extend([gmsh::VERSION2, gmsh::VERSION4, medit::SOLID, grid::POLYHEDRA].map(Vec::from));
+    files.extend([
+        gltf_scene::rigged().to_string().into(),
+        off_stl::binary_off(true, true),
+        off_stl::binary_off(false, false),
+    ]);
     files.extend(vtk::xml_forms().chain(gifti::forms()));
     files
 });
@@ -26,9 +32,12 @@ fn survives(bytes: &[u8]) {
     assert_eq!(mesh.check(), Ok(()));
     assert!(!mesh.triangles().is_empty());
     for (format, ascii) in forms() {
-        let (results, mut written) = (Results::default(), Vec::new());
+        let normals = (format == Format::Glb).then(|| vec![[0.0, 0.6, 0.8]; mesh.positions.len()]);
+        let (results, mut written) = (Results { normals, ..Results::default() }, Vec::new());
         if crate::io::write(&mut Output::new(Path::new("-"), &mesh, &results, format, ascii), &mut written).is_ok() {
-            assert_eq!(super::mesh("rewritten", written).triangles().len(), mesh.triangles().len(), "{format}");
+            let (before, after) = (mesh.triangles().len(), super::mesh("rewritten", written).triangles().len());
+            // 3MF forbids a triangle that repeats a vertex.
+            assert!(after == before || format == Format::ThreeMf && after < before, "{format}");
         }
     }
 }
@@ -48,7 +57,7 @@ fn a_file_that_is_cut_anywhere_is_handled() {
 #[test]
 fn binary_files_that_lose_data_are_refused() {
     let original = mesh("rich.obj", obj::RICH);
-    for format in [Format::Ply, Format::Stl, Format::Glb, Format::Gifti] {
+    for format in [Format::Ply, Format::Stl, Format::Glb, Format::Gifti, Format::ThreeMf] {
         let (file, _) = encoded(&original, &Results::default(), format, false);
         for length in 0..file.len() - 1 {
             assert!(decode(&file[..length], Path::new("-")).is_err(), "{format} cut to {length} bytes");
@@ -100,5 +109,19 @@ proptest! {
             apply(harm, at.index(bytes.len() + 1), &mut bytes);
         }
         survives(&bytes);
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(600))]
+
+    /// The archive's checksum would stop nearly all harm before it reached the model.
+    #[test]
+    fn a_harmed_3mf_model_is_handled(harms in proptest::collection::vec((any_harm(), any::<Index>()), 1..4)) {
+        let mut model = Vec::from(threemf::ASSEMBLY);
+        for (harm, at) in harms {
+            apply(harm, at.index(model.len() + 1), &mut model);
+        }
+        survives(&threemf::package(&model));
     }
 }

@@ -125,3 +125,41 @@ fn data_must_match_its_dimensions() {
     refused("a.gii", with_points("Encoding='GZipBase64Binary'", &base64(&zlib(&[0; 47]))), "shorter than the 48 bytes");
     refused("a.gii", with_points("Encoding='GZipBase64Binary'", &base64(&zlib(&[0; 49]))), "longer than the 48 bytes");
 }
+
+#[test]
+fn a_surface_file_holds_two_arrays_and_a_matrix_of_four_lines() {
+    let numbers = "1 0 0 5 0 1 0 6 0 0 1 7 0 0 0 1";
+    let transform = format!(
+        "<CoordinateSystemTransformMatrix><MatrixData>{numbers}</MatrixData></CoordinateSystemTransformMatrix>"
+    );
+    let file = with_points("Encoding='ASCII'", "0 0 0 1 0 0 1 1 0 0 1 0")
+        .replace("<Data>0 0 0", &format!("{transform}<Data>0 0 0"));
+    let results = Results { normals: Some(vec![[0.0, 0.0, 1.0]; 4]), ..Results::default() };
+    let (bytes, warnings) = encoded(&mesh("a.gii", file), &results, Format::GiftiSurface, false);
+    let text = String::from_utf8(bytes).unwrap();
+    assert_eq!(text.matches("<DataArray").count(), 2);
+    assert!(text.contains("<MatrixData>\n1 0 0 5\n0 1 0 6\n0 0 1 7\n0 0 0 1\n</MatrixData>"), "{text}");
+    assert_eq!(warnings, ["dropped from the GIFTI surface output: vertex normals"]);
+}
+
+#[test]
+fn freesurfers_hemisphere_and_volume_reach_gifti() {
+    let volume = "valid = 1  # volume info valid\nfilename = orig.mgz\nvolume = 256 256 128\nvoxelsize = 1 1 2\n\
+        xras   = -1 0 0\nyras   = 0 0 -1\nzras   = 0 1 0\ncras   = 5.25 18 -7\n";
+    let body = [packed(&[4, 1], true), square_bytes(true), packed(&[0, 1, 2, 2, 0, 20], true)].concat();
+    let surface = mesh("rh.pial", [b"\xFF\xFF\xFEby a test\n\n", &body[..], volume.as_bytes()].concat());
+    let written = |format| encoded(&surface, &Results::default(), format, true);
+    let (text, warnings) =
+        (String::from_utf8(written(Format::GiftiSurface).0).unwrap(), written(Format::GiftiSurface).1);
+    for part in [
+        ">CortexRight<",
+        ">Pial<",
+        "VolGeomDepth</Name><Value>128<",
+        "VolGeomC_S</Name><Value>-7<",
+        "\n1 0 0 5.25\n0 1 0 18\n0 0 1 -7\n",
+    ] {
+        assert!(text.contains(part) && warnings.is_empty(), "no {part} in {text}");
+    }
+    assert!(String::from_utf8(written(Format::GiftiShape).0).unwrap().contains(">CortexRight<"));
+    assert_eq!(written(Format::Ply).1, ["dropped from the PLY output: FreeSurfer's volume geometry"]);
+}

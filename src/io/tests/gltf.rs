@@ -101,8 +101,10 @@ fn sparse_accessors_and_default_morph_weights_move_points() {
 
 #[test]
 fn a_scene_keeps_its_rows_objects_materials_and_images() {
-    let original = mesh("a.gltf", scene().to_string());
+    let mut original = mesh("a.gltf", scene().to_string());
     assert_eq!(original.positions[6], [1.0, 3.0, 5.0]);
+    // A mesh that has changed is written as a new scene.
+    original.positions[0][2] = 4.0;
     let names: Vec<_> =
         original.sections.iter().map(|section| (str::from_utf8(&section.name).unwrap(), section.first_face)).collect();
     assert_eq!(names, [("sign", 0), ("paint_2", 0), ("plate", 2), ("default", 2)]);

@@ -22,6 +22,12 @@ fn counts_are_held_against_the_bytes_present() {
     {
         refused("huge", text, "cut short");
     }
+    refused("huge", "MeshVersionFormatted 2\nVertices 4000000000\n0 0 0 0\n", "it declares 4000000000 rows");
+    refused(
+        "huge",
+        "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n4000000000\n1 0 0 0\n",
+        "it declares 4000000000 nodes",
+    );
     refused("huge.stl", [&[0; 80][..], &[0xFF; 4], &[0; 50]].concat(), "it declares 4294967295 triangles");
     refused("lh.huge", b"\xFF\xFF\xFE\n\n\x7F\xFF\xFF\xFF\0\0\0\0", "it declares 2147483647 vertices");
 }
@@ -31,8 +37,12 @@ fn compression_is_bounded() {
     refused("bomb.obj.gz", gzip(&[b'\n'; 1 << 20]).repeat(2000), EXPANDS);
     let points = gifti::with_points("Encoding='GZipBase64Binary'", &base64(&zlib(&[0; 48])));
     refused("bomb.gii", points.replace("Dim0='4'", "Dim0='1000000000'"), EXPANDS);
-    let data = base64(&packed(&[1u32, 4_000_000_000, 0, 0], false));
-    let array = format!("<DataArray type='Float32' format='binary'>{data}</DataArray>");
+    // These are few as bytes, but each becomes a real of eight.
+    refused("bytes.gii", points.replace("Dim0='4'", "Dim0='20000000'").replace("FLOAT32", "UINT8"), EXPANDS);
+    let bytes = "ply\nformat binary_little_endian 1.0\nelement vertex 20000000\nproperty uchar x\nproperty uchar y\nproperty uchar z\nend_header\n";
+    refused("bytes.ply.gz", [gzip(bytes.as_bytes()), gzip(&[0; 1 << 20]).repeat(21)].concat(), EXPANDS);
+    let data = base64(&packed(&[1u32, 60_000_000, 0, 0], false));
+    let array = format!("<DataArray type='UInt8' format='binary'>{data}</DataArray>");
     let piece = format!("<PolyData><Piece NumberOfPoints='3'><Points>{array}</Points></Piece></PolyData>");
     refused(
         "bomb.vtp",

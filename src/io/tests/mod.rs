@@ -3,12 +3,17 @@
 mod damage;
 mod gifti;
 mod gltf;
+mod gltf_scene;
+mod gmsh;
+mod grid;
 mod limits;
+mod medit;
 mod obj;
 mod off_stl;
 mod ply;
 mod round_trip;
 mod saved_text;
+mod threemf;
 mod vtk;
 
 use std::io::Write;
@@ -60,8 +65,9 @@ fn rewritten(original: &Mesh, format: Format, ascii: bool) -> Mesh {
 /// Every format that is both written and read, with each of its forms.
 fn forms() -> impl Iterator<Item = (Format, bool)> {
     use Format::*;
-    let both = [Ply, Stl, Vtk, Vtp, Gifti].into_iter().flat_map(|format| [(format, false), (format, true)]);
-    both.chain([(Obj, true), (Off, true), (Glb, false)])
+    let both =
+        [Ply, Stl, Vtk, Vtp, Gifti, Gmsh, Gmsh22].into_iter().flat_map(|format| [(format, false), (format, true)]);
+    both.chain([(Obj, true), (Off, true), (Medit, true), (MeditBinary, false), (Glb, false), (ThreeMf, false)])
 }
 
 fn faces(mesh: &Mesh) -> Vec<Vec<u32>> {
@@ -71,6 +77,12 @@ fn faces(mesh: &Mesh) -> Vec<Vec<u32>> {
 /// The sum of the faces' areas times their normals.
 fn vector_area(mesh: &Mesh) -> [f64; 3] {
     vector_areas(mesh).iter().sum::<Vec3>().into()
+}
+
+/// The volume of a closed mesh, which is negative if it is inside out.
+fn volume(mesh: &Mesh) -> f64 {
+    let corners = mesh.triangles().iter().map(|&[a, ..]| mesh.points()[a as usize]).collect::<Vec<_>>();
+    corners.iter().zip(vector_areas(mesh)).map(|(corner, area)| corner.dot(&area) / 3.0).sum()
 }
 
 #[track_caller]

@@ -66,3 +66,22 @@ fn text_stl_has_solids_and_any_case() {
     );
     assert!(loaded("a.stl", format!("solid\n{facet}")).warnings[0].contains("may be cut short"));
 }
+
+/// The square, with a red face if the layout has room for colours.
+pub fn binary_off(big_endian: bool, counts_channels: bool) -> Vec<u8> {
+    let color = [packed(&[3], big_endian), packed(&[1f32, 0.0, 0.0], big_endian)].concat();
+    let (counts, face) = (packed(&[4, 1, 0], big_endian), packed(&[4, 0, 1, 2, 3], big_endian));
+    [b"OFF BINARY\n".into(), counts, square_bytes(big_endian), face, if counts_channels { color } else { vec![] }]
+        .concat()
+}
+
+#[test]
+fn binary_off_is_read_in_each_layout() {
+    for (big_endian, counts_channels) in [(true, true), (true, false), (false, true), (false, false)] {
+        let file = binary_off(big_endian, counts_channels);
+        let read = mesh("nameless", &file);
+        assert_eq!((&read.positions[..], read.corners()), (&SQUARE[..], &[0, 1, 2, 3][..]));
+        assert!(!counts_channels || values(&read.face_attributes, "Colors") == [1.0, 0.0, 0.0]);
+        refused("a.off", &file[..40], "a.off: the file is cut short (at byte 39)");
+    }
+}

@@ -18,6 +18,32 @@ fn any_mesh() -> impl Strategy<Value = Mesh> {
     })
 }
 
+/// The mesh without what a format is known to change, which has tests of its own.
+fn as_held_by(format: Format, mesh: &Mesh) -> Mesh {
+    let mut faces = faces(mesh);
+    match format {
+        Format::Gmsh | Format::Gmsh22 => faces.iter_mut().for_each(|face| face.truncate(4)),
+        Format::Medit | Format::MeditBinary => {
+            faces.iter_mut().for_each(|face| face.truncate(4));
+            faces.sort_by_key(Vec::len);
+        }
+        Format::ThreeMf => {
+            let is_proper = |&&[a, b, c]: &&[u32; 3]| {
+                [(a, b), (b, c), (c, a)].iter().all(|&(a, b)| mesh.positions[a as usize] != mesh.positions[b as usize])
+            };
+            faces = mesh
+                .triangles()
+                .iter()
+                .chain([&[0, 1, 2]])
+                .filter(is_proper)
+                .map(|triangle| triangle.to_vec())
+                .collect();
+        }
+        _ => {}
+    }
+    Mesh::unchecked(mesh.positions.clone(), Polygons::from_sizes(faces.concat(), faces.iter().map(Vec::len)))
+}
+
 fn corner_positions(mesh: &Mesh) -> Vec<[f64; 3]> {
     mesh.triangles().as_flattened().iter().map(|&vertex| mesh.positions[vertex as usize]).collect()
 }
@@ -37,13 +63,14 @@ proptest! {
     #[test]
     fn every_format_keeps_rows_and_faces(original in any_mesh()) {
         for (format, ascii) in forms() {
+            let original = as_held_by(format, &original);
             let (bytes, _) = encoded(&original, &Results::default(), format, ascii);
             for bytes in [gzip(&bytes), bytes] {
                 let Loaded { mesh, format: found, warnings } = loaded("nameless", bytes);
                 prop_assert_eq!((found, warnings), (format, vec![]));
                 prop_assert_eq!(corner_positions(&mesh), corner_positions(&original), "{}", format);
                 prop_assert!(format == Format::Stl || mesh.positions == original.positions, "{}", format);
-                let cuts = matches!(format, Format::Stl | Format::Glb | Format::Gifti);
+                let cuts = matches!(format, Format::Stl | Format::Glb | Format::Gifti | Format::ThreeMf);
                 prop_assert!(cuts || mesh.polygons == original.polygons, "{}", format);
             }
         }
@@ -112,12 +139,101 @@ fn colours_pass_through_every_format_that_has_them() {
     let mut original = square();
     let colors = [[255, 0, 0], [0, 128, 0], [1, 1, 1], [254, 253, 7]];
     original.vertex_attributes.push(Attribute::colors(colors.to_vec()));
-    for (format, ascii) in forms().filter(|&(format, _)| format != Format::Stl) {
+    for (format, ascii) in
+        forms().filter(|(format, _)| !matches!(format, Format::Stl | Format::Medit | Format::MeditBinary))
+    {
         let back = rewritten(&rewritten(&original, format, ascii), Format::Ply, false);
         let [attribute] = &back.vertex_attributes[..] else { panic!("{format}: {:?}", back.vertex_attributes) };
         let rows: Vec<&[u8]> = attribute.values.as_bytes().chunks(attribute.width).map(|color| &color[..3]).collect();
         assert_eq!(rows, colors, "{format}");
     }
+}
+
+#[test]
+fn ids_of_64_bits_survive_or_are_named() {
+    for ids in [Values::I64(vec![(1 << 60) + 1, -(1 << 60) - 1, i64::MAX, 0]), Values::U64(vec![u64::MAX - 1, 1, 2, 3])]
+    {
+        let mut original = square();
+        original.vertex_attributes.push(Attribute::new("id", Role::Plain, 1, ids.clone()));
+        for (format, ascii) in forms() {
+            let (bytes, warnings) = encoded(&original, &Results::default(), format, ascii);
+            let is_kept = mesh("nameless", bytes).vertex_attributes.iter().any(|attribute| attribute.values == ids);
+            assert_eq!(is_kept, matches!(format, Format::Vtk | Format::Vtp), "{format}");
+            assert_eq!(is_kept, !warnings.concat().contains("`id`"), "{format}");
+        }
+    }
+    let header = "ply\nformat ascii 1.0\nelement vertex 1\nproperty float x\nproperty float y\nproperty float z\n\
+        property int64 id\nproperty float heat\nelement face 1\nproperty list uchar int vertex_indices\nend_header\n";
+    let read = mesh("a.ply", format!("{header}0 0 0 -9007199254740993 0.5\n3 0 0 0\n")).vertex_attributes;
+    assert_eq!([&read[0].values, &read[1].values], [&Values::I64(vec![-(1 << 53) - 1]), &Values::F32(vec![0.5])]);
+}
+
+#[test]
+fn names_keep_their_accents_and_other_changes_are_named() {
+    for (format, ascii) in forms().filter(|(format, _)| format.holds_vertex_fields()) {
+        for name in ["épaisseur", "толщина", "wall depth"] {
+            let (bytes, warnings) = encoded(&square(), &with_field(name, [1.0; 4]), format, ascii);
+            let is_kept = mesh("nameless", bytes).vertex_attributes.iter().any(|attribute| attribute.name == name);
+            assert!(is_kept || name.contains(' '), "{format} {name}");
+            assert_eq!(is_kept, !warnings.concat().contains("renamed"), "{format} {name}");
+        }
+    }
+}
+
+#[test]
+fn an_unused_vertex_needs_no_position() {
+    let mut original = square();
+    original.positions.push([f64::NAN, f64::INFINITY, 0.0]);
+    for (format, ascii) in forms().filter(|&(format, _)| format != Format::Stl) {
+        let (bytes, warnings) = encoded(&original, &Results::default(), format, ascii);
+        let back = mesh("nameless", bytes);
+        assert_eq!((&back.positions[..4], back.positions.len()), (&SQUARE[..], 5), "{format}");
+        assert_eq!(back.is_finite(), warnings.concat().contains("at the origin"), "{format}");
+    }
+    original.polygons.push(&[0, 1, 4]);
+    for (format, line) in [(Format::Obj, 5), (Format::Off, 7), (Format::Ply, 14)] {
+        refused(
+            "a",
+            encoded(&original, &Results::default(), format, true).0,
+            &format!("a:{line}: vertex 4 has a coordinate"),
+        );
+    }
+}
+
+#[test]
+fn text_that_its_readers_cannot_take_has_no_nan() {
+    for (format, undefined) in [(Format::Vtk, "0.0"), (Format::Gifti, "NaN")] {
+        let (bytes, warnings) = encoded(&square(), &with_field("k1", [1.0, f64::NAN, 2.0, 3.0]), format, true);
+        assert!(!String::from_utf8_lossy(&bytes).contains("nan") && warnings.concat().contains("NaN"), "{format}");
+        let back = values(&mesh("nameless", bytes).vertex_attributes, "k1");
+        assert_eq!(format!("{back:?}"), format!("[1.0, {undefined}, 2.0, 3.0]"));
+    }
+}
+
+#[test]
+fn slicers_space_survives_or_is_named() {
+    let original = mesh("a.obj", "# 3D Slicer output. SPACE=RAS\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n");
+    for (format, ascii) in forms() {
+        let (bytes, warnings) = encoded(&original, &Results::default(), format, ascii);
+        let again = encoded(&mesh("nameless", bytes), &Results::default(), Format::Ply, true).0;
+        let marks = String::from_utf8(again).unwrap().matches("comment SPACE=RAS\n").count();
+        assert_eq!(
+            marks,
+            usize::from(matches!(format, Format::Obj | Format::Ply | Format::Stl | Format::Vtk | Format::Vtp))
+        );
+        assert_eq!(marks == 0, warnings.concat().contains("SPACE=RAS"), "{format}");
+    }
+}
+
+#[test]
+fn npz_has_an_array_for_each_field_at_full_precision() {
+    let face_fields = vec![Attribute::bytes("k1", vec![7, 8])];
+    let (bytes, _) = encoded(&square(), &Results { face_fields, ..with_field("k1", [0.1; 4]) }, Format::Npz, false);
+    let archive = crate::io::zip::Archive::open(&bytes).unwrap();
+    assert!(archive.names().eq(["face_k1.npy", "faces.npy", "k1.npy", "normals.npy", "vertices.npy"]));
+    let array = archive.read("k1.npy", &mut { crate::io::limits::Allowance::AMPLE }).unwrap();
+    assert!(array.starts_with(b"\x93NUMPY\x01\0\x76\0{'descr': '<f8', 'fortran_order': False, 'shape': (4,)}"));
+    assert_eq!(array[128..], packed(&[0.1; 4], false));
 }
 
 #[test]

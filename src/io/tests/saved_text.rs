@@ -68,13 +68,35 @@ fn any_spacing_and_line_end() {
 }
 
 #[test]
-fn any_spelling_of_a_number_except_a_decimal_comma() {
+fn any_spelling_of_a_number() {
     for (format, text) in texts() {
-        for half in [".5", "+0.5", "5E-1", "5.e-01", "0.05D+1", "00.500"] {
+        for half in [".5", "+0.5", "5E-1", "5.e-01", "0.05D+1", "00.500", "0,5", "5,0e-1", "0,500"] {
             assert_same(format, &text, text.replace("0.5", half), half);
         }
-        refused("comma", text.replace("0.5", "0,5"), "a decimal comma must be saved as a point");
+        let with_commas = text.replace("0.5", "0,500").replace("0.25", "0,250").replace("1.5", "1,500");
+        assert_same(format, &text, with_commas, "three decimals");
         refused("minus", text.replace("-0.25", "\u{2212}0.25"), "its minus sign must be `-`");
+    }
+}
+
+#[test]
+fn any_letter_case() {
+    for (format, text) in texts().filter(|&(format, _)| !is_xml(format)) {
+        assert_same(format, &text, text.to_uppercase(), "upper case");
+        assert_same(format, &text, text.to_lowercase(), "lower case");
+    }
+}
+
+#[test]
+fn gzip_in_several_members_with_padding() {
+    for (format, text) in texts() {
+        let (head, tail) = text.as_bytes().split_at(20);
+        assert_same(format, &text, [gzip(head), vec![0; 3], gzip(tail), vec![0; 512]].concat(), "padded");
+        refused(
+            "a.gz",
+            [gzip(text.as_bytes()), b"more".into()].concat(),
+            "its last 4 bytes are neither gzip nor padding",
+        );
     }
 }
 

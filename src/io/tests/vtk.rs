@@ -3,7 +3,7 @@ use super::*;
 const HEAD: &str = "# vtk DataFile Version 4.2\nSPACE=LPS\nASCII\nDATASET";
 const POINTS: &str = "POINTS 4 float\n0 0 0 1 0 0\n1 1 0 0 1 0";
 
-/// A line, a pixel, a tetrahedron and a quadratic triangle, as version 5.1 has them.
+/// A line, a pixel, a cell of no known type and a quadratic triangle, as version 5.1 has them.
 pub const GRID: &str = "# vtk DataFile Version 5.1
 
 ASCII
@@ -16,7 +16,7 @@ OFFSETS vtktypeint64
 CONNECTIVITY vtktypeint64
 0 1 0 1 2 3 0 1 2 3 0 1 2 4 5 6
 CELL_TYPES 4
-3 8 10 22
+3 8 99 22
 CELL_DATA 4
 FIELD FieldData 1
 region%20id 1 4 vtkIdType
@@ -139,7 +139,7 @@ fn a_grid_gives_its_surface_cells() {
     let Loaded { mesh, warnings, .. } = loaded("a.vtk", GRID);
     assert_eq!((mesh.face_count(), vector_area(&mesh)), (5, [0.0, 0.0, 6.0]));
     assert_eq!(values(&mesh.face_attributes, "region id"), [20.0, 40.0, 40.0, 40.0, 40.0]);
-    assert_eq!(warnings, ["skipped 1 volume or high-order cells, the first of type 10"]);
+    assert_eq!(warnings, ["skipped cells of unknown types: 1, the first of type 99"]);
 }
 
 #[test]
@@ -206,8 +206,11 @@ fn legacy_errors_name_the_cause() {
             format!("POLYDATA\n{POINTS}\nPOLYGONS 1 4\n3 0 1 2\nPOINT_DATA 1\nSCALARS s int\n1"),
             "`s` has 1 rows, but there are 4 points",
         ),
-        (format!("UNSTRUCTURED_GRID\n{POINTS}\nCELLS 1 5\n4 0 1 2 3\nCELL_TYPES 1\n10"), "extract its surface first"),
-        (format!("UNSTRUCTURED_GRID\n{POINTS}\nCELLS 1 5\n4 0 1 2 3\nCELL_TYPES 1\n5"), "one of type 5 must have 3"),
+        (format!("UNSTRUCTURED_GRID\n{POINTS}\nCELLS 1 5\n4 0 1 2 3\nCELL_TYPES 1\n99"), "only cells of unknown types"),
+        (
+            format!("UNSTRUCTURED_GRID\n{POINTS}\nCELLS 1 5\n4 0 1 2 3\nCELL_TYPES 1\n5"),
+            "cell 0, of type 5: it has 4 points, but must have 3",
+        ),
         (format!("UNSTRUCTURED_GRID\n{POINTS}\nCELLS 1 4\n3 0 1 2"), "1 cells, but 0 cell types"),
     ] {
         refused("a.vtk", format!("{HEAD} {body}\n"), cause);
@@ -243,4 +246,30 @@ fn xml_errors_name_the_line_and_the_cause() {
     }
     let compressed = xml_forms().filter_map(|file| String::from_utf8(file).ok()).find(|file| file.contains("ZLib"));
     refused("a.vtp", compressed.unwrap().replace("ZLib", "LZ4"), "`vtkLZ4DataCompressor` is not supported");
+}
+
+#[test]
+fn the_users_active_arrays_give_way_only_to_a_main_result() {
+    let (flags, k1) = (Attribute::bytes("flags", vec![0; 4]), Attribute::scalar("k1", vec![0.0; 4]));
+    let others = "FIELD f 1\nother 1 4 int\n1 2 3 4\nVECTORS flow int\n1 2 3 4 5 6 7 8 9 10 11 12";
+    for (data, vertex_fields, on_points, on_cells) in [
+        ("SCALARS depth int\n1 2 3 4", vec![flags.clone()], r#" Scalars="depth" Vectors="flow""#, ""),
+        ("SCALARS depth int\n1 2 3 4", vec![k1, flags.clone()], r#" Scalars="k1" Vectors="flow""#, ""),
+        ("CELL_DATA 1\nSCALARS part int\n1", vec![flags], r#" Vectors="flow""#, r#" Scalars="part""#),
+    ] {
+        let file = format!("{HEAD} POLYDATA\n{POINTS}\nPOLYGONS 1 4\n3 0 1 2\nPOINT_DATA 4\n{others}\n{data}\n");
+        let results = Results {
+            vertex_fields,
+            face_fields: vec![Attribute::scalar("indicator", vec![0.0])],
+            ..Results::default()
+        };
+        for format in [Format::Vtk, Format::Vtp] {
+            let original = rewritten(&mesh("a.vtk", &file), format, false);
+            let text = String::from_utf8(encoded(&original, &results, Format::Vtp, true).0).unwrap();
+            assert!(
+                text.contains(&format!("<PointData{on_points}>")) && text.contains(&format!("<CellData{on_cells}>")),
+                "{text}"
+            );
+        }
+    }
 }
