@@ -36,6 +36,23 @@ pub fn map<T: Send, U: Send>(tasks: impl IntoIterator<Item = T>, work: impl Fn(T
     slots.into_iter().filter_map(|slot| slot.1).collect()
 }
 
+/// Like [`map`], and lends each task a buffer that an earlier one may have used.
+pub fn map_with<B: Send, T: Send, U: Send>(
+    tasks: impl IntoIterator<Item = T>,
+    new: impl Fn() -> B + Sync,
+    work: impl Fn(&mut B, T) -> U + Sync,
+) -> Vec<U> {
+    let idle = Mutex::new(Vec::new());
+    let idle = || idle.lock().unwrap_or_else(PoisonError::into_inner);
+    map(tasks, |task| {
+        let used = idle().pop();
+        let mut buffer = used.unwrap_or_else(&new);
+        let result = work(&mut buffer, task);
+        idle().push(buffer);
+        result
+    })
+}
+
 /// `0..count` in ranges that each make a task of light items.
 pub fn ranges(count: usize) -> impl Iterator<Item = Range<usize>> {
     (0..count.div_ceil(CHUNK)).map(move |k| k * CHUNK..count.min((k + 1) * CHUNK))

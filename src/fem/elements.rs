@@ -2,13 +2,16 @@
 
 use std::ops::{Add, AddAssign, Mul};
 
+use std::sync::OnceLock;
+
 use bytemuck::Zeroable;
 use nalgebra::Vector2;
 
 use crate::Vec3;
+use crate::geometry::Bounds;
 use crate::parallel::{sum, tabulate, update};
-use crate::solve::Lanes;
-use crate::surface::{Side, Surface};
+use crate::solve::{Hierarchy, Lanes, Lists};
+use crate::surface::{Side, Surface, flag};
 
 /// Rounds of averaging that make the local mesh size vary gently.
 const SIZE_ROUNDS: usize = 2;
@@ -30,6 +33,7 @@ pub struct Elements<'a> {
     pub masses: Vec<f64>,
     faces: Vec<Element>,
     unit_area: f64,
+    hierarchy: OnceLock<Hierarchy>,
 }
 
 /// What it takes to differentiate on a face.
@@ -53,7 +57,34 @@ impl<'a> Elements<'a> {
         };
         let faces = tabulate(surface.face_count(), element);
         let masses = surface.gather(|face| [f64::from(faces[face].area) * (unit_area / 3.0); 3]);
-        Self { surface, masses, faces, unit_area }
+        Self { surface, masses, faces, unit_area, hierarchy: OnceLock::new() }
+    }
+
+    /// The longest side of each piece's box.
+    pub(super) fn piece_extents(&self) -> Vec<f64> {
+        let mut boxes = vec![Bounds::EMPTY; self.surface.pieces.count];
+        for (piece, nodes) in self.surface.pieces.runs() {
+            boxes[piece] = boxes[piece].union(Bounds::of(&self.surface.positions[nodes]));
+        }
+        boxes.iter().map(Bounds::extent).collect()
+    }
+
+    /// The solver's coarse levels, which are made once and serve every smoothing.
+    pub(super) fn hierarchy(&self) -> &Hierarchy {
+        self.hierarchy.get().unwrap_or_else(|| {
+            // It is made outside of the lock: a thread that waits for its own tasks may take up another that asks for it.
+            let hierarchy = self.coarsen();
+            self.hierarchy.get_or_init(|| hierarchy)
+        })
+    }
+
+    fn coarsen(&self) -> Hierarchy {
+        let surface = self.surface;
+        let graph = Lists::tabulate(surface.node_count(), |node, list| list.extend(surface.neighbours(node)));
+        // The faces around a tip share no hinge, so a flap of a few may hang on by one node.
+        let tips = (0..surface.node_count()).filter(|&node| surface.flags[node] & flag::TIP != 0);
+        let loose = tips.flat_map(|tip| graph.get(tip)).flat_map(|&near| graph.get(near as usize)).copied().collect();
+        Hierarchy::new(graph, &surface.positions, loose)
     }
 
     #[inline(always)]

@@ -7,12 +7,17 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::elements::Elements;
-use crate::solve::Matrix;
+use crate::parallel::select;
+use crate::solve::{Coarsen, Hierarchy, Matrix};
 use crate::surface::{NONE, Side};
 
 /// Four times the stiffness of an edge between equilateral faces. Slivers would otherwise be so stiff that the
 /// iteration stalls, and they would pin the field to their own poor normals.
 const STIFFNESS_CAP: f64 = 64.0;
+
+/// Smoothing over this many times the extent of a piece leaves only what is linear on it. More would only magnify the
+/// rounding of the entries, until a speck beside a large mesh made the whole matrix indefinite.
+const LONGEST: f64 = 2.0;
 
 pub struct Jump<'a> {
     elements: &'a Elements<'a>,
@@ -54,7 +59,12 @@ impl<'a> Jump<'a> {
     }
 
     /// Weights that have no unit of their own, and smooth over about `lengths[node]`.
-    pub fn local(elements: &'a Elements<'a>, lengths: Arc<Vec<f64>>) -> Self {
+    pub fn local(elements: &'a Elements<'a>, mut lengths: Arc<Vec<f64>>) -> Self {
+        let (pieces, extents) = (&elements.surface.pieces, elements.piece_extents());
+        let longest = |node: usize| LONGEST * extents[pieces.of[node] as usize];
+        for node in select(lengths.len(), |node| (lengths[node] > longest(node)).then_some(node)) {
+            Arc::make_mut(&mut lengths)[node] = longest(node);
+        }
         Self { elements, weights: Weights::Local(lengths) }
     }
 
@@ -97,6 +107,12 @@ impl<'a> Jump<'a> {
             across: [across(a), across(b), across(c)],
             far_apexes: [far_a, far_b, far_c],
         }
+    }
+}
+
+impl Coarsen for Jump<'_> {
+    fn hierarchy(&self) -> &Hierarchy {
+        self.elements.hierarchy()
     }
 }
 

@@ -13,9 +13,6 @@ use crate::geometry::{Bounds, unit};
 use crate::solve::{Conditioning, NotConverged};
 use crate::timing::stage;
 
-/// Iterations grow with the square of the smoothing. Beyond this many mesh sizes, a factorisation is faster.
-const STIFF: f64 = 8.0;
-
 /// Rungs from the ladder's choice to the least error. On noisy, contoured and voxel meshes the normals' error falls by
 /// a fifth from 0 to 0.8. Derivatives are smoothed twice, so their own pass needs less; H is flat from −0.5 to 0.
 const NORMALS_SHIFT: f64 = 0.8;
@@ -104,8 +101,7 @@ impl Lengths {
     }
 
     pub fn projection<'a>(&self, elements: &'a Elements<'a>) -> Result<Projection<'a>, NotConverged> {
-        let conditioning = if self.typical > STIFF { Conditioning::Stiff } else { Conditioning::Mild };
-        Projection::new(Jump::local(elements, self.of.clone()), conditioning)
+        Projection::new(Jump::local(elements, self.of.clone()), Conditioning::Mild)
     }
 }
 

@@ -5,7 +5,7 @@ use super::*;
 use crate::Vec3;
 use crate::shapes::{Meshing, Shape};
 use crate::solve::Matrix;
-use crate::surface::Surface;
+use crate::surface::{Side, Surface};
 use crate::testing::{TORUS, cleaned, cone, meshed};
 
 fn dense(matrix: &impl Matrix) -> DMatrix<f64> {
@@ -65,20 +65,44 @@ fn linear_fields_have_no_jumps() {
     assert!(curvature_vector_load(&surface).iter().all(|load| load.norm() < 1e-12));
 }
 
-#[test]
-fn both_solvers_agree_across_blocks() {
-    let (surface, exact) = meshed(TORUS, Meshing::Irregular, 12_000, 0.0);
-    let elements = Elements::new(&surface);
-    let load = elements.mass_times(&exact.iter().map(|at| at.normal).collect::<Vec<_>>());
-    let [iterated, factored] = [Conditioning::Mild, Conditioning::Stiff].map(|conditioning| {
-        let mut field = vec![Vec3::zeros(); load.len()];
-        Projection::new(local(&elements, 1.5), conditioning)
-            .unwrap()
-            .improve(&load, &mut field, Vec3::repeat(1e-5))
-            .unwrap();
-        field
+/// How far the iteration's projection of the faces' normals is from the factor's, in tolerances, and its iterations.
+fn iterate(surface: &Surface, smoothing: f64) -> (f64, usize) {
+    const TOLERANCE: f64 = 1e-4;
+    let elements = Elements::new(surface);
+    let load = elements.load(|face| surface.triangle(face).cross / 2.0);
+    let [(iterated, iterations), (factored, _)] = [Conditioning::Mild, Conditioning::Stiff].map(|conditioning| {
+        let (mut field, mut projection) =
+            (elements.lumped(&load), Projection::new(local(&elements, smoothing), conditioning).unwrap());
+        projection.improve(&load, &mut field, Vec3::repeat(TOLERANCE)).unwrap();
+        (field, projection.iterations())
     });
-    assert!(elements.mean(|node| (iterated[node] - factored[node]).norm_squared()).sqrt() < 3e-5);
+    (elements.mean(|node| (iterated[node] - factored[node]).norm_squared() / 3.0).sqrt() / TOLERANCE, iterations)
+}
+
+#[test]
+fn iterations_meet_the_tolerance_at_any_smoothing() {
+    for (shape, meshing, noise) in
+        [(TORUS, Meshing::Irregular, 0.1), (TORUS, Meshing::Voxels, 0.0), (Shape::Patch, Meshing::Irregular, 0.0)]
+    {
+        let (surface, _) = meshed(shape, meshing, 10_000, noise);
+        for smoothing in [0.6, 2.4, 20.0] {
+            let (error, iterations) = iterate(&surface, smoothing);
+            assert!(error < 1.5 && iterations <= 30, "{meshing:?} at {smoothing}: {error} after {iterations}");
+        }
+    }
+}
+
+#[test]
+fn small_pieces_and_strips_do_not_stall_the_iteration() {
+    let (torus, _) = meshed(TORUS, Meshing::Irregular, 5000, 0.0);
+    let mut random = fastrand::Rng::with_seed(0);
+    let in_tatters = |side: Side| torus.positions[torus.origin(side) as usize].x > 1.3;
+    let creases: Vec<Side> =
+        torus.edges.all().into_iter().filter(|&side| in_tatters(side) && random.f64() < 0.4).collect();
+    let surface = Surface::with_features(&torus.positions, torus.triangles.clone(), &creases, &[]);
+    assert!(surface.pieces.count > 20);
+    let (error, iterations) = iterate(&surface, 5.0);
+    assert!(error < 1.5 && iterations <= 60, "{error} after {iterations}");
 }
 
 #[test]

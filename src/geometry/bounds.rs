@@ -17,7 +17,11 @@ impl Bounds {
 
     pub fn of(points: &[Vec3]) -> Self {
         let chunks: Vec<Self> = parallel::map(points.chunks(1 << 14), |chunk| chunk.iter().copied().collect());
-        chunks.iter().fold(Self::EMPTY, |a, b| Self { low: a.low.inf(&b.low), high: a.high.sup(&b.high) })
+        chunks.into_iter().fold(Self::EMPTY, Self::union)
+    }
+
+    pub fn union(self, other: Self) -> Self {
+        Self { low: self.low.inf(&other.low), high: self.high.sup(&other.high) }
     }
 
     pub fn with(self, point: Vec3) -> Self {

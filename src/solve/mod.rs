@@ -1,11 +1,19 @@
 //! Sparse symmetric positive definite systems, up to four right-hand sides at a time.
 //!
-//! Conjugate gradients with an SSOR preconditioner solve most systems in a few sweeps. One that outlasts its
-//! iteration budget gets a Cholesky factor instead. Neither result depends on the number of threads.
+//! The cheapest method that suits the matrix is tried first, and one that outlasts its budget gives way to the next:
+//! conjugate gradients with SSOR, then with a multilevel cycle, then a Cholesky factor. No result depends on the
+//! number of threads.
 
 mod cholesky;
 mod conjugate_gradients;
 mod dissection;
+mod eisenstat;
+mod galerkin;
+mod groups;
+mod interpolation;
+mod lanes;
+mod multilevel;
+mod scaling;
 mod sparse;
 mod ssor;
 #[cfg(test)]
@@ -14,11 +22,27 @@ mod tests;
 use std::ops::Range;
 
 use cholesky::Cholesky;
+pub use interpolation::Hierarchy;
+pub use lanes::Lanes;
+use lanes::{Wide, padded};
+use multilevel::Coarse;
+use scaling::Scaled;
+pub use sparse::Lists;
 use sparse::Sparse;
-use ssor::{BLOCK, Ssor, padded};
+use ssor::{Slab, Ssor};
 
-/// One row of `N ≤ 4` right-hand sides, or of their solutions.
-pub type Lanes<const N: usize> = nalgebra::SVector<f64, N>;
+/// Rows that are swept together, in cache. A power of two, so that masking an index proves it in bounds.
+const BLOCK: usize = 8192;
+
+/// The stiffness from which the multilevel cycle repays its set-up in three solves: a smoothing of 1.2 mesh sizes.
+const STIFF: f64 = 250.0;
+
+/// Above this times the square of the unknowns, the stiffness smooths over a sixth of the whole mesh. Single precision
+/// then loses the modes that cost next to nothing: on a coarse scan it put H off by a tenth.
+const RIGID: f64 = 0.1;
+
+/// SSOR takes about 40 iterations just below that stiffness, unless a few rows are far stiffer than the mean.
+const SSOR_BUDGET: usize = 150;
 
 /// A symmetric positive definite matrix that computes its rows on demand.
 ///
@@ -29,6 +53,12 @@ pub trait Matrix: Sync {
 
     /// Visits the row, column and value of each off-diagonal entry in some rows, in any order. Repeats add up.
     fn off_diagonal(&self, rows: Range<usize>, visit: impl FnMut(usize, u32, f64));
+}
+
+/// A matrix whose unknowns sample a smooth field.
+pub trait Coarsen: Matrix {
+    /// Asked for only if the matrix is stiff.
+    fn hierarchy(&self) -> &Hierarchy;
 }
 
 /// The system could not be solved to its tolerance.
@@ -42,9 +72,9 @@ pub struct NotConverged {
 /// How hard a system is known to be.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Conditioning {
-    /// Worth trying with SSOR.
+    /// Worth iterating on, however much it smooths.
     Mild,
-    /// Goes straight to a Cholesky factor.
+    /// Has rows far stiffer than their neighbours, so it goes straight to a Cholesky factor.
     Stiff,
 }
 
@@ -55,25 +85,46 @@ enum Start {
     Cold,
 }
 
-enum Preconditioner {
+enum Method {
     Ssor(Ssor),
-    Cholesky(Box<Cholesky>),
+    Multilevel(Ssor, Coarse),
+    Cholesky(Cholesky),
+}
+
+/// What an iteration adds to the solution, in scaled unknowns.
+struct Correction {
+    values: Vec<Slab>,
+    iterations: usize,
 }
 
 /// A matrix with its preconditioner, ready for any number of solves.
 pub struct Solver<M> {
     matrix: M,
-    preconditioner: Preconditioner,
+    method: Method,
     iterations: usize,
 }
 
-impl<M: Matrix> Solver<M> {
+impl Method {
+    fn multilevel(matrix: &impl Coarsen, ssor: Ssor) -> Result<Self, NotConverged> {
+        Coarse::new(&ssor, matrix.hierarchy())
+            .map_or_else(|| Self::cholesky(matrix), |coarse| Ok(Self::Multilevel(ssor, coarse)))
+    }
+
+    fn cholesky(matrix: &impl Matrix) -> Result<Self, NotConverged> {
+        Cholesky::new(Sparse::new(matrix)).map(Self::Cholesky)
+    }
+}
+
+impl<M: Coarsen> Solver<M> {
     pub fn new(matrix: M, conditioning: Conditioning) -> Result<Self, NotConverged> {
-        let preconditioner = match conditioning {
-            Conditioning::Mild => Preconditioner::Ssor(Ssor::new(&matrix)),
-            Conditioning::Stiff => Preconditioner::Cholesky(Box::new(Cholesky::new(Sparse::new(&matrix))?)),
+        let method = match (conditioning == Conditioning::Mild).then(|| Ssor::new(&matrix)) {
+            Some(ssor) if ssor.stiffness < STIFF => Method::Ssor(ssor),
+            Some(ssor) if ssor.stiffness < RIGID * (ssor.scales.len() as f64).powi(2) => {
+                Method::multilevel(&matrix, ssor)?
+            }
+            _ => Method::cholesky(&matrix)?,
         };
-        Ok(Self { matrix, preconditioner, iterations: 0 })
+        Ok(Self { matrix, method, iterations: 0 })
     }
 
     /// The iterations of all solves so far.
@@ -108,29 +159,51 @@ impl<M: Matrix> Solver<M> {
         tolerance: Lanes<N>,
         start: Start,
     ) -> Result<(), NotConverged> {
-        if let Preconditioner::Ssor(ssor) = &self.preconditioner {
-            let budget = iteration_budget(load.len());
-            if let Some(iterations) = conjugate_gradients::solve(ssor, load, x, tolerance, start, budget) {
-                self.iterations += iterations;
+        let (ssor, coarse) = match &self.method {
+            Method::Ssor(ssor) => (ssor, None),
+            Method::Multilevel(ssor, coarse) => (ssor, Some(coarse)),
+            Method::Cholesky(factor) => {
+                self.iterations += solve_directly(factor, load, x, tolerance, start)?;
                 return Ok(());
             }
-            self.iterations += budget;
-            self.preconditioner = Preconditioner::Cholesky(Box::new(Cholesky::new(Sparse::new(&self.matrix))?));
-        }
-        if let Preconditioner::Cholesky(factor) = &self.preconditioner {
-            let guess = |x: &Lanes<N>| if start == Start::Warm { padded(x) } else { Lanes::zeros() };
-            let (load, mut solution): (Vec<_>, Vec<_>) = load.iter().map(padded).zip(x.iter().map(guess)).unzip();
-            let tolerance = Lanes::from_fn(|lane, _| tolerance[lane.min(N - 1)]);
-            self.iterations += factor.solve(&load, &mut solution, tolerance)?;
-            for (x, solution) in x.iter_mut().zip(solution) {
-                *x = solution.fixed_rows(0) + if start == Start::Warm { Lanes::zeros() } else { *x };
+        };
+        let mut scaled = Scaled::new(ssor, load, x, tolerance, start);
+        let outcome = match coarse {
+            None => eisenstat::solve(ssor, &|block, residual| scaled.residual(block, residual), SSOR_BUDGET),
+            Some(coarse) => {
+                conjugate_gradients::solve(coarse.cycle(ssor, self.matrix.hierarchy()), scaled.least_residual())
+            }
+        };
+        match outcome {
+            Ok(Correction { values, iterations }) => {
+                scaled.correct(&values);
+                self.iterations += iterations;
+                Ok(())
+            }
+            Err(iterations) => {
+                self.iterations += iterations;
+                self.method = match coarse {
+                    None => Method::multilevel(&self.matrix, Ssor::new(&self.matrix))?,
+                    Some(_) => Method::cholesky(&self.matrix)?,
+                };
+                self.solve(load, x, tolerance, start)
             }
         }
-        Ok(())
     }
 }
 
-/// About as many iterations as a factorisation would cost, which grows as `n^1.5` on a surface mesh.
-fn iteration_budget(unknowns: usize) -> usize {
-    300 + 2 * unknowns.isqrt()
+fn solve_directly<const N: usize>(
+    factor: &Cholesky,
+    load: &[Lanes<N>],
+    x: &mut [Lanes<N>],
+    tolerance: Lanes<N>,
+    start: Start,
+) -> Result<usize, NotConverged> {
+    let guess = |x: &Lanes<N>| if start == Start::Warm { padded(x) } else { Wide::zeros() };
+    let (load, mut solution): (Vec<_>, Vec<_>) = load.iter().map(padded).zip(x.iter().map(guess)).unzip();
+    let rounds = factor.solve(&load, &mut solution, Wide::from_fn(|lane, _| tolerance[lane.min(N - 1)]))?;
+    for (x, solution) in x.iter_mut().zip(solution) {
+        *x = solution.fixed_rows(0) + if start == Start::Warm { Lanes::zeros() } else { *x };
+    }
+    Ok(rounds)
 }

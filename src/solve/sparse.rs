@@ -32,6 +32,21 @@ impl<T: Copy> Lists<T> {
         Self { starts, items }
     }
 
+    /// `count` lists, each of which `fill` puts into an empty vector.
+    pub fn tabulate(count: usize, fill: impl Fn(usize, &mut Vec<T>) + Sync) -> Self
+    where
+        T: Send,
+    {
+        Self::concat(parallel::map(parallel::ranges(count), |range| {
+            let (mut lists, mut list) = (Self::new(), Vec::new());
+            for index in range {
+                fill(index, &mut list);
+                lists.push(list.drain(..));
+            }
+            lists
+        }))
+    }
+
     pub fn concat(parts: Vec<Self>) -> Self {
         let mut whole = Self::new();
         whole.items.reserve_exact(parts.iter().map(|part| part.items.len()).sum());
@@ -54,6 +69,68 @@ impl<T: Copy> Lists<T> {
     #[inline(always)]
     pub fn get(&self, list: usize) -> &[T] {
         &self.items[self.starts[list]..self.starts[list + 1]]
+    }
+}
+
+impl Lists<u32> {
+    /// The indices that have each of `count` keys.
+    pub fn members(count: usize, keys: &[u32]) -> Self {
+        Self::grouped(count, &keys.iter().copied().zip(0..).collect::<Vec<_>>())
+    }
+}
+
+impl Lists<(u32, f64)> {
+    /// The rows of a matrix, each of which `fill` adds up.
+    pub fn accumulate(rows: usize, columns: usize, fill: impl Fn(usize, &mut Accumulator) + Sync) -> Self {
+        Self::concat(parallel::map_with(
+            parallel::ranges(rows),
+            || Accumulator::new(columns),
+            |sums, rows| {
+                let mut lists = Self::new();
+                for row in rows {
+                    fill(row, sums);
+                    lists.push(sums.drain());
+                }
+                lists
+            },
+        ))
+    }
+}
+
+/// Adds up a sparse row in time that depends only on its entries, as in Gustavson's sparse product (1978).
+pub struct Accumulator {
+    values: Vec<f64>,
+    /// The first `count` are the columns that the row has so far.
+    columns: Vec<u32>,
+    count: usize,
+}
+
+/// No sum comes to this once a positive zero has been added, so it marks the columns that a row lacks.
+const ABSENT: f64 = -0.0;
+
+impl Accumulator {
+    pub fn new(columns: usize) -> Self {
+        Self { values: vec![ABSENT; columns], columns: vec![0; columns + 1], count: 0 }
+    }
+
+    /// Adds `factor` times some entries. Whether a column is new cannot be predicted, so there is no branch on that.
+    #[inline(always)]
+    pub fn add(&mut self, factor: f64, entries: impl IntoIterator<Item = (u32, f64)>) {
+        let (values, columns, mut count) = (&mut self.values[..], &mut self.columns[..], self.count);
+        for (column, value) in entries {
+            let sum = &mut values[column as usize];
+            columns[count] = column;
+            count += usize::from(sum.to_bits() == ABSENT.to_bits());
+            *sum += factor * value + 0.0;
+        }
+        self.count = count;
+    }
+
+    /// Takes out the row, and starts the next.
+    #[inline(always)]
+    pub fn drain(&mut self) -> impl Iterator<Item = (u32, f64)> {
+        let columns = self.columns[..std::mem::take(&mut self.count)].iter();
+        columns.map(|&column| (column, std::mem::replace(&mut self.values[column as usize], ABSENT)))
     }
 }
 

@@ -1,19 +1,20 @@
-//! A matrix laid out for block SSOR sweeps.
+//! A matrix laid out for Gauss-Seidel sweeps in blocks.
 //!
-//! Scaled to the diagonal `ω`, the matrix is `K + Kᵀ − (2 − ω) I + E`. `K` is unit lower triangular and couples only
-//! the rows of one block; `E` holds the few entries between blocks. Blocks sweep independently, each in cache.
+//! Scaled to a unit diagonal, the matrix is `K + Kᵀ − I + E`. `K` is unit lower triangular and couples only the rows
+//! of one block; `E` holds the few entries between blocks. Blocks sweep independently, each in cache.
 
 use multiversion::multiversion;
-use rayon::prelude::*;
 use wide::f32x4;
 
-use super::{Lanes, Matrix};
+use super::lanes::{Lanes, Wide, widen};
+use super::sparse::Lists;
+use super::{BLOCK, Matrix};
+use crate::parallel;
 
-/// Rows in a block. A power of two, so that masking an index proves it in bounds.
-pub const BLOCK: usize = 8192;
-
-/// The relaxation `ω`. From 0.8 to 1.2 the iterations differ by under a tenth; at 1.6 there are a quarter more.
-pub const RELAXATION: f32 = 1.0;
+/// A sweep diverges where the entries between blocks outweigh the diagonal. So such a row is scaled as if its diagonal
+/// were half the sum of those entries and this many diagonals, after Baker, Falgout, Kolev and Yang, "Multigrid
+/// smoothers for ultraparallel computing" (2011). Any margin above 1 is safe.
+const MARGIN: f64 = 1.3;
 
 /// Entries in a packet. A row has six to the left of its diagonal on average.
 const WIDTH: usize = 7;
@@ -21,11 +22,30 @@ const WIDTH: usize = 7;
 /// A block's share of a vector.
 pub type Slab = [f32x4; BLOCK];
 
+/// A row within its block. It is kept shifted to the top of its bits, so that one mask both proves it in bounds and
+/// turns it into an address.
+#[derive(Clone, Copy)]
+struct Local(u16);
+
+impl Local {
+    const SHIFT: u32 = u16::BITS - BLOCK.ilog2();
+
+    #[inline(always)]
+    fn new(index: usize) -> Self {
+        Self((index << Self::SHIFT) as u16)
+    }
+
+    #[inline(always)]
+    fn index(self) -> usize {
+        usize::from(self.0) >> Self::SHIFT
+    }
+}
+
 /// Part of a row of `K`, padded with zeros: a sweep over packets has no branch to mispredict.
 #[derive(Clone, Copy)]
 struct Packet {
-    row: u16,
-    columns: [u16; WIDTH],
+    row: Local,
+    columns: [Local; WIDTH],
     values: [f32; WIDTH],
 }
 
@@ -33,82 +53,92 @@ impl Packet {
     /// Zeros that point at distinct rows that are long done, so that no sweep waits for them.
     #[inline(always)]
     fn padding(row: usize) -> Self {
-        let columns = std::array::from_fn(|slot| (row as u16).saturating_sub(64 + slot as u16));
-        Self { row: row as u16, columns, values: [0.0; WIDTH] }
+        let columns = std::array::from_fn(|slot| Local::new(row.saturating_sub(64 + slot)));
+        Self { row: Local::new(row), columns, values: [0.0; WIDTH] }
     }
 }
 
 /// An entry of the matrix, before it is scaled.
 #[derive(Clone, Copy)]
 struct Entry {
-    row: u16,
+    row: Local,
     column: u32,
     value: f64,
 }
 
 /// An entry of `E`.
 struct Link {
-    row: u16,
+    row: Local,
     column: u32,
     value: f32,
 }
 
+#[derive(Default)]
 pub struct Block {
+    first: usize,
     packets: Vec<Packet>,
     links: Vec<Link>,
-    row_sums: Vec<f64>,
+    /// What the diagonal lacks, after the rounding of the other entries, for the rows to add up exactly.
+    remainders: Vec<f32>,
+    /// Each row's scale over the typical one.
+    pub relative_scales: Vec<f32>,
+    /// Turns a row's squared preconditioned residual into an estimate of its squared error.
+    pub error_weights: Vec<f32>,
 }
 
 pub struct Ssor {
     pub blocks: Vec<Block>,
-    /// `√(diagonal / ω)`: what each row and column was divided by.
+    /// What each row and column was divided by: the root of the diagonal, as a rule.
     pub scales: Vec<f64>,
     /// The root mean square of `scales`.
     pub typical_scale: f64,
-    /// Turns a row's squared preconditioned residual into an estimate of its squared error.
-    pub error_weights: Vec<f32>,
     /// `1ᵀ A 1` over the square of `typical_scale`. No error with less energy has a larger mean square.
     pub energy_of_one: f64,
-}
-
-#[inline(always)]
-fn local(index: u16) -> usize {
-    usize::from(index) % BLOCK
+    /// The mean of the diagonal over the row sum, which is about the condition number.
+    pub stiffness: f64,
 }
 
 impl Ssor {
     pub fn new(matrix: &impl Matrix) -> Self {
         let sums = matrix.row_sums();
         let mut scales = vec![0.0; sums.len()];
-        let pack =
-            |left: &mut Vec<Entry>, (k, scales): (usize, &mut [f64])| Block::pack(matrix, k * BLOCK, scales, left);
-        let packed: Vec<_> = scales.par_chunks_mut(BLOCK).enumerate().map_init(Vec::new, pack).collect();
-        let link = |(k, (block, outside)): (usize, (Block, Vec<Entry>))| {
-            let scaled = |entry: Entry| {
-                let value = entry.value / (scales[k * BLOCK + local(entry.row)] * scales[entry.column as usize]);
-                Link { row: entry.row, column: entry.column, value: value as f32 }
-            };
-            Block { links: outside.into_iter().map(scaled).collect(), ..block }
+        let packed = parallel::map_with(scales.chunks_mut(BLOCK).enumerate(), Vec::new, |left, (k, scales)| {
+            Block::pack(matrix, k * BLOCK, scales, left)
+        });
+        let squares = |row: usize| Lanes::<3>::new(sums[row], scales[row].powi(2), scales[row].powi(2) / sums[row]);
+        let [[row_sum, square, stiffness]] = (parallel::sum(sums.len(), squares) / sums.len() as f64).data.0;
+        let typical_scale = square.sqrt();
+        let blocks = parallel::map(packed, |(block, outside)| block.linked_by(outside, &scales, sums, typical_scale));
+        Self { blocks, scales, typical_scale, energy_of_one: row_sum * sums.len() as f64 / square, stiffness }
+    }
+
+    /// A block's rows without their scales, diagonal included.
+    pub fn unpack(&self, block: usize) -> Lists<(u32, f64)> {
+        let (block, mut entries) = (&self.blocks[block], Vec::new());
+        let mut add = |row: usize, column: usize, value: f64| {
+            entries.push((row as u32, (column as u32, value * self.scales[block.first + row] * self.scales[column])));
         };
-        let blocks = packed.into_par_iter().enumerate().map(link).collect();
-        let typical_scale = (scales.iter().map(|scale| scale * scale).sum::<f64>() / sums.len() as f64).sqrt();
-        // The error of a smooth mode, the slowest kind, is its residual over the row sum.
-        let weight = |(scale, sum): (&f64, &f64)| ((scale * typical_scale / sum).powi(2) as f32).min(1e20);
-        let error_weights = scales.par_iter().zip(sums).map(weight).collect();
-        let energy_of_one = sums.iter().sum::<f64>() / typical_scale.powi(2);
-        Self { blocks, scales, typical_scale, error_weights, energy_of_one }
+        for packet in &block.packets {
+            for (&column, &value) in packet.columns.iter().zip(&packet.values).filter(|entry| *entry.1 != 0.0) {
+                add(packet.row.index(), block.first + column.index(), value.into());
+                add(column.index(), block.first + packet.row.index(), value.into());
+            }
+        }
+        block.links.iter().for_each(|link| add(link.row.index(), link.column as usize, link.value.into()));
+        block.remainders.iter().enumerate().for_each(|(row, &rest)| add(row, block.first + row, 1.0 + f64::from(rest)));
+        Lists::grouped(block.len(), &entries)
     }
 }
 
 impl Block {
-    /// Packs the rows from `first` on, and sets their scales. The entries that lead to other blocks are returned, since
-    /// their scales are not known yet. `left` is a buffer.
+    /// Packs the rows from `first` on, and sets their scales. The entries of `E` are returned, since the scales of
+    /// other blocks are not known yet. `left` is a buffer.
     fn pack(matrix: &impl Matrix, first: usize, scales: &mut [f64], left: &mut Vec<Entry>) -> (Self, Vec<Entry>) {
-        let row_sums = matrix.row_sums()[first..][..scales.len()].to_vec();
-        let (mut diagonal, mut outside, mut count) = (row_sums.clone(), Vec::new(), 0);
+        let (mut diagonal, mut outside, mut count) =
+            (matrix.row_sums()[first..][..scales.len()].to_vec(), Vec::new(), 0);
         matrix.off_diagonal(first..first + scales.len(), |row, column, value| {
             let (row, offset) = (row - first, (column as usize).wrapping_sub(first));
-            let entry = Entry { row: row as u16, column, value };
+            let entry = Entry { row: Local::new(row), column, value };
             diagonal[row] -= value;
             if offset >= BLOCK {
                 outside.push(entry);
@@ -120,39 +150,99 @@ impl Block {
             }
             count += usize::from(offset < row);
         });
-        let left = &left[..count];
-        let inverses: Vec<f64> = diagonal.iter().map(|diagonal| (f64::from(RELAXATION) / diagonal).sqrt()).collect();
-        scales.iter_mut().zip(&inverses).for_each(|(scale, inverse)| *scale = inverse.recip());
+        let mut bounds: Vec<f64> = diagonal.iter().map(|diagonal| MARGIN / 2.0 * diagonal).collect();
+        outside.iter().for_each(|entry| bounds[entry.row.index()] += entry.value.abs() / 2.0);
+        for (row, (diagonal, bound)) in diagonal.iter_mut().zip(bounds).enumerate() {
+            if bound > *diagonal && *diagonal > 0.0 {
+                outside.push(Entry { row: Local::new(row), column: (first + row) as u32, value: *diagonal - bound });
+                *diagonal = bound;
+            }
+        }
+        scales.iter_mut().zip(diagonal).for_each(|(scale, diagonal)| *scale = diagonal.sqrt());
+        (Self { first, packets: packets(&left[..count], first, scales), ..Self::default() }, outside)
+    }
 
-        let mut slots = vec![0u32; scales.len()];
-        left.iter().for_each(|entry| slots[local(entry.row)] += 1);
-        let total = slots.iter().map(|&count| (count as usize).div_ceil(WIDTH)).sum::<usize>();
-        let (mut packets, mut filled) = (vec![Packet::padding(0); total + 2], 0);
-        for (row, slot) in slots.iter_mut().enumerate() {
-            // Two are written whatever the row needs, which again saves a branch.
-            let needed = (*slot as usize).div_ceil(WIDTH);
-            packets[filled..filled + needed.max(2)].fill(Packet::padding(row));
-            (*slot, filled) = ((filled * WIDTH) as u32, filled + needed);
+    /// Completes a packed block, given the scales and sums of all rows.
+    fn linked_by(mut self, outside: Vec<Entry>, scales: &[f64], row_sums: &[f64], typical_scale: f64) -> Self {
+        let rows = self.first..scales.len().min(self.first + BLOCK);
+        let (own, sums) = (&scales[rows.clone()], &row_sums[rows]);
+        let link = |Entry { row, column, value }: Entry| Link {
+            row,
+            column,
+            value: (value / (own[row.index()] * scales[column as usize])) as f32,
+        };
+        self.links = outside.into_iter().map(link).collect();
+
+        // The scaled matrix times the scales, which stand for a constant.
+        let mut image = own.to_vec();
+        for packet in &self.packets {
+            let (row, mut total) = (packet.row.index(), 0.0);
+            for (&column, &value) in packet.columns.iter().zip(&packet.values) {
+                image[column.index()] += f64::from(value) * own[row];
+                total += f64::from(value) * own[column.index()];
+            }
+            image[row] += total;
         }
-        packets.truncate(total);
-        for entry in left {
-            let (slot, column) = (&mut slots[local(entry.row)], entry.column as usize - first);
-            let (packet, place) = (&mut packets[*slot as usize / WIDTH], *slot as usize % WIDTH);
-            packet.columns[place] = column as u16;
-            packet.values[place] = (entry.value * inverses[local(entry.row)] * inverses[column]) as f32;
-            *slot += 1;
-        }
-        (Self { packets, links: Vec::new(), row_sums }, outside)
+        self.links
+            .iter()
+            .for_each(|link| image[link.row.index()] += f64::from(link.value) * scales[link.column as usize]);
+        let rows = || own.iter().zip(sums);
+        self.remainders =
+            rows().zip(image).map(|((scale, sum), image)| ((sum - image * scale) / (scale * scale)) as f32).collect();
+        self.relative_scales = own.iter().map(|scale| (scale * typical_scale.recip()) as f32).collect();
+        // The error of a smooth mode, the slowest kind, is its residual over the row sum.
+        self.error_weights =
+            rows().map(|(scale, sum)| ((scale * typical_scale / sum).powi(2) as f32).min(1e20)).collect();
+        self
     }
 
     pub fn len(&self) -> usize {
-        self.row_sums.len()
+        self.remainders.len()
     }
 
-    /// Adds this block's rows of `E x` to `y`.
-    pub fn add_links(&self, x: &[f32x4], y: &mut Slab) {
-        for link in &self.links {
-            y[local(link.row)] += x[link.column as usize] * link.value;
+    /// The terms of this block's rows of `E x`, each with its row.
+    #[inline(always)]
+    pub fn linked(&self, x: &[f32x4]) -> impl Iterator<Item = (usize, f32x4)> {
+        self.links.iter().map(|link| (link.row.index(), x[link.column as usize] * link.value))
+    }
+}
+
+/// Scales the entries to the left of the diagonal, and sorts them into packets.
+fn packets(left: &[Entry], first: usize, scales: &[f64]) -> Vec<Packet> {
+    let inverses: Vec<f64> = scales.iter().map(|scale| scale.recip()).collect();
+    let mut slots = vec![0u32; scales.len()];
+    left.iter().for_each(|entry| slots[entry.row.index()] += 1);
+    let total = slots.iter().map(|&count| (count as usize).div_ceil(WIDTH)).sum::<usize>();
+    let (mut packets, mut filled) = (vec![Packet::padding(0); total + 2], 0);
+    for (row, slot) in slots.iter_mut().enumerate() {
+        // Two are written whatever the row needs, which saves a branch.
+        let needed = (*slot as usize).div_ceil(WIDTH);
+        packets[filled..filled + needed.max(2)].fill(Packet::padding(row));
+        (*slot, filled) = ((filled * WIDTH) as u32, filled + needed);
+    }
+    packets.truncate(total);
+    for entry in left {
+        let (slot, column) = (&mut slots[entry.row.index()], entry.column as usize - first);
+        let (packet, place) = (&mut packets[*slot as usize / WIDTH], *slot as usize % WIDTH);
+        packet.columns[place] = Local::new(column);
+        packet.values[place] = (entry.value * inverses[entry.row.index()] * inverses[column]) as f32;
+        *slot += 1;
+    }
+    packets
+}
+
+impl Packet {
+    #[inline(always)]
+    fn times(&self, x: &Slab) -> f32x4 {
+        let term = |k: usize| x[self.columns[k].index()] * self.values[k];
+        ((term(0) + term(1)) + (term(2) + term(3))) + ((term(4) + term(5)) + term(6))
+    }
+
+    /// Subtracts the packet, as a column, times `known`.
+    #[inline(always)]
+    fn eliminate(&self, known: f32x4, y: &mut Slab) {
+        for slot in 0..WIDTH {
+            y[self.columns[slot].index()] -= known * self.values[slot];
         }
     }
 }
@@ -161,9 +251,8 @@ impl Block {
 #[multiversion(targets("x86_64+avx+avx2"))]
 pub fn sweep_forward(block: &Block, y: &mut Slab) {
     for packet in &block.packets {
-        let term = |k: usize| y[local(packet.columns[k])] * packet.values[k];
-        let sum = ((term(0) + term(1)) + (term(2) + term(3))) + ((term(4) + term(5)) + term(6));
-        y[local(packet.row)] -= sum;
+        let sum = packet.times(y);
+        y[packet.row.index()] -= sum;
     }
 }
 
@@ -171,45 +260,53 @@ pub fn sweep_forward(block: &Block, y: &mut Slab) {
 #[multiversion(targets("x86_64+avx+avx2"))]
 pub fn sweep_backward(block: &Block, y: &mut Slab) {
     for packet in block.packets.iter().rev() {
-        let known = y[local(packet.row)];
-        for slot in 0..WIDTH {
-            y[local(packet.columns[slot])] -= known * packet.values[slot];
-        }
+        packet.eliminate(y[packet.row.index()], y);
     }
 }
 
-/// Subtracts this block's rows of `A x` from `residual`, in `f64` and from differences of `x`.
+/// Subtracts `(K − I) x` from `y`.
 #[multiversion(targets("x86_64+avx+avx2"))]
-pub fn subtract_product<const N: usize>(
-    block: &Block,
-    first: usize,
-    scales: &[f64],
-    x: &[Lanes<N>],
-    residual: &mut [Lanes<4>; BLOCK],
-) {
-    let rows = first..first + block.row_sums.len();
-    let (own, own_scales) = (&x[rows.clone()], &scales[rows]);
+pub fn subtract_lower(block: &Block, x: &Slab, y: &mut Slab) {
     for packet in &block.packets {
-        let row = local(packet.row);
-        let (here, scale, mut total) = (padded(&own[row]), own_scales[row], Lanes::zeros());
-        for slot in 0..WIDTH {
-            let column = local(packet.columns[slot]);
-            let flux = (padded(&own[column]) - here) * (f64::from(packet.values[slot]) * scale * own_scales[column]);
-            residual[column] += flux;
-            total += flux;
-        }
-        residual[row] -= total;
+        y[packet.row.index()] -= packet.times(x);
     }
-    for link in &block.links {
-        let (row, column) = (local(link.row), link.column as usize);
-        residual[row] -= padded(&(x[column] - own[row])) * (f64::from(link.value) * own_scales[row] * scales[column]);
-    }
-    residual.iter_mut().zip(own).zip(&block.row_sums).for_each(|((residual, x), &sum)| *residual -= padded(x) * sum);
 }
 
-/// Fills up with zeros, to the width of a SIMD register.
-#[inline(always)]
-pub fn padded<const N: usize>(lanes: &Lanes<N>) -> Lanes<4> {
-    let lane = |k: usize| if k < N { lanes[k] } else { 0.0 };
-    Lanes::<4>::new(lane(0), lane(1), lane(2), lane(3))
+/// Subtracts `(Kᵀ − I) x` from `y`.
+#[multiversion(targets("x86_64+avx+avx2"))]
+pub fn subtract_upper(block: &Block, x: &Slab, y: &mut Slab) {
+    for packet in block.packets.iter().rev() {
+        packet.eliminate(x[packet.row.index()], y);
+    }
+}
+
+/// Adds a block's rows of the scaled matrix times `x` to `y`, in double precision.
+#[multiversion(targets("x86_64+avx+avx2"))]
+pub fn add_product(block: &Block, x: impl Fn(usize) -> Wide, y: &mut [Wide]) {
+    for link in &block.links {
+        y[link.row.index()] += x(link.column as usize) * f64::from(link.value);
+    }
+    let mut own = bytemuck::zeroed_box::<[Wide; BLOCK]>();
+    for (row, (y, &remainder)) in y.iter_mut().zip(&block.remainders).enumerate() {
+        own[row] = x(block.first + row);
+        *y += own[row] * (1.0 + f64::from(remainder));
+    }
+    for packet in &block.packets {
+        let (here, mut total) = (own[packet.row.index()], Wide::zeros());
+        for slot in 0..WIDTH {
+            let (column, value) = (packet.columns[slot].index(), f64::from(packet.values[slot]));
+            total += own[column] * value;
+            y[column] += here * value;
+        }
+        y[packet.row.index()] += total;
+    }
+}
+
+#[multiversion(targets("x86_64+avx+avx2"))]
+pub fn dot(a: &Slab, b: &[Wide]) -> Wide {
+    let mut total = Wide::zeros();
+    for (&a, b) in a.iter().zip(b) {
+        total += widen(a).component_mul(b);
+    }
+    total
 }

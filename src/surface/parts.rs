@@ -37,7 +37,7 @@ impl Parts {
     }
 
     /// Each stretch of consecutive members, with its part.
-    fn runs(&self) -> impl Iterator<Item = (usize, Range<usize>)> {
+    pub fn runs(&self) -> impl Iterator<Item = (usize, Range<usize>)> {
         self.of.chunk_by(|a, b| a == b).scan(0, |end, run| {
             *end += run.len();
             Some((run[0] as usize, *end - run.len()..*end))
