@@ -14,8 +14,10 @@ pub struct Type {
     outline: Option<Outline>,
 }
 
-/// The types of each outline, with their numbers of nodes.
-const TYPES: [(Option<Outline>, &[(u32, usize)]); 7] = [
+/// The types that share an outline, with their numbers of nodes.
+type Family = (Option<Outline>, &'static [(u32, usize)]);
+
+const TYPES: [Family; 7] = [
     (None, &[(15, 1), (1, 2), (8, 3), (26, 4), (27, 5), (28, 6), (62, 7), (63, 8), (64, 9), (65, 10), (66, 11)]),
     (Some(Outline::TRIANGLE), &[(2, 3), (9, 6), (20, 9), (21, 10), (22, 12), (23, 15), (24, 15), (25, 21), (42, 28)]),
     (Some(Outline::QUADRILATERAL), &[(3, 4), (16, 8), (10, 9), (39, 12), (36, 16), (37, 25), (38, 36), (47, 49)]),

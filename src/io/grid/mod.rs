@@ -35,12 +35,15 @@ impl Grid {
         mesh.check()?;
         let shapes = Shapes::new(&mesh.polygons, &types, shape_of, &mut reading.allowance)?;
         let exposure = Exposure::new(&mesh, &shapes, &mut reading.allowance)?;
+        // Beside a solid that is read by its corners, a surface cell's further nodes would leave cracks.
+        let by_corners = exposure.outer_cells().any(|cell| shapes.of(cell).lacks_nodes);
         let (mut faces, mut parents) = (Polygons::default(), Vec::new());
         for (cell, nodes) in mesh.polygons.iter().enumerate() {
             let (shape, before) = (shapes.of(cell), faces.corners().len());
             match shape.kind {
                 Kind::Strip => faces.push_strip(nodes),
                 Kind::Surface if exposure.is_buried(cell) => {}
+                Kind::Surface if by_corners => shape.sides[0].outline(nodes, &mut faces),
                 Kind::Surface => shape.sides[0].cut(nodes, false, &mut faces),
                 Kind::Solid | Kind::Wall => {
                     for side in exposure.outer_sides(cell) {
@@ -54,15 +57,15 @@ impl Grid {
         }
         limits::at_most(faces.corners().len(), Mesh::MAX_COUNT, "corners")?;
 
-        let cells_where = |test: fn(&Shape) -> bool| {
+        let cells_where = |test: &dyn Fn(&Shape) -> bool| {
             let mut cells = (0..types.len()).filter(|&cell| test(shapes.of(cell)));
             cells.next().map(|first| format!("{}, the first of type {}", 1 + cells.count(), types[first]))
         };
-        match cells_where(|shape| shape.kind == Kind::Unknown) {
+        match cells_where(&|shape| shape.kind == Kind::Unknown) {
             Some(cells) if faces.len() == 0 => refuse!("the grid has only cells of unknown types: {cells}"),
             cells => reading.warnings.extend(cells.map(|cells| format!("skipped cells of unknown types: {cells}"))),
         }
-        let coarse = cells_where(|shape| shape.lacks_nodes);
+        let coarse = cells_where(&|shape| shape.lacks_nodes && (by_corners || shape.kind == Kind::Surface));
         reading
             .warnings
             .extend(coarse.map(|cells| format!("cells of high order were read by their corners alone: {cells}")));

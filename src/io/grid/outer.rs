@@ -79,6 +79,10 @@ impl Exposure {
         Ok(exposure)
     }
 
+    pub fn outer_cells(&self) -> impl Iterator<Item = usize> {
+        self.outer.iter().map(|&(cell, _)| cell as usize)
+    }
+
     pub fn outer_sides(&self, cell: usize) -> impl Iterator<Item = usize> {
         let from_here = &self.outer[self.outer.partition_point(|&(own, _)| (own as usize) < cell)..];
         from_here.iter().take_while(move |&&(own, _)| own as usize == cell).map(|&(_, side)| side as usize)

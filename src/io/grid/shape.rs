@@ -146,6 +146,13 @@ impl Shape {
 }
 
 impl Side {
+    /// Adds one face between the corners.
+    pub fn outline(&self, nodes: &[u32], polygons: &mut Polygons) {
+        self.corners.iter().for_each(|&corner| polygons.push_corner(nodes[corner]));
+        polygons.close();
+    }
+
+    /// Adds the faces through all the nodes.
     pub fn cut(&self, nodes: &[u32], reversed: bool, polygons: &mut Polygons) {
         for face in &self.faces {
             let corner = |k: usize| face[if reversed { (face.len() - k) % face.len() } else { k }];

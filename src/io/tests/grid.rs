@@ -76,6 +76,14 @@ fn a_lagrange_cell_is_cut_through_all_its_nodes() {
 }
 
 #[test]
+fn a_surface_cell_on_a_solid_that_is_read_by_its_corners_leaves_no_crack() {
+    let Loaded { mesh, warnings, .. } =
+        grid(&points(TETRAHEDRON), &[(78, (0..10).collect()), (22, vec![0, 2, 1, 6, 5, 4])]);
+    assert_eq!((mesh.face_count(), volume(&mesh)), (4, 4.0));
+    assert!(warnings[0].contains("by their corners alone"));
+}
+
+#[test]
 fn only_outer_sides_are_kept_each_once() {
     let points = points("000 300 030 003 333 300 030 003");
     let (first, second) = ((10, vec![0, 1, 2, 3]), (10, vec![1, 2, 3, 4]));
