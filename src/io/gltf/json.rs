@@ -24,7 +24,7 @@ pub fn with_plain_integers(json: &str) -> Cow<'_, str> {
             if let Some(whole) =
                 number.and_then(|number| number.parse::<f64>().ok()).filter(|&x| f64::from(x as u32) == x)
             {
-                plain.extend([&json[copied..start], &format!("{whole:<0$}", at - start)]);
+                plain.extend([&json[copied..start], &whole.to_string()]);
                 copied = at;
             }
         }

@@ -74,7 +74,7 @@ fn gpu_instances_lie_within_their_node() {
 #[test]
 fn an_integer_may_be_spelled_as_a_real() {
     let file = changed("/nodes/0", "name", json!("a \" 1.0"))
-        .replace(r#""count":4"#, r#""count":4.0"#)
+        .replace(r#""count":4"#, &format!(r#""count":4.{}"#, "0".repeat(70_000)))
         .replace("5126", "5.126e3");
     let read = mesh("a.gltf", file);
     assert_eq!((&read.positions[..], &read.sections[0].name[..]), (&SQUARE[..], &b"a \" 1.0"[..]));
