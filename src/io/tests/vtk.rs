@@ -174,6 +174,7 @@ fn cell_data_follows_its_cells_and_point_data_survives() {
         assert_eq!(mixed.vertex_attributes, original.vertex_attributes);
     }
     assert_eq!(values(&original.vertex_attributes, "paint")[6..], [0.0, 0.0, 255.0, 51.0, 51.0, 51.0]);
+    assert_eq!(mesh("a.vtk", MIXED.replace("0.2", "0,2")).vertex_attributes, original.vertex_attributes);
     let (bytes, warnings) = encoded(&original, &Results::default(), Format::Vtk, true);
     assert!(bytes.starts_with(HEAD.as_bytes()));
     assert_eq!(

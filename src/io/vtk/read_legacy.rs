@@ -118,7 +118,7 @@ impl<'a> Parser<'a> {
             b"FIELD" => self.field()?,
             b"LOOKUP_TABLE" => {
                 let (name, count) = (self.name()?, self.count()?);
-                self.numbers(Scalar::U8, count, 4)?;
+                self.channels(count, 4)?;
                 self.omit(format!("the lookup table {}", quoted(name)))?;
             }
             b"SCALARS" => self.scalars()?,
@@ -168,9 +168,13 @@ impl<'a> Parser<'a> {
     }
 
     /// Bytes in a binary file, and fractions in a text file.
+    fn channels(&mut self, rows: usize, width: usize) -> Parsed<Array<'a>> {
+        self.numbers(if self.is_binary { Scalar::U8 } else { Scalar::F32 }, rows, width)
+    }
+
     fn colors(&mut self) -> Parsed<()> {
         let (name, width) = (self.name()?, self.width()?);
-        let values = match self.numbers(Scalar::U8, self.rows()?, width)? {
+        let values = match self.channels(self.rows()?, width)? {
             Array::Text { numbers, .. } => Values::U8(numbers.iter().map(|x| (255.0 * x).round() as u8).collect()),
             binary => binary.into_values(),
         };
