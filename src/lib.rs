@@ -17,14 +17,13 @@
 
 mod api;
 mod cli;
-mod curvature;
+mod doubt;
+mod estimate;
 mod fem;
 mod geometry;
 mod io;
-mod jet;
 mod job;
 mod mesh;
-mod normals;
 mod parallel;
 mod percentiles;
 mod picture;

@@ -30,6 +30,42 @@ pub fn meshed(shape: Shape, meshing: Meshing, vertices: usize, noise: f64) -> (S
     (surface, exact)
 }
 
+pub fn soup(shape: Shape, meshing: Meshing, vertices: usize, noise: f64) -> Soup {
+    let sample = generate(shape, meshing, vertices, noise, 2);
+    (sample.positions, sample.triangles)
+}
+
+pub fn reversed((points, triangles): Soup) -> Soup {
+    (points, triangles.into_iter().map(|[a, b, c]| [a, c, b]).collect())
+}
+
+pub fn joined(parts: &[Soup]) -> Soup {
+    let (mut points, mut triangles): Soup = Default::default();
+    for part in parts {
+        triangles.extend(part.1.iter().map(|triangle| triangle.map(|row| row + points.len() as u32)));
+        points.extend(&part.0);
+    }
+    (points, triangles)
+}
+
+/// Each coordinate moves by up to `most`.
+pub fn jittered((points, triangles): Soup, most: f64) -> Soup {
+    let mut random = fastrand::Rng::with_seed(3);
+    (points.iter().map(|point| point.map(|x| x + most * (2.0 * random.f64() - 1.0))).collect(), triangles)
+}
+
+/// A closed mesh after Taubin's smoothing, as segmentation programs apply it.
+pub fn relaxed((mut points, triangles): Soup, rounds: usize) -> Soup {
+    for share in [0.5, -0.53].repeat(rounds) {
+        let mut totals = vec![nalgebra::Vector4::zeros(); points.len()];
+        for [from, to] in triangles.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]) {
+            totals[from as usize] += points[to as usize].push(1.0);
+        }
+        points.iter_mut().zip(totals).for_each(|(point, total)| *point = point.lerp(&(total.xyz() / total.w), share));
+    }
+    (points, triangles)
+}
+
 pub fn cleaned((points, triangles): &Soup) -> Cleaned {
     clean(points, triangles, Cleaning::default()).unwrap()
 }

@@ -88,6 +88,7 @@ fn prepare<'a>(path: &'a Path, options: &Input) -> Result<Task<'a>> {
         survey,
         details: Default::default(),
         warnings,
+        doubts: model.cleaned.doubts.clone(),
         summary: String::new(),
         status: Status::Done,
     };

@@ -92,12 +92,13 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
             report.warnings.push("--exclude-border leaves nothing to measure".to_owned());
         }
 
-        report.summary = format!("{}; {}", normals::describe(&report, details.effort), describe(&details.summary));
+        report.summary = format!("{}; {}", normals::describe(&report, &details.effort), describe(&details.summary));
         for (index, part) in details.by_component.iter().flatten().enumerate().take(LISTED_COMPONENTS) {
             report.summary +=
                 &format!("\n  component {index}: area {}, {}", figure(part.measured_area), describe(part));
         }
         report.add(json!({ "method": arguments.method }))?;
+        report.doubts.extend(details.effort.doubt.clone());
         report.add(details)?;
         report.save(destination, &mesh, &results)
     })

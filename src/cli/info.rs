@@ -38,7 +38,10 @@ fn table(format: &str, Survey { vertices, faces, area, defects }: &Survey, info:
         ("format", format.to_owned()),
         (
             "vertices",
-            format!("{vertices} ({} unused, {} stitched)", defects.unused_vertices, defects.stitched_vertices),
+            format!(
+                "{vertices} ({} unused, {} stitched, {} at T-junctions)",
+                defects.unused_vertices, defects.stitched_vertices, defects.t_junctions
+            ),
         ),
         (
             "triangles",

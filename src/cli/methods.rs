@@ -4,10 +4,7 @@ use anyhow::Result;
 use clap::ValueEnum;
 
 use super::{misuse, values};
-use crate::curvature::{self, Areas, GAMMA_CURVATURE};
-use crate::fem::Smoothing;
-use crate::jet::{Jet, MAX_DEGREE};
-use crate::normals::{self, GAMMA_NORMALS, Weighting};
+use crate::estimate::{self, Areas, GAMMA_CURVATURE, GAMMA_NORMALS, Jet, MAX_DEGREE, Smoothing, Weighting};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum, serde::Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -86,8 +83,8 @@ pub struct Tuning {
 }
 
 impl Tuning {
-    pub fn normals(&self, method: NormalsMethod) -> Result<normals::Method> {
-        use normals::Method;
+    pub fn normals(&self, method: NormalsMethod) -> Result<estimate::NormalsMethod> {
+        use estimate::NormalsMethod as Method;
         self.check(method == NormalsMethod::Fem, method == NormalsMethod::Paper, method == NormalsMethod::Jet)?;
         if self.gamma.is_some() && self.gamma_normals.is_some() {
             misuse!("--gamma and --gamma-normals mean the same here; give one");
@@ -108,8 +105,8 @@ impl Tuning {
         })
     }
 
-    pub fn curvature(&self, method: CurvatureMethod) -> Result<curvature::Method> {
-        use curvature::Method;
+    pub fn curvature(&self, method: CurvatureMethod) -> Result<estimate::CurvatureMethod> {
+        use estimate::CurvatureMethod as Method;
         self.check(method == CurvatureMethod::Fem, method == CurvatureMethod::Paper, method == CurvatureMethod::Jet)?;
         Ok(match method {
             CurvatureMethod::Fem => Method::Fem(self.smoothing()),

@@ -10,9 +10,9 @@ use super::options::{Common, Output};
 use super::report::Report;
 use super::values::{self, Fields};
 use super::{Status, misuse};
+use crate::estimate::Effort;
 use crate::io::{Format, input_label};
 use crate::job::{Column, NormalsJob, Outcome, counted};
-use crate::normals::Effort;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -65,15 +65,16 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
             .run(model, |cleaned, normals| sketch.see_normals(cleaned, normals))
             .with_context(|| input_label(path))?;
         sketch.finish(&mut results, destination.format, &mut report)?;
-        report.summary = describe(&report, details);
+        report.summary = describe(&report, &details);
         report.add(json!({ "method": arguments.method }))?;
+        report.doubts.extend(details.doubt.clone());
         report.add(details)?;
         report.save(destination, &mesh, &results)
     })
 }
 
 /// "2930 vertices, 12 crease edges, smoothing 0.42".
-pub fn describe(report: &Report, effort: Effort) -> String {
+pub fn describe(report: &Report, effort: &Effort) -> String {
     let creases = Some(report.survey.defects.crease_edges).filter(|&count| count > 0);
     let parts = [
         Some(counted(report.survey.vertices, "vertex")),

@@ -40,6 +40,10 @@ pub struct Input {
     #[arg(long, value_enum, default_value_t, help_heading = "Cleaning")]
     orient: Orient,
 
+    /// Stitch open edges that lie within this distance [default: 1 % of their length]
+    #[arg(long, value_name = "LENGTH", value_parser = values::positive, help_heading = "Cleaning")]
+    weld: Option<f64>,
+
     /// Print one line of JSON for each input, failed ones too
     #[arg(long, help_heading = "Running")]
     pub json: bool,
@@ -59,7 +63,7 @@ pub struct Input {
 
 impl Input {
     pub fn cleaning(&self) -> Cleaning {
-        Cleaning { creases: self.creases, orient: self.orient }
+        Cleaning { creases: self.creases, orient: self.orient, weld: self.weld.unwrap_or(0.0) }
     }
 
     /// Must come before any work, which would start the default number.

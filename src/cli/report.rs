@@ -11,6 +11,7 @@ use serde_json::{Map, Value, json};
 use super::Status;
 use super::destination::Destination;
 use super::options::Input;
+use crate::doubt::Doubt;
 use crate::io::{WriteError, input_label, output_label, printable};
 use crate::job::Survey;
 use crate::mesh::{Mesh, Results};
@@ -23,6 +24,8 @@ pub struct Report {
     /// The command's own JSON keys.
     pub details: Map<String, Value>,
     pub warnings: Vec<String>,
+    /// Each is printed as a warning too.
+    pub doubts: Vec<Doubt>,
     /// For people. If there is no output file, this is the result, and goes to standard output.
     pub summary: String,
     pub status: Status,
@@ -53,6 +56,7 @@ struct Line<'a> {
     #[serde(flatten)]
     details: &'a Map<String, Value>,
     warnings: &'a [String],
+    doubts: &'a [Doubt],
     #[serde(skip_serializing_if = "Option::is_none")]
     timings: Option<Map<String, Value>>,
 }
@@ -60,7 +64,7 @@ struct Line<'a> {
 /// Fails only if standard output does.
 pub fn print(options: &Input, input: &Path, outcome: Result<Report>, timings: &Timings) -> Result<Status> {
     let (name, mut out) = (input_label(input), io::stdout().lock());
-    let report = match outcome {
+    let mut report = match outcome {
         Ok(report) => report,
         Err(error) if is_closed_pipe(&error) => return Err(error),
         Err(error) => {
@@ -71,6 +75,7 @@ pub fn print(options: &Input, input: &Path, outcome: Result<Report>, timings: &T
             return Ok(Status::Failed);
         }
     };
+    report.warnings.extend(report.doubts.iter().map(Doubt::to_string));
     report.warnings.iter().for_each(|warning| say(format_args!("warning: {name}: {warning}")));
     match &report.output {
         None if !options.json => writeln!(out, "{name}\n{}", report.summary)?,
@@ -89,6 +94,7 @@ pub fn print(options: &Input, input: &Path, outcome: Result<Report>, timings: &T
             survey: &report.survey,
             details: &report.details,
             warnings: &report.warnings,
+            doubts: &report.doubts,
             timings: options
                 .timings
                 .then(|| timings.iter().map(|&(stage, time)| (stage.into(), time.as_secs_f64().into())).collect()),

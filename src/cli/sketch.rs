@@ -8,7 +8,7 @@ use serde_json::json;
 use super::picture::{NO_FIELD, Pictures};
 use super::report::Report;
 use crate::Vec3;
-use crate::curvature::Curvatures;
+use crate::estimate::Curvatures;
 use crate::io::{self, Format, input_label};
 use crate::job::{Column, drawing};
 use crate::mesh::{Attribute, Mesh, Results};

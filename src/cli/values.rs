@@ -1,6 +1,6 @@
 //! Parsers for the values of options.
 
-use crate::fem::Smoothing;
+use crate::estimate::Smoothing;
 use crate::io::Format;
 use crate::job::Column;
 use crate::surface::Creases;

@@ -57,8 +57,9 @@ impl<'a> Corrector<'a> {
         let load = stage("loads", || {
             surface.gather(|face| {
                 let (frame, [a, b, c]) = (elements.frame(face), surface.corners(normals, face));
-                let share = frame.area * (1.0 / 12.0);
-                let common = (a + b + c) * share + tilt(&frame, rises(&frame, [a, b, c])) * (1.0 / 3.0);
+                let up = unit(a + b + c);
+                let share = up.dot(&frame.sides[0].cross(&frame.sides[1])) * (1.0 / 24.0);
+                let common = (a + b + c) * share + tilt(&frame, up, rises(&frame, [a, b, c])) * (1.0 / 3.0);
                 [common + a * share, common + b * share, common + c * share]
             })
         });
@@ -80,7 +81,7 @@ impl<'a> Corrector<'a> {
                     second - (c - b).along(&sides[1]) * (1.0 / 12.0),
                     third - (a - c).along(&sides[2]) * (1.0 / 12.0),
                 ];
-                tilt(&frame, rises)
+                tilt(&frame, unit(surface.corners(normals, face).iter().sum()), rises)
             })
         });
         projection.add(&load, normals, Vec3::repeat(slack * self.tolerance))?;
@@ -96,15 +97,17 @@ fn rises(frame: &Frame, [a, b, c]: [Vec3; 3]) -> [f64; 3] {
     [rise(0, a + b), rise(1, b + c), rise(2, c + a)]
 }
 
-/// The change of normal that best cancels the rises of a face's sides, times its area.
+/// The change of normal that best cancels the rises of a face's sides, times its area as seen from `up`.
+///
+/// Seen along the smooth normal, the tilts of a staircase's faces add up to that of its shape. Seen along their own
+/// normals, they would favour the axes of the voxels.
 #[inline(always)]
-fn tilt(frame: &Frame, [first, second, third]: [f64; 3]) -> Vec3 {
-    // No tilt can cancel a net rise around the face. Long sides take the blame for it, as their rule errs most.
+fn tilt(frame: &Frame, up: Vec3, [first, second, third]: [f64; 3]) -> Vec3 {
+    // No tilt can cancel a net rise around the face. Long sides take more of it, as their rule errs most.
     // A side's squared length is in proportion to the cotangents at its ends.
     let [a, b, c] = frame.cotangents;
-    let ([at_b, at_c], per_total) = (frame.gradients, 0.5 / (a + b + c));
-    let blame = (at_c * (c + a) - at_b * (a + b)) * per_total;
-    let tilt = at_c * third - at_b * first - blame * (first + second + third);
+    let net = (first + second + third) * 0.5 / (a + b + c);
+    let tilt = up.cross(&(frame.sides[0] * (third - net * (c + a)) - frame.sides[2] * (first - net * (a + b)))) * 0.5;
     // On a sliver the tilt is ill-determined, so it is held to one radian.
     if tilt.norm_squared() > frame.area * frame.area { unit(tilt) * frame.area } else { tilt }
 }

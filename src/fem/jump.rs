@@ -22,6 +22,7 @@ const LONGEST: f64 = 2.0;
 pub struct Jump<'a> {
     elements: &'a Elements<'a>,
     weights: Weights,
+    least_across: f64,
 }
 
 enum Weights {
@@ -55,7 +56,7 @@ struct Couplings {
 impl<'a> Jump<'a> {
     /// The paper's weights, `γ h |E|`, with the global `h = 1 / √vertices`.
     pub fn paper(elements: &'a Elements<'a>, gamma: f64) -> Self {
-        Self { elements, weights: Weights::Paper(gamma / (elements.masses.len() as f64).sqrt()) }
+        Self { elements, weights: Weights::Paper(gamma / (elements.masses.len() as f64).sqrt()), least_across: 0.0 }
     }
 
     /// Weights that have no unit of their own, and smooth over about `lengths[node]`.
@@ -65,7 +66,13 @@ impl<'a> Jump<'a> {
         for node in select(lengths.len(), |node| (lengths[node] > longest(node)).then_some(node)) {
             Arc::make_mut(&mut lengths)[node] = longest(node);
         }
-        Self { elements, weights: Weights::Local(lengths) }
+        Self { elements, weights: Weights::Local(lengths), least_across: 0.0 }
+    }
+
+    /// Smooths over at least this share of the height of an edge's faces. Stretched faces would otherwise be held
+    /// together across their width alone, and the field could zigzag along their length.
+    pub fn at_least_across(self, share: f64) -> Self {
+        Self { least_across: share, ..self }
     }
 
     /// The stencil needs only the cotangents at the edge's ends. Sums are grouped so that both sides round alike.
@@ -85,7 +92,11 @@ impl<'a> Jump<'a> {
                 let edge_area = (elements.area(side.face()) + elements.area(twin.face())) * (1.0 / 3.0);
                 let stencil = (origin * origin + end * end) + (own_apex * own_apex + far_apex * far_apex);
                 let capped = mean(&elements.masses) * stencil * (1.0 / STIFFNESS_CAP);
-                mean(lengths).powi(4) / if capped > edge_area { capped } else { edge_area }
+                // A face's cotangents at the ends of a side add up to its squared length over twice the area.
+                let [own, far] = [side, twin].map(|side| elements.area(side.face()));
+                let squared_height = (own + far).powi(2) / -(own * own_apex + far * far_apex);
+                let square = mean(lengths).powi(2).max(self.least_across.powi(2) * squared_height);
+                square * square / if capped > edge_area { capped } else { edge_area }
             }
         };
         (Hinge { origin, end, own_apex, far_apex, weight }, surface.apex(twin))

@@ -7,17 +7,13 @@ mod defect;
 mod elements;
 mod gradient;
 mod jump;
-mod ladder;
-mod sample;
-mod smoothing;
 #[cfg(test)]
 mod tests;
 
 pub use defect::Corrector;
 pub use elements::{Elements, curvature_vector_load};
-pub use gradient::face_gradient;
+pub use gradient::{face_gradient, fundamental_forms};
 pub use jump::Jump;
-pub use smoothing::{Lengths, Smoothing};
 
 use crate::solve::{Conditioning, Lanes, NotConverged, Solver};
 use crate::timing::stage;

@@ -18,7 +18,7 @@ fn dense(matrix: &impl Matrix) -> DMatrix<f64> {
 }
 
 fn local<'a>(elements: &'a Elements<'a>, t: f64) -> Jump<'a> {
-    Jump::local(elements, Lengths::new(elements, &elements.local_sizes(), |_| t).of)
+    Jump::local(elements, elements.local_sizes().iter().map(|size| size * t).collect::<Vec<_>>().into())
 }
 
 #[test]
@@ -103,15 +103,4 @@ fn small_pieces_and_strips_do_not_stall_the_iteration() {
     assert!(surface.pieces.count > 20);
     let (error, iterations) = iterate(&surface, 5.0);
     assert!(error < 1.5 && iterations <= 60, "{error} after {iterations}");
-}
-
-#[test]
-fn the_smoothing_follows_the_noise() {
-    let chosen = |meshing, noise| {
-        let (surface, _) = meshed(TORUS, meshing, 6000, noise);
-        Lengths::choose(&Elements::new(&surface), &crate::normals::rough(&surface), Smoothing::Auto).unwrap().0.typical
-    };
-    let [clean, noisy, voxels] =
-        [chosen(Meshing::Structured, 0.0), chosen(Meshing::Irregular, 0.01), chosen(Meshing::Voxels, 0.0)];
-    assert!(clean < 0.5 && 0.9 < noisy && noisy < voxels && voxels < 3.0, "{clean} {noisy} {voxels}");
 }

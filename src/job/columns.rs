@@ -1,7 +1,5 @@
 //! The fields that can be written for each vertex.
 
-use crate::curvature::{Curvatures, Principal};
-
 /// In the order of a CSV file's columns.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Column {
@@ -20,6 +18,7 @@ pub enum Column {
     MeanError,
 }
 
+use crate::estimate::{Curvatures, Principal};
 use Column::*;
 
 impl Column {

@@ -2,13 +2,12 @@
 //!
 //! Panels show the cut surface, so each side of a crease has its own values and no colour bleeds across it.
 
-use rayon::prelude::*;
-
 use super::Column;
 use crate::Vec3;
-use crate::curvature::Curvatures;
+use crate::estimate::Curvatures;
 use crate::geometry::Bounds;
 use crate::mesh::Mesh;
+use crate::parallel::{self};
 use crate::picture::{Field, Kind, Panel, Site};
 use crate::refine::Level;
 use crate::surface::Surface;
@@ -47,7 +46,7 @@ pub fn curvature_panel(surface: &Surface, curvatures: &Curvatures) -> Panel {
         Some(Field { name: column.name().to_owned(), site: Site::Vertex, kind, values, negligible })
     };
     Panel {
-        fields: Column::SCALARS.into_par_iter().filter_map(field).collect(),
+        fields: parallel::map(Column::SCALARS, field).into_iter().flatten().collect(),
         directions: curvatures.directions.clone().unwrap_or_default(),
         ..normals_panel(surface, &curvatures.normals)
     }

@@ -1,20 +1,19 @@
 //! `normals` and `curvature`.
 
-use rayon::prelude::*;
 use serde::Serialize;
 
 use super::statistics::{Regions, Summary, summarise};
 use super::{Column, Failure, Model, Outcome, arrays};
 use crate::Vec3;
-use crate::curvature::{self, Curvatures, Extras};
+use crate::estimate::{CurvatureMethod, Curvatures, Effort, Extras, NormalsMethod};
 use crate::geometry::{reject, unit};
 use crate::mesh::Attribute;
-use crate::normals::{self, Effort};
+use crate::parallel::tabulate;
 use crate::surface::{Cleaned, Rows};
 use crate::timing::stage;
 
 pub struct NormalsJob<'a> {
-    pub method: normals::Method,
+    pub method: NormalsMethod,
     /// Of [`Column::WITHOUT_CURVATURE`], in order.
     pub columns: &'a [Column],
 }
@@ -22,19 +21,19 @@ pub struct NormalsJob<'a> {
 impl NormalsJob<'_> {
     /// `observe` sees the normals at the nodes.
     pub fn run(&self, model: Model, observe: impl FnOnce(&Cleaned, &[Vec3])) -> Result<Outcome<Effort>, Failure> {
-        let normals = normals::estimate(&model.cleaned.surface, self.method)?;
-        observe(&model.cleaned, &normals.of);
+        let normals = self.method.estimate(&model.cleaned.surface)?;
+        observe(&model.cleaned, &normals.values);
         let (mesh, results) = stage("rows", || {
             let fields = self.columns.iter().filter(|&&column| column != Column::Normal);
             let fields = fields.map(|&column| model.mesh_field(column)).collect();
-            model.finish(self.columns.contains(&Column::Normal).then_some(&normals.of), fields)
+            model.finish(self.columns.contains(&Column::Normal).then_some(&normals.values), fields)
         });
         Ok(Outcome { mesh, results, details: normals.effort })
     }
 }
 
 pub struct CurvatureJob<'a> {
-    pub method: curvature::Method,
+    pub method: CurvatureMethod,
     /// In order. Those that the method does not compute are left out.
     pub columns: &'a [Column],
     pub regions: Regions,
@@ -64,14 +63,18 @@ impl CurvatureJob<'_> {
             directions: self.directions || wants(Column::D1) || wants(Column::D2),
             uncertainty: wants(Column::MeanError),
         };
-        let curvatures = curvature::estimate(&model.cleaned.surface, self.method, extras)?;
+        let curvatures = self.method.estimate(&model.cleaned.surface, extras)?;
         observe(&model.cleaned, &curvatures);
         let (summary, by_component) = stage("statistics", || summarise(&model.cleaned, &curvatures, self.regions));
         let (mesh, results) = stage("rows", || {
             let fields = self.columns.iter().filter_map(|&column| field(&model, &curvatures, column)).collect();
             model.finish(wants(Column::Normal).then_some(&curvatures.normals), fields)
         });
-        Ok(Outcome { mesh, results, details: CurvatureDetails { effort: curvatures.effort, summary, by_component } })
+        Ok(Outcome {
+            mesh,
+            results,
+            details: CurvatureDetails { effort: curvatures.effort.clone(), summary, by_component },
+        })
     }
 }
 
@@ -93,7 +96,9 @@ fn field(model: &Model, curvatures: &Curvatures, column: Column) -> Option<Attri
 
 /// On a crease, the most curved side decides, and its frame is turned into the row's tangent plane.
 fn directions(rows: &Rows, curvatures: &Curvatures, firsts: &[Vec3], column: Column) -> Vec<Vec3> {
-    let direction = |(row, normal): (usize, Vec3)| {
+    let normals = rows.normals(&curvatures.normals);
+    let direction = |row: usize| {
+        let normal = normals[row];
         let most_curved =
             rows.nodes(row).max_by(|&a, &b| curvatures.mean[a].abs().total_cmp(&curvatures.mean[b].abs()));
         let Some(node) = most_curved else { return normal };
@@ -103,5 +108,5 @@ fn directions(rows: &Rows, curvatures: &Curvatures, firsts: &[Vec3], column: Col
         }
         if column == Column::D1 { unit(first) } else { normal.cross(&unit(first)) }
     };
-    rows.normals(&curvatures.normals).into_par_iter().enumerate().map(direction).collect()
+    tabulate(rows.len(), direction)
 }

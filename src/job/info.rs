@@ -1,11 +1,10 @@
 //! `info`: a mesh's size, topology and quality.
 
-use rayon::prelude::*;
 use serde::Serialize;
 
 use super::Model;
 use crate::geometry::Bounds;
-use crate::parallel::sum;
+use crate::parallel::{sum, tabulate};
 use crate::surface::{Cleaned, Side};
 
 /// A face whose longest side is this many times its height is a sliver.
@@ -40,20 +39,20 @@ pub fn info(Model { cleaned: Cleaned { surface, defects, .. }, survey, .. }: &Mo
     let closed = defects.boundary_edges + defects.nonmanifold_edges + defects.seam_edges == 0;
     let smallest_angle =
         |face| Side::of(face).map(|corner| surface.angle(corner).to_degrees()).into_iter().fold(60.0, f64::min);
-    let is_sliver = |&face: &usize| {
+    let is_sliver = |face: usize| {
         let triangle = surface.triangle(face);
         triangle.squared_lengths().iter().any(|&square| square > SLIVER * triangle.cross.norm())
     };
-    let (faces, Bounds { low, high }) = (|| (0..surface.face_count()).into_par_iter(), Bounds::of(&surface.positions));
+    let (faces, Bounds { low, high }) = (surface.face_count(), Bounds::of(&surface.positions));
     Info {
         edges: edges.len(),
         euler_number: (vertices + surface.face_count()) as i64 - edges.len() as i64,
         closed,
         volume: closed.then(|| sum(surface.face_count(), |face| surface.volume_under(face))),
         bounds: [low.into(), high.into()],
-        edge_length: Spread::new(edges.par_iter().map(|&side| surface.vector(side).norm()).collect()),
-        smallest_angle: Spread::new(faces().map(smallest_angle).collect()),
-        slivers: faces().filter(is_sliver).count(),
+        edge_length: Spread::new(tabulate(edges.len(), |edge| surface.vector(edges[edge]).norm())),
+        smallest_angle: Spread::new(tabulate(faces, smallest_angle)),
+        slivers: sum(faces, |face| usize::from(is_sliver(face))),
     }
 }
 

@@ -1,6 +1,5 @@
 //! `refine`.
 
-use rayon::prelude::*;
 use serde::Serialize;
 
 use super::rows::side_normals;
@@ -8,6 +7,7 @@ use super::subdivision::{Lineage, Subdivided};
 use super::{Failure, Model, Outcome, arrays};
 use crate::geometry::Bounds;
 use crate::mesh::{Attribute, Results};
+use crate::parallel::tabulate;
 use crate::refine::{self, Level, Settings, Step, Stop};
 use crate::surface::{Cleaned, Rows, Surface};
 use crate::timing::stage;
@@ -47,7 +47,7 @@ pub fn refine(model: Model, settings: &Settings, progress: impl FnMut(&Level)) -
         let mut places = vec![0; if rows.has_sides() { faces.len() } else { 0 }];
         faces.iter().zip(0..places.len()).for_each(|(&face, place)| places[face as usize] = place);
         let corners = |face: usize| [0, 1, 2].map(|corner| 3 * places[face] + corner);
-        let etas = faces.par_iter().map(|&face| indicator.squares[face as usize].sqrt()).collect();
+        let etas = tabulate(faces.len(), |face| indicator.squares[faces[face] as usize].sqrt());
         let results = Results {
             side_normals: side_normals(&mesh, &surface, &rows, &normals, &at_rows, corners),
             normals: Some(at_rows),

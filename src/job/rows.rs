@@ -1,10 +1,9 @@
 //! Carries what every command writes from nodes back to rows: normals, flags, areas and the winding.
 
-use rayon::prelude::*;
-
 use super::{Column, Model, arrays};
 use crate::Vec3;
 use crate::mesh::{Attribute, Mesh, Results, SideNormals};
+use crate::parallel::tabulate;
 use crate::surface::{Cleaned, NONE, Rows, Side, Surface, flag};
 
 impl Model {
@@ -16,7 +15,7 @@ impl Model {
         }
         let masses = surface.masses();
         let area = |row: usize| rows.nodes(row).fold(0.0, |area, node| area + masses[node]);
-        Attribute::scalar(column.name(), (0..rows.len()).into_par_iter().map(area).collect())
+        Attribute::scalar(column.name(), tabulate(rows.len(), area))
     }
 
     /// The mesh, wound to agree with its normals, and its results.
@@ -37,7 +36,7 @@ impl Model {
         }
         let turned = sources.iter().zip(&reversed).filter(|(_, reversed)| **reversed);
         let mut polygons: Vec<usize> = turned.map(|(&source, _)| triangulation.polygon(source as usize)).collect();
-        polygons.par_sort_unstable();
+        polygons.sort_unstable();
         polygons.dedup();
         drop(triangulation);
         mesh.reverse_faces(&polygons);

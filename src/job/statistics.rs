@@ -1,13 +1,14 @@
 //! Integrals and area-weighted statistics of the curvatures. Each side of a crease counts with its own values.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
-use rayon::prelude::*;
 use serde::Serialize;
 
 use super::Column;
 use super::margin::near_border;
-use crate::curvature::Curvatures;
+use crate::estimate::Curvatures;
+use crate::parallel::{self};
 use crate::percentiles::Percentiles;
 use crate::surface::Cleaned;
 
@@ -58,8 +59,7 @@ pub struct Statistics {
 
 /// The whole surface, and each connected part if that is asked for.
 pub fn summarise(cleaned: &Cleaned, curvatures: &Curvatures, regions: Regions) -> (Summary, Option<Vec<Summary>>) {
-    let mut masses = cleaned.surface.masses();
-    masses.iter_mut().zip(curvatures.area_shares.iter().flatten()).for_each(|(mass, share)| *mass *= share);
+    let masses = curvatures.areas.as_ref().map_or_else(|| Cow::Owned(cleaned.surface.masses()), Cow::Borrowed);
     let mut nodes: Vec<u32> = (0..masses.len() as u32).collect();
     if let Some(width) = regions.margin {
         let near = near_border(cleaned, width);
@@ -69,7 +69,7 @@ pub fn summarise(cleaned: &Cleaned, curvatures: &Curvatures, regions: Regions) -
         let components = cleaned.components();
         let mut members = vec![Vec::new(); components.count];
         nodes.iter().for_each(|&node| members[components.of[node as usize] as usize].push(node));
-        members.par_iter().map(|nodes| Summary::new(curvatures, &masses, nodes)).collect()
+        parallel::map(&members, |nodes| Summary::new(curvatures, &masses, nodes))
     });
     (Summary::new(curvatures, &masses, &nodes), by_component)
 }
@@ -77,13 +77,13 @@ pub fn summarise(cleaned: &Cleaned, curvatures: &Curvatures, regions: Regions) -
 impl Summary {
     fn new(curvatures: &Curvatures, masses: &[f64], nodes: &[u32]) -> Self {
         let measured_area = nodes.iter().fold(0.0, |area, &node| area + masses[node as usize]);
-        let computed = Column::SCALARS.into_par_iter().filter(|&column| column.at(curvatures, 0).is_some());
+        let computed = Column::SCALARS.into_iter().filter(|&column| column.at(curvatures, 0).is_some());
         let describe = |column: Column| {
             let weighted =
                 |&node: &u32| (column.at(curvatures, node as usize).unwrap_or(f64::NAN), masses[node as usize]);
             Some((column.name(), Statistics::new(nodes, measured_area, weighted)?))
         };
-        let statistics: BTreeMap<_, _> = computed.filter_map(describe).collect();
+        let statistics: BTreeMap<_, _> = parallel::map(computed, describe).into_iter().flatten().collect();
         let integral = |column: Column, read: fn(&Statistics) -> f64| {
             column.at(curvatures, 0).map(|_| statistics.get(column.name()).map_or(0.0, read) * measured_area)
         };

@@ -1,11 +1,13 @@
 //! A mesh's polygons as triangles, each of which knows where it came from.
 
 use std::borrow::Cow;
+use std::collections::HashMap;
 
 use rayon::prelude::*;
 
 use super::Mesh;
 use super::cutter::Cutter;
+use crate::parallel::tabulate;
 
 /// A mesh's faces as triangles, in the order of their polygons.
 pub(crate) struct Triangulation<'a> {
@@ -14,6 +16,7 @@ pub(crate) struct Triangulation<'a> {
     origins: Vec<Origin>,
 }
 
+#[derive(Clone, Copy)]
 struct Origin {
     polygon: u32,
     corners: [u32; 3],
@@ -51,9 +54,48 @@ impl Mesh {
             }
             origins
         };
-        let origins: Vec<Origin> =
+        let mut origins: Vec<Origin> =
             (0..self.face_count()).into_par_iter().chunks(4096).flat_map_iter(cut_block).collect();
+        self.cut_copies_alike(&mut origins);
         let triangles = origins.par_iter().map(|origin| origin.corners.map(|corner| self.corners()[corner as usize]));
         Triangulation { triangles: Cow::Owned(triangles.collect()), origins }
     }
+
+    /// Cuts a polygon that repeats an earlier one, from any corner and either way round, along the same diagonals.
+    /// Its triangles are then seen to repeat too.
+    fn cut_copies_alike(&self, origins: &mut [Origin]) {
+        // Adding zero makes -0 and +0 one place.
+        let place = |corner: usize| self.positions[self.corners()[corner] as usize].map(|x| (x + 0.0).to_bits());
+        let fingerprint = |polygon: usize| {
+            let hashes = self.corner_range(polygon).map(|corner| mix(place(corner)));
+            (hashes.fold(0, u64::wrapping_add), polygon)
+        };
+        let mut prints = tabulate(self.face_count(), fingerprint);
+        prints.sort_unstable();
+        for copies in prints.chunk_by(|a, b| a.0 == b.0).filter(|copies| copies.len() > 1) {
+            let start = |origins: &[Origin], polygon| origins.partition_point(|at| (at.polygon as usize) < polygon);
+            let first = origins[start(origins, copies[0].1)..start(origins, copies[0].1 + 1)].to_vec();
+            for &(_, copy) in &copies[1..] {
+                let own: HashMap<_, _> = self.corner_range(copy).map(|corner| (place(corner), corner as u32)).collect();
+                let follow = |origin: &Origin| {
+                    let [a, b, c] = origin.corners.map(|corner| own.get(&place(corner as usize)).copied());
+                    // Corners in rising order run the way that their polygon does.
+                    let mut corners = [a?, b?, c?];
+                    corners.sort_unstable();
+                    Some(Origin { polygon: copy as u32, corners })
+                };
+                let slots = start(origins, copy)..start(origins, copy + 1);
+                if let Some(alike) = first.iter().map(follow).collect::<Option<Vec<_>>>()
+                    && alike.len() == slots.len()
+                    && own.len() == self.corner_range(copy).len()
+                {
+                    origins[slots].copy_from_slice(&alike);
+                }
+            }
+        }
+    }
+}
+
+fn mix(bits: [u64; 3]) -> u64 {
+    bits.into_iter().fold(0, |hash, bits| (hash ^ bits).wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(29))
 }

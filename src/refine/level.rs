@@ -5,7 +5,7 @@ use super::indicator::Indicator;
 use super::lines::Lines;
 use super::{Measure, Settings, Step};
 use crate::Vec3;
-use crate::normals::{self, Method};
+use crate::estimate::NormalsMethod;
 use crate::solve::NotConverged;
 use crate::surface::Surface;
 use crate::timing::stage;
@@ -30,12 +30,12 @@ impl Level {
     pub(super) fn new(
         points: Vec<Vec3>,
         surface: Surface,
-        method: Method,
+        method: NormalsMethod,
         lines: &Lines,
         settings: &Settings,
         mut steps: Vec<Step>,
     ) -> Result<Self, NotConverged> {
-        let normals = normals::estimate(&surface, method)?.of;
+        let normals = method.estimate(&surface)?.values;
         let curves = Curves { surface: &surface, normals: &normals, lines, curve: settings.curve };
         let indicator = stage("measuring", || Indicator::new(&curves));
         steps.push(indicator.step());

@@ -26,8 +26,7 @@ pub use level::Level;
 pub use settings::{Pattern, Settings, Target};
 
 use crate::Vec3;
-use crate::fem::Smoothing;
-use crate::normals::Method;
+use crate::estimate::{NormalsMethod, Smoothing};
 use crate::solve::NotConverged;
 use crate::surface::{Surface, flag};
 use crate::timing::stage;
@@ -79,8 +78,8 @@ pub fn refine(
     let (mut forest, mut lines, tip_rows) = (Forest::new(&surface), Lines::new(&surface), tip_rows(&surface));
     let mut level = Level::new(points, surface, settings.normals, &lines, settings, Vec::new())?;
     // The vertices that are added lie on a smooth surface, whatever the input's did.
-    let method = if settings.normals == Method::default() {
-        Method::Fem(Smoothing::MeshSizes(Smoothing::BASE))
+    let method = if settings.normals == NormalsMethod::default() {
+        NormalsMethod::Fem(Smoothing::MeshSizes(Smoothing::BASE))
     } else {
         settings.normals
     };

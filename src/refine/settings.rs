@@ -3,8 +3,8 @@
 use super::folds::Guard;
 use super::{Curve, Measure};
 use crate::Vec3;
+use crate::estimate::NormalsMethod;
 use crate::geometry::Nearest;
-use crate::normals::Method;
 use crate::shapes::Shape;
 
 pub struct Settings {
@@ -14,7 +14,7 @@ pub struct Settings {
     pub max_faces: usize,
     pub pattern: Pattern,
     pub curve: Curve,
-    pub normals: Method,
+    pub normals: NormalsMethod,
     pub target: Option<Target>,
 }
 
@@ -27,7 +27,7 @@ impl Default for Settings {
             max_faces: Self::MAX_FACES,
             pattern: Pattern::Adaptive,
             curve: Curve::default(),
-            normals: Method::default(),
+            normals: NormalsMethod::default(),
             target: None,
         }
     }

@@ -5,16 +5,11 @@ use super::curves::patch_point;
 use super::leaves::Leaf;
 use super::marker::Marker;
 use super::*;
+use crate::estimate::Weighting;
 use crate::geometry::{Nearest, Triangle};
-use crate::normals;
-use crate::shapes::{Meshing, Shape, generate};
+use crate::shapes::{Meshing, Shape};
 use crate::surface::{NONE, Side};
-use crate::testing::{SPHERE, Soup, TORUS, askew, cleaned, cone, cylinder, lathe, seeded};
-
-fn soup(shape: Shape, meshing: Meshing, vertices: usize, noise: f64) -> Soup {
-    let sample = generate(shape, meshing, vertices, noise, 2);
-    (sample.positions, sample.triangles)
-}
+use crate::testing::{SPHERE, Soup, TORUS, askew, cleaned, cone, cylinder, lathe, seeded, soup};
 
 fn run(soup: &Soup, settings: Settings) -> Refined {
     refine(soup.0.clone(), cleaned(soup).surface, &settings, |_| ()).unwrap()
@@ -108,7 +103,7 @@ fn the_faces_needed_are_foreseen_and_the_budget_is_spent() {
 #[test]
 fn an_error_that_cannot_fall_stops_the_work() {
     // With heavy smoothing the normals never follow the flat faces.
-    let normals = Method::Fem(Smoothing::Length(2.0));
+    let normals = NormalsMethod::Fem(Smoothing::Length(2.0));
     let settings = Settings { curve: Curve::Flat, normals, tolerance: Some(1e-4), ..Settings::default() };
     assert_eq!(run(&soup(TORUS, Meshing::Irregular, 40, 0.0), settings).stop, Stop::Stalled);
 }
@@ -186,7 +181,7 @@ proptest! {
             let squares = vec![1.0; forest.leaves.len()];
             let mut marker = Marker::new(&forest, &surface, &squares);
             marks.into_iter().for_each(|leaf| marker.mark(leaf));
-            let normals = normals::rough(&surface);
+            let normals = NormalsMethod::Mean(Weighting::Angle).estimate(&surface).unwrap().values;
             let curves = Curves { surface: &surface, normals: &normals, lines: &Lines::new(&surface), curve: Curve::Flat };
             let leaves = split::split(&forest, &curves, &marker.split, &mut points, &Settings::default()).leaves;
             let foreseen = marker.faces;

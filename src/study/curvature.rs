@@ -3,7 +3,7 @@
 use super::specimen::Specimen;
 use super::table::{COMPUTED, Digits, PUBLISHED, Table};
 use super::{Claim, Findings, Outcome, Tori, overall_rate, published, rate_at, span};
-use crate::curvature::{Areas, Curvatures, Method};
+use crate::estimate::{Areas, CurvatureMethod, Curvatures};
 use crate::picture::plot::{Axis, Chart, Series, Stroke};
 use crate::shapes::Meshing;
 
@@ -44,10 +44,10 @@ fn measure(series: &[Specimen]) -> Outcome<Curves> {
         let stabilised = specimen.stabilised_curvatures(GAMMA)?;
         let fields = [
             stabilised.mean.clone(),
-            specimen.curvatures(Method::Ssf)?.mean,
-            half_lengths(&specimen.curvatures(Method::Dllb(Areas::MixedVoronoi))?),
+            specimen.curvatures(CurvatureMethod::Ssf)?.mean,
+            half_lengths(&specimen.curvatures(CurvatureMethod::Dllb(Areas::MixedVoronoi))?),
             half_lengths(&stabilised),
-            specimen.curvatures(Method::default())?.mean,
+            specimen.curvatures(CurvatureMethod::default())?.mean,
         ];
         let errors = fields.map(|values| specimen.mean_curvature_error(&values));
         curves.iter_mut().zip(errors).for_each(|(curve, error)| curve.push((specimen.size(), error)));

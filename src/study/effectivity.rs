@@ -3,7 +3,7 @@
 use super::stage::{self, Stage};
 use super::table::{COMPUTED, Digits, PUBLISHED, Table};
 use super::{Claim, Findings, Outcome, Tori, overall_rate, published, span};
-use crate::normals::Method;
+use crate::estimate::NormalsMethod;
 use crate::picture::plot::{Axis, Chart, Series, Stroke};
 
 /// The effectivity falls as γ grows, and the paper does not say which it used. So beside the best γ for the coarse
@@ -15,8 +15,8 @@ pub(super) fn run(tori: &Tori) -> Outcome<Findings> {
     let refine = |method| stage::local(tori, method, true, published::EFFECTIVITY[..steps].iter().map(|row| row[0]));
     let runs = [
         ("paper", refine(stage::stabilised(tori)?)?),
-        ("paper_0.003", refine(Method::Paper { gamma: LARGER_GAMMA })?),
-        ("fem", refine(Method::default())?),
+        ("paper_0.003", refine(NormalsMethod::Paper { gamma: LARGER_GAMMA })?),
+        ("fem", refine(NormalsMethod::default())?),
     ];
 
     let mut table = Table::new("effectivity", "Local refinement onto the exact surface")

@@ -4,8 +4,8 @@ use super::search::{self, Search};
 use super::specimen::{SQUASHES, Specimen};
 use super::table::{COMPUTED, Digits, PUBLISHED, Table};
 use super::{Claim, Findings, Outcome, Tori, published, rate_at};
+use crate::estimate::{CurvatureMethod, NormalsMethod};
 use crate::picture::plot::{Axis, Chart, Series, Stroke};
-use crate::{curvature, normals};
 
 /// The curves get these points beside those of the search, which crowd around the minimum.
 const WIDE_GAMMAS: [f64; 5] = [1e-4, 1e-3, 1e-2, 1e-1, 1.0];
@@ -34,8 +34,8 @@ pub(super) fn run(tori: &Tori) -> Outcome<Findings> {
 
 fn sweep_normals(specimen: &Specimen) -> Outcome<Sweep> {
     let mut search = specimen.best_gamma_n()?.clone();
-    search.also_try(&WIDE_GAMMAS, |gamma| specimen.normal_error(normals::Method::Paper { gamma }))?;
-    Ok(Sweep { size: specimen.size(), search, untuned: specimen.normal_error(normals::Method::default())? })
+    search.also_try(&WIDE_GAMMAS, |gamma| specimen.normal_error(NormalsMethod::Paper { gamma }))?;
+    Ok(Sweep { size: specimen.size(), search, untuned: specimen.normal_error(NormalsMethod::default())? })
 }
 
 fn sweep_curvature(specimen: &Specimen) -> Outcome<Sweep> {
@@ -43,7 +43,7 @@ fn sweep_curvature(specimen: &Specimen) -> Outcome<Sweep> {
         |gamma| -> Outcome<f64> { Ok(specimen.mean_curvature_error(&specimen.stabilised_curvatures(gamma)?.mean)) };
     let mut search = search::best_gamma(error_at)?;
     search.also_try(&WIDE_GAMMAS, error_at)?;
-    let untuned = specimen.mean_curvature_error(&specimen.curvatures(curvature::Method::default())?.mean);
+    let untuned = specimen.mean_curvature_error(&specimen.curvatures(CurvatureMethod::default())?.mean);
     Ok(Sweep { size: specimen.size(), search, untuned })
 }
 

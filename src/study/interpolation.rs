@@ -9,17 +9,16 @@ use nalgebra::Vector2;
 
 use super::table::{COMPUTED, Digits, Table};
 use super::{Claim, Findings, Outcome, span};
-use crate::fem::Smoothing;
-use crate::normals::{self, Method, Weighting};
+use crate::estimate::{NormalsMethod, Smoothing, Weighting};
 use crate::picture::plot::{Axis, Chart, Series, Stroke};
 use crate::surface::Surface;
 
 type Point = Vector2<f64>;
 
-const METHODS: [(&str, Method); 3] = [
-    ("mwa", Method::Mean(Weighting::Angle)),
-    ("l2", Method::Paper { gamma: 0.0 }),
-    ("fem", Method::Fem(Smoothing::Auto)),
+const METHODS: [(&str, NormalsMethod); 3] = [
+    ("mwa", NormalsMethod::Mean(Weighting::Angle)),
+    ("l2", NormalsMethod::Paper { gamma: 0.0 }),
+    ("fem", NormalsMethod::Fem(Smoothing::Auto)),
 ];
 const CORNER_COUNTS: [usize; 4] = [9, 18, 36, 72];
 /// The borders' pull on the projection falls to about a quarter with each row.
@@ -34,7 +33,7 @@ pub(super) fn run() -> Outcome<Findings> {
     let (mut charts, mut ratios) = (Vec::new(), Vec::new());
     for count in CORNER_COUNTS {
         let corners = polygon(count);
-        let curve = |&(_, method): &(_, Method)| Ok(hermite(&corners, &corner_normals(&corners, method)?));
+        let curve = |&(_, method): &(_, NormalsMethod)| Ok(hermite(&corners, &corner_normals(&corners, method)?));
         let curves = METHODS.iter().map(curve).collect::<Outcome<Vec<_>>>()?;
         let errors: Vec<f64> = curves.iter().map(|curve| distance(curve)).collect();
         let straight = sample(count, |i, j, t| corners[i].lerp(&corners[j], t));
@@ -67,7 +66,7 @@ fn polygon(count: usize) -> Vec<Point> {
     (0..count).map(|index| true_curve(angle(index as f64))).collect()
 }
 
-fn corner_normals(corners: &[Point], method: Method) -> Outcome<Vec<Point>> {
+fn corner_normals(corners: &[Point], method: NormalsMethod) -> Outcome<Vec<Point>> {
     let count = corners.len();
     let spacing = TAU / count as f64;
     let position = |vertex: usize| corners[vertex % count].push((vertex / count) as f64 * spacing);
@@ -80,7 +79,7 @@ fn corner_normals(corners: &[Point], method: Method) -> Outcome<Vec<Point>> {
     let triangles: Vec<_> = (0..(ROWS - 1) * count).flat_map(halves).collect();
     let band = Surface::new(&positions, triangles);
     let mut middle = vec![Point::zeros(); count];
-    for (&vertex, normal) in band.rows.iter().zip(normals::estimate(&band, method)?.of) {
+    for (&vertex, normal) in band.rows.iter().zip(method.estimate(&band)?.values) {
         if vertex as usize / count == ROWS / 2 {
             middle[vertex as usize % count] = normal.xy().normalize();
         }

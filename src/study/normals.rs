@@ -3,7 +3,7 @@
 use super::specimen::{SQUASHES, Specimen};
 use super::table::{COMPUTED, Digits, PUBLISHED, Table};
 use super::{Claim, Findings, Outcome, Tori, overall_rate, published, rate_at, span};
-use crate::normals::{Method, Weighting};
+use crate::estimate::{NormalsMethod, Weighting};
 use crate::picture::plot::{Axis, Chart, Series, Stroke};
 
 /// In the order of the paper's columns, and then ours.
@@ -26,13 +26,13 @@ pub(super) fn run(tori: &Tori) -> Outcome<Findings> {
     })
 }
 
-fn methods(gamma: f64) -> impl Iterator<Item = Method> {
+fn methods(gamma: f64) -> impl Iterator<Item = NormalsMethod> {
     use Weighting::*;
-    let means = [Equal, Angle, Area, OverEdges, OverRootEdges, SineOverEdges].map(Method::Mean);
-    [Method::Paper { gamma: 0.0 }, Method::Paper { gamma }]
+    let means = [Equal, Angle, Area, OverEdges, OverRootEdges, SineOverEdges].map(NormalsMethod::Mean);
+    [NormalsMethod::Paper { gamma: 0.0 }, NormalsMethod::Paper { gamma }]
         .into_iter()
         .chain(means)
-        .chain([Method::Dllb, Method::default()])
+        .chain([NormalsMethod::Dllb, NormalsMethod::default()])
 }
 
 fn measure(series: &[Specimen]) -> Outcome<Curves> {

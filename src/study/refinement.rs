@@ -3,7 +3,7 @@
 use super::stage::{self, Stage};
 use super::table::{COMPUTED, Digits, PUBLISHED, Table};
 use super::{Claim, Findings, Outcome, Tori, published, span};
-use crate::normals::{Method, Weighting};
+use crate::estimate::{NormalsMethod, Weighting};
 use crate::picture::plot::{Axis, Chart, Series, Stroke};
 
 /// The normals that shape the curves and mark the faces.
@@ -15,7 +15,7 @@ type Runs = Vec<Vec<Stage>>;
 pub(super) fn run(tori: &Tori) -> Outcome<Findings> {
     let steps = if tori.is_quick() { 2 } else { 4 };
     let (mut uniform, mut local) = (Runs::new(), Runs::new());
-    let methods = [stage::stabilised(tori)?, Method::Mean(Weighting::Angle), Method::default()];
+    let methods = [stage::stabilised(tori)?, NormalsMethod::Mean(Weighting::Angle), NormalsMethod::default()];
     for (index, method) in methods.into_iter().enumerate() {
         let stages = stage::uniform(tori, method, steps)?;
         // `fem` gets the face counts of the stabilised normals.

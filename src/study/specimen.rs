@@ -4,8 +4,7 @@ use std::cell::OnceCell;
 
 use super::search::{self, Search};
 use super::{Outcome, published};
-use crate::curvature::{self, Curvatures, Extras};
-use crate::normals::{self, Method};
+use crate::estimate::{CurvatureMethod, Curvatures, Extras, NormalsMethod};
 use crate::parallel::pick;
 use crate::shapes::{self, Exact, Meshing, Sample, Shape};
 use crate::surface::Surface;
@@ -83,8 +82,8 @@ impl Specimen {
             .sqrt()
     }
 
-    pub(super) fn normal_error(&self, method: Method) -> Outcome<f64> {
-        let normals = normals::estimate(&self.surface, method)?.of;
+    pub(super) fn normal_error(&self, method: NormalsMethod) -> Outcome<f64> {
+        let normals = method.estimate(&self.surface)?.values;
         Ok(self.norm(|node, exact| (normals[node] - exact.normal).norm()))
     }
 
@@ -92,17 +91,17 @@ impl Specimen {
         if let Some(search) = self.best_gamma_n.get() {
             return Ok(search);
         }
-        let search = search::best_gamma(|gamma| self.normal_error(Method::Paper { gamma }))?;
+        let search = search::best_gamma(|gamma| self.normal_error(NormalsMethod::Paper { gamma }))?;
         Ok(self.best_gamma_n.get_or_init(|| search))
     }
 
-    pub(super) fn curvatures(&self, method: curvature::Method) -> Outcome<Curvatures> {
-        Ok(curvature::estimate(&self.surface, method, Extras::default())?)
+    pub(super) fn curvatures(&self, method: CurvatureMethod) -> Outcome<Curvatures> {
+        Ok(method.estimate(&self.surface, Extras::default())?)
     }
 
     /// The paper's method at this γ_H, with its best normals.
     pub(super) fn stabilised_curvatures(&self, gamma: f64) -> Outcome<Curvatures> {
-        self.curvatures(curvature::Method::Paper { gamma, gamma_normals: self.best_gamma_n()?.gamma })
+        self.curvatures(CurvatureMethod::Paper { gamma, gamma_normals: self.best_gamma_n()?.gamma })
     }
 
     pub(super) fn mean_curvature_error(&self, values: &[f64]) -> f64 {

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::specimen::Specimen;
 use super::{Outcome, Tori};
 use crate::Vec3;
-use crate::normals::Method;
+use crate::estimate::NormalsMethod;
 use crate::refine::{self, Curve, Level, Pattern, Settings, Target};
 use crate::shapes::{Meshing, Shape};
 use crate::surface::Surface;
@@ -32,12 +32,14 @@ pub(super) struct Stage {
 }
 
 /// The paper does not say which γ it refines with. We take the best one for the coarse mesh.
-pub(super) fn stabilised(tori: &Tori) -> Outcome<Method> {
-    Ok(Method::Paper { gamma: Specimen::new(tori.sample(TORUS, 0, Meshing::Unstructured)).best_gamma_n()?.gamma })
+pub(super) fn stabilised(tori: &Tori) -> Outcome<NormalsMethod> {
+    Ok(NormalsMethod::Paper {
+        gamma: Specimen::new(tori.sample(TORUS, 0, Meshing::Unstructured)).best_gamma_n()?.gamma,
+    })
 }
 
 /// The coarse mesh, and the mesh after each uniform step.
-pub(super) fn uniform(tori: &Tori, normals: Method, steps: usize) -> Outcome<Vec<Stage>> {
+pub(super) fn uniform(tori: &Tori, normals: NormalsMethod, steps: usize) -> Outcome<Vec<Stage>> {
     let settings = Settings { pattern: Pattern::Uniform, max_steps: Some(steps), ..paper_settings(normals) };
     let mut stages = Vec::new();
     refine(tori, &settings, |level| stages.push(Stage::of(level)))?;
@@ -48,7 +50,7 @@ pub(super) fn uniform(tori: &Tori, normals: Method, steps: usize) -> Outcome<Vec
 /// its steps cannot be repeated one for one. `project` puts the new vertices on the exact surface.
 pub(super) fn local(
     tori: &Tori,
-    normals: Method,
+    normals: NormalsMethod,
     project: bool,
     faces: impl Iterator<Item = f64>,
 ) -> Outcome<Vec<Stage>> {
@@ -60,7 +62,7 @@ pub(super) fn local(
     faces.map(stage).collect()
 }
 
-fn paper_settings(normals: Method) -> Settings {
+fn paper_settings(normals: NormalsMethod) -> Settings {
     Settings { tolerance: None, curve: Curve::Pn, normals, ..Settings::default() }
 }
 

@@ -6,9 +6,11 @@ use super::creases::{self, Creases};
 use super::edges::Side;
 use super::repair::{Repaired, repair};
 use super::sets::Sets;
+use super::stitch::Tolerance;
 use super::winding::{self, Orient};
-use super::{Parts, Rows, Surface};
+use super::{Parts, Rows, Surface, precision};
 use crate::Vec3;
+use crate::doubt::Doubt;
 use crate::geometry::{Bounds, Triangle};
 use crate::parallel::sum;
 use crate::timing::stage;
@@ -20,6 +22,8 @@ const EXTENTS: std::ops::RangeInclusive<f64> = 1e-25..=1e30;
 pub struct Cleaning {
     pub creases: Creases,
     pub orient: Orient,
+    /// Open edges within this distance are stitched, beside those that are anyway.
+    pub weld: f64,
 }
 
 pub struct Cleaned {
@@ -32,6 +36,7 @@ pub struct Cleaned {
     /// The area of the triangles as they were given.
     pub area: f64,
     pub defects: Defects,
+    pub doubts: Vec<Doubt>,
 }
 
 /// What cleaning found. The names are keys of the JSON report.
@@ -46,6 +51,8 @@ pub struct Defects {
     pub seam_edges: usize,
     pub unused_vertices: usize,
     pub stitched_vertices: usize,
+    /// Vertices that lay on the side of a face, which was split there.
+    pub t_junctions: usize,
     pub degenerate_faces: usize,
     pub repeated_faces: usize,
     pub flipped_faces: usize,
@@ -64,8 +71,8 @@ pub enum Unusable {
 
 pub fn clean(points: &[Vec3], triangles: &[[u32; 3]], cleaning: Cleaning) -> Result<Cleaned, Unusable> {
     check_size(points, triangles)?;
-    let Repaired { mut complex, mut cuts, sources, joined, degenerate, repeated } =
-        stage("repair", || repair(points, triangles));
+    let Repaired { mut complex, mut cuts, sources, joined, degenerate, repeated, t_junctions, gaps } =
+        stage("repair", || repair(points, triangles, Tolerance { weld: cleaning.weld }));
     if sources.is_empty() {
         return Err(Unusable::NoArea);
     }
@@ -73,8 +80,9 @@ pub fn clean(points: &[Vec3], triangles: &[[u32; 3]], cleaning: Cleaning) -> Res
     let (components, area) = stage("components", || {
         rayon::join(|| Parts::connected(complex.positions.len(), &complex.triangles), || sum(triangles.len(), area_of))
     });
-    let reversed = stage("winding", || winding::orient(&mut complex, &mut cuts, &components, cleaning.orient));
-    let features = stage("creases", || creases::find(&complex, &cuts, cleaning.creases));
+    let (reversed, orientation) =
+        stage("winding", || winding::orient(&mut complex, &mut cuts, &components, cleaning.orient));
+    let features = stage("creases", || creases::find(&complex, &cuts, &components, cleaning.creases));
 
     let count = |test: &dyn Fn(Side) -> bool| cuts.iter().filter(|&&side| test(side)).count();
     let mut defects = Defects {
@@ -84,23 +92,22 @@ pub fn clean(points: &[Vec3], triangles: &[[u32; 3]], cleaning: Cleaning) -> Res
         seam_edges: count(&|side| winding::is_seam(&complex, side)),
         crease_edges: features.creases.len(),
         cone_tips: features.tip_rows.len(),
+        t_junctions,
         degenerate_faces: degenerate,
         repeated_faces: repeated,
         flipped_faces: reversed.iter().filter(|&&reversed| reversed).count(),
         ..Defects::default()
     };
+    let doubts = [precision::doubt(&complex), gaps, orientation, features.doubt].into_iter().flatten().collect();
     let vertex_count = complex.positions.len();
     stage("cutting", || {
         features.creases.iter().for_each(|&side| complex.edges.cut(side));
         cuts.extend(features.creases);
-        let surface = Surface {
-            riser: features.riser,
-            ..Surface::cut_open(complex, cuts, &features.tip_rows, Some(&components))
-        };
+        let surface = Surface::cut_open(complex, cuts, &features.tip_rows, Some(&components));
         let rows = Rows::new(&surface, points.len(), joined);
         defects.unused_vertices = rows.unused();
         defects.stitched_vertices = points.len() - defects.unused_vertices - vertex_count;
-        Ok(Cleaned { surface, rows, sources, reversed, area, defects })
+        Ok(Cleaned { surface, rows, sources, reversed, area, defects, doubts })
     })
 }
 

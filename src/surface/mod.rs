@@ -4,13 +4,16 @@
 //! every face has area, every edge has at most two faces, and neighbours agree on which side is out.
 
 mod blocks;
+mod borders;
 mod clean;
 mod complex;
 mod creases;
 mod edges;
+mod enclosure;
 mod fans;
 mod order;
 mod parts;
+mod precision;
 mod repair;
 mod rows;
 mod sets;
@@ -21,8 +24,6 @@ mod winding;
 
 use std::ops::Deref;
 
-use rayon::prelude::*;
-
 pub use clean::{Cleaned, Cleaning, Defects, Unusable, clean};
 pub use complex::{Complex, NONE};
 pub use creases::Creases;
@@ -32,6 +33,7 @@ pub use rows::Rows;
 pub use winding::Orient;
 
 use crate::Vec3;
+use crate::parallel::update;
 
 /// Bits that say what a node lies on. All but `TIP` are written as `flags`.
 pub mod flag {
@@ -53,8 +55,6 @@ pub struct Surface {
     pub pieces: Parts,
     /// One side of each edge that is a border, a crease or not manifold.
     pub cuts: Vec<Side>,
-    /// If the mesh is the staircase of a voxel image and stands for a smooth shape, the size of its steps.
-    pub riser: Option<f64>,
 }
 
 impl Deref for Surface {
@@ -88,7 +88,7 @@ impl Surface {
             Some(components) if first_corners.len() == vertex_count => components.clone(),
             _ => Parts::connected(first_corners.len(), &complex.triangles),
         };
-        Self { flags: fans::flags(&complex, &cuts, tip_rows), complex, first_corners, pieces, cuts, riser: None }
+        Self { flags: fans::flags(&complex, &cuts, tip_rows), complex, first_corners, pieces, cuts }
     }
 
     pub fn node_count(&self) -> usize {
@@ -128,7 +128,7 @@ impl Surface {
 
 /// Scales a vector at each node to length 1. Where faces cancel exactly, the first of them decides.
 pub fn normalize(surface: &Surface, vectors: &mut [Vec3]) {
-    vectors.par_iter_mut().enumerate().for_each(|(node, vector)| {
+    update(vectors, |node, vector| {
         let length = vector.norm();
         if length.is_normal() {
             *vector *= length.recip();

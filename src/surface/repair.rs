@@ -3,16 +3,18 @@
 //! Each round looks for one kind of fault, mends it and links the edges anew. A clean mesh takes one look.
 
 use std::collections::HashSet;
+use std::mem::take;
 
-use rayon::prelude::*;
-
+use super::borders::Borders;
 use super::complex::Complex;
 use super::edges::Side;
+use super::order;
 use super::sets::Sets;
-use super::{order, stitch};
+use super::stitch::{self, Tolerance};
 use crate::Vec3;
+use crate::doubt::Doubt;
 use crate::geometry::{Triangle, at_corners};
-use crate::parallel::pick;
+use crate::parallel::{first_where, pick, select};
 
 /// A face thinner than this share of its length has no reliable normal in single precision.
 const NEEDLE: f64 = 1e-6;
@@ -26,8 +28,8 @@ const CAP_SIDE: f64 = 100.0;
 /// Squares of the areas of smaller faces would underflow.
 const SMALLEST_EDGE: f64 = 1e-36;
 
-/// Flat faces that survive this many rounds of flips are dropped.
-const FLIP_ROUNDS: usize = 12;
+/// After this many rounds of flips and splits, flat faces are dropped and T-junctions are left.
+const ROUNDS: usize = 12;
 
 /// In a mesh of nothing but flat faces, a face must be thinner by this factor to count as one.
 const LAST_RESORT: f64 = 1e-6;
@@ -43,6 +45,8 @@ pub struct Repaired {
     /// Faces that were collapsed or flat.
     pub degenerate: usize,
     pub repeated: usize,
+    pub t_junctions: usize,
+    pub gaps: Option<Doubt>,
 }
 
 /// How a face lacks area.
@@ -54,48 +58,89 @@ enum Flat {
     Cap(usize),
 }
 
-pub fn repair(points: &[Vec3], input: &[[u32; 3]]) -> Repaired {
-    let repaired = repair_within(points, input, 1.0);
-    if repaired.sources.is_empty() { repair_within(points, input, LAST_RESORT) } else { repaired }
+pub fn repair(points: &[Vec3], input: &[[u32; 3]], tolerance: Tolerance) -> Repaired {
+    let repaired = repair_within(points, input, tolerance, 1.0);
+    if repaired.sources.is_empty() { repair_within(points, input, tolerance, LAST_RESORT) } else { repaired }
+}
+
+/// The first kind of fault that a complex has.
+enum Fault {
+    Repeats(Vec<usize>),
+    /// Pairs of vertices that are one point.
+    Copies(Vec<[u32; 2]>),
+    Caps(Vec<Side>),
+    TJunctions(Vec<(Side, Vec<u32>)>),
 }
 
 /// `strictness` scales the heights below which a face is flat.
-fn repair_within(points: &[Vec3], input: &[[u32; 3]], strictness: f64) -> Repaired {
+fn repair_within(points: &[Vec3], input: &[[u32; 3]], tolerance: Tolerance, strictness: f64) -> Repaired {
     let mut sources = order::along_morton_curve(points, input);
     let mut triangles = pick(input, &sources);
-    let (mut joined, mut repeated, mut flipped, mut round) = (None::<Sets>, 0, 0, 0);
+    let (mut joined, mut repeated, mut flipped, mut t_junctions, mut round) = (None::<Sets>, 0, 0, 0, 0);
     loop {
         drop_collapsed(&mut triangles, &mut sources);
         let complex = Complex::new(points, triangles);
-        let repeats = repeats(&complex, &sources);
-        let cuts = if repeats.is_empty() { complex.edges.cuts() } else { Vec::new() };
-        let mut joins = stitch::matching_ends(&complex, &cuts);
-        let mut caps = Vec::new();
-        if repeats.is_empty() && joins.is_empty() {
-            for (face, flat) in flat_faces(&complex, strictness) {
-                match flat {
-                    Flat::Needle(short) => joins.push(complex.ends(Side::new(face, short))),
-                    Flat::Cap(long) => caps.push(Side::new(face, long)),
-                }
-            }
-            if joins.is_empty() && caps.is_empty() {
-                let degenerate = input.len() - sources.len() - repeated + flipped;
-                return Repaired { complex, cuts, sources, joined, degenerate, repeated };
-            }
-        }
+        let (cuts, mut gaps) = (complex.edges.cuts(), None);
+        let fault = (some(repeats(&complex, &sources)).map(Fault::Repeats))
+            .or_else(|| some(stitch::matching_ends(&complex, &cuts, tolerance)).map(Fault::Copies))
+            .or_else(|| flat_faces(&complex, strictness))
+            .or_else(|| {
+                let borders = Borders::new(&complex, &cuts);
+                gaps = borders.gaps();
+                some(borders.t_junctions(tolerance)).filter(|_| round < ROUNDS).map(Fault::TJunctions)
+            });
+        let Some(fault) = fault else {
+            let degenerate = input.len() + t_junctions + flipped - sources.len() - repeated;
+            return Repaired { complex, cuts, sources, joined, degenerate, repeated, t_junctions, gaps };
+        };
 
         triangles = complex.row_triangles();
-        repeated += repeats.len();
-        repeats.into_iter().for_each(|face| triangles[face] = COLLAPSED);
-        if joins.is_empty() {
-            round += usize::from(!caps.is_empty());
-            flipped += flip_caps(&complex, &caps, round <= FLIP_ROUNDS, &mut triangles, &mut sources);
-        } else {
-            let sets = joined.get_or_insert_with(|| Sets::new(points.len()));
-            joins.into_iter().for_each(|ends| sets.join(ends.map(|end| complex.rows[end as usize])));
-            triangles.as_flattened_mut().iter_mut().for_each(|row| *row = sets.find(*row));
+        match fault {
+            Fault::Repeats(faces) => {
+                repeated += faces.len();
+                faces.into_iter().for_each(|face| triangles[face] = COLLAPSED);
+            }
+            Fault::Copies(pairs) => {
+                let sets = joined.get_or_insert_with(|| Sets::new(points.len()));
+                pairs.into_iter().for_each(|ends| sets.join(ends.map(|end| complex.rows[end as usize])));
+                triangles.as_flattened_mut().iter_mut().for_each(|row| *row = sets.find(*row));
+            }
+            Fault::Caps(caps) => {
+                round += 1;
+                flipped += flip_caps(&complex, &caps, round <= ROUNDS, &mut triangles, &mut sources);
+            }
+            Fault::TJunctions(splits) => {
+                round += 1;
+                t_junctions += split_faces(&complex, &splits, &mut triangles, &mut sources);
+            }
         }
     }
+}
+
+fn some<T>(found: Vec<T>) -> Option<Vec<T>> {
+    (!found.is_empty()).then_some(found)
+}
+
+/// Fans each face about the vertices on one of its sides. Returns how many vertices that took in.
+fn split_faces(
+    complex: &Complex,
+    splits: &[(Side, Vec<u32>)],
+    triangles: &mut Vec<[u32; 3]>,
+    sources: &mut Vec<u32>,
+) -> usize {
+    let (before, mut splits) = (triangles.len(), splits.iter().peekable());
+    for (face, (whole, source)) in take(triangles).into_iter().zip(take(sources)).enumerate() {
+        // Its other sides wait for the next round.
+        if let Some((side, between)) = std::iter::from_fn(|| splits.next_if(|split| split.0.face() == face)).last() {
+            let ([from, to], apex) = (complex.ends(*side), complex.apex(*side));
+            let chain = [&[from], &between[..], &[to]].concat();
+            triangles.extend(chain.array_windows().map(|&[a, b]| at_corners(&complex.rows, [a, b, apex])));
+        } else {
+            triangles.push(whole);
+        }
+        sources.resize(triangles.len(), source);
+    }
+    triangles.len() - before
 }
 
 /// Overwrites a face that the next round is to drop.
@@ -103,7 +148,7 @@ const COLLAPSED: [u32; 3] = [0; 3];
 
 fn drop_collapsed(triangles: &mut Vec<[u32; 3]>, sources: &mut Vec<u32>) {
     let distinct = |&[a, b, c]: &[u32; 3]| (a != b) & (b != c) & (c != a);
-    if !triangles.par_chunks(1 << 14).all(|chunk| chunk.iter().all(distinct)) {
+    if first_where(triangles, |triangle| !distinct(&triangle)).is_some() {
         (*triangles, *sources) = triangles.iter().zip(&*sources).filter(|(triangle, _)| distinct(triangle)).unzip();
     }
 }
@@ -111,7 +156,7 @@ fn drop_collapsed(triangles: &mut Vec<[u32; 3]>, sources: &mut Vec<u32>) {
 /// The faces with the same vertices as one that the input has earlier.
 fn repeats(complex: &Complex, sources: &[u32]) -> Vec<usize> {
     let edges = &complex.edges;
-    let is_suspect = |&face: &usize| {
+    let is_suspect = |face: usize| {
         let side = Side::new(face, 0);
         match edges.twin(side) {
             // Two faces that share two edges share all their vertices.
@@ -125,14 +170,22 @@ fn repeats(complex: &Complex, sources: &[u32]) -> Vec<usize> {
         vertices.sort_unstable();
         (vertices, sources[face], face)
     };
-    let mut suspects: Vec<_> = (0..sources.len()).into_par_iter().filter(is_suspect).map(describe).collect();
-    suspects.par_sort_unstable();
+    let mut suspects = select(sources.len(), |face| is_suspect(face).then(|| describe(face)));
+    suspects.sort_unstable();
     suspects.chunk_by(|a, b| a.0 == b.0).flat_map(|copies| &copies[1..]).map(|copy| copy.2).collect()
 }
 
-fn flat_faces(complex: &Complex, strictness: f64) -> Vec<(usize, Flat)> {
-    let faces = (0..complex.triangles.len()).into_par_iter();
-    faces.filter_map(|face| Some((face, flatness(&complex.triangle(face), strictness)?))).collect()
+/// Needles go first, since joining their ends may remove caps too.
+fn flat_faces(complex: &Complex, strictness: f64) -> Option<Fault> {
+    let (mut needles, mut caps) = (Vec::new(), Vec::new());
+    let flat = |face: usize| Some((face, flatness(&complex.triangle(face), strictness)?));
+    for (face, flat) in select(complex.triangles.len(), flat) {
+        match flat {
+            Flat::Needle(short) => needles.push(complex.ends(Side::new(face, short))),
+            Flat::Cap(long) => caps.push(Side::new(face, long)),
+        }
+    }
+    some(needles).map(Fault::Copies).or(some(caps).map(Fault::Caps))
 }
 
 #[inline(always)]

@@ -2,14 +2,12 @@
 
 use std::ops::{Add, Div};
 
-use rayon::prelude::*;
-
 use super::complex::NONE;
 use super::sets::Sets;
 use super::{Surface, flag};
 use crate::Vec3;
 use crate::geometry::unit;
-use crate::parallel::pick;
+use crate::parallel::{pick, tabulate};
 
 /// Sides whose unit normals have a shorter mean than this face away from each other.
 const CANCELLED: f64 = 0.1;
@@ -105,11 +103,11 @@ impl Rows {
         of_node: impl Fn(usize) -> T + Sync,
         of_sides: impl Fn(usize) -> Option<T> + Sync,
     ) -> Vec<T> {
-        let value = |(row, &node): (usize, &u32)| match self.next.get(node as usize) {
+        let value = |row: usize, node: u32| match self.next.get(node as usize) {
             _ if node == NONE => unused,
             None | Some(&NONE) => of_node(node as usize),
             Some(_) => of_sides(row).unwrap_or(unused),
         };
-        self.first.par_iter().enumerate().map(value).collect()
+        tabulate(self.len(), |row| value(row, self.first[row]))
     }
 }

@@ -1,18 +1,21 @@
 //! Makes neighbouring faces agree on which side is out.
 
-use rstar::primitives::{GeomWithData, Rectangle};
-use rstar::{AABB, RTree};
-
 use super::complex::Complex;
 use super::edges::{Edges, Side};
+use super::enclosure::{self, Enclosure};
 use super::parts::Parts;
-use crate::geometry::Bounds;
-use crate::parallel::sum;
+use crate::doubt::{Doubt, Topic};
+
+/// A part counts as closed below this [`Enclosure::openness`]: a ball that has lost a tenth of its area.
+const CLOSED: f64 = 0.35;
+
+/// Below this, it still has an inside to speak of: a hemisphere does, and a shallow dome does not.
+const HOLLOW: f64 = 4.0;
 
 /// Which way the normals point.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum Orient {
-    /// Each part consistent with most of its faces, and outward where it is closed.
+    /// Each part consistent with most of its faces, and outward where it is closed or nearly so.
     #[default]
     Auto,
     /// As the faces are wound. The surface is cut where neighbours disagree.
@@ -22,26 +25,31 @@ pub enum Orient {
 }
 
 /// Rewinds the faces, brings `cuts` up to date, and returns which faces were reversed.
-pub fn orient(complex: &mut Complex, cuts: &mut Vec<Side>, components: &Parts, orient: Orient) -> Vec<bool> {
+pub fn orient(
+    complex: &mut Complex,
+    cuts: &mut Vec<Side>,
+    components: &Parts,
+    orient: Orient,
+) -> (Vec<bool>, Option<Doubt>) {
     let mut reversed = vec![orient == Orient::Flip; complex.triangles.len()];
-    match orient {
-        Orient::Keep => {}
-        Orient::Flip => *cuts = reverse(complex, &reversed),
-        Orient::Auto => {
-            if cuts.iter().any(|&side| is_seam(complex, side)) {
-                reversed = minorities(complex);
-                *cuts = reverse(complex, &reversed);
-            }
-            let inward = inside_out(complex, components, cuts);
-            if inward.contains(&true) {
-                let is_inward = |triangle: &[u32; 3]| inward[components.of[triangle[0] as usize] as usize];
-                let turned: Vec<bool> = complex.triangles.iter().map(is_inward).collect();
-                *cuts = reverse(complex, &turned);
-                reversed.iter_mut().zip(turned).for_each(|(reversed, turned)| *reversed ^= turned);
-            }
-        }
+    if orient == Orient::Flip {
+        *cuts = reverse(complex, &reversed);
     }
-    reversed
+    if orient != Orient::Auto {
+        return (reversed, None);
+    }
+    if cuts.iter().any(|&side| is_seam(complex, side)) {
+        reversed = minorities(complex);
+        *cuts = reverse(complex, &reversed);
+    }
+    let (inward, doubt) = inside_out(complex, components, &enclosure::of_parts(complex, components, cuts));
+    if inward.contains(&true) {
+        let is_inward = |triangle: &[u32; 3]| inward[components.of[triangle[0] as usize] as usize];
+        let turned: Vec<bool> = complex.triangles.iter().map(is_inward).collect();
+        *cuts = reverse(complex, &turned);
+        reversed.iter_mut().zip(turned).for_each(|(reversed, turned)| *reversed ^= turned);
+    }
+    (reversed, doubt)
 }
 
 /// Whether an edge lies between exactly two faces that disagree.
@@ -88,43 +96,32 @@ fn minorities(complex: &Complex) -> Vec<bool> {
     against.into_iter().map(|state| state == Some(true)).collect()
 }
 
-/// The closed components to turn over. One inside another's box follows the outermost, so cavities keep their sign.
-fn inside_out(complex: &Complex, components: &Parts, cuts: &[Side]) -> Vec<bool> {
-    let component = |vertex: u32| components.of[vertex as usize] as usize;
-    let mut closed = vec![true; components.count];
-    for &side in cuts {
-        let direction = |other: Side| if complex.origin(other) == complex.origin(side) { 1 } else { -1 };
-        closed[component(complex.origin(side))] &= complex.edges.ring(side).map(direction).sum::<i64>() == 0;
+/// The parts to turn over. A closed part follows its volume, and one inside another follows the outermost, so that
+/// cavities keep their sign. Open parts are turned only if the whole file is wound inward.
+fn inside_out(complex: &Complex, components: &Parts, parts: &[Enclosure]) -> (Vec<bool>, Option<Doubt>) {
+    let looks_inward = |part: &Enclosure| part.volume < 0.0 && part.openness() < HOLLOW;
+    if !parts.iter().any(looks_inward) {
+        return (vec![false; parts.len()], None);
     }
-    if !closed.contains(&true) {
-        return closed;
-    }
-    if components.count == 1 {
-        return vec![sum(complex.triangles.len(), |face| complex.volume_under(face)) < 0.0];
-    }
-    let mut volumes = vec![0.0; components.count];
-    for (face, triangle) in complex.triangles.iter().enumerate() {
-        volumes[component(triangle[0])] += complex.volume_under(face);
-    }
-    let negative: Vec<bool> = closed.iter().zip(volumes).map(|(&closed, volume)| closed && volume < 0.0).collect();
-    if !negative.contains(&true) {
-        return negative;
-    }
+    let closed: Vec<bool> = parts.iter().map(|part| part.openness() < CLOSED).collect();
+    let outermost = if parts.len() == 1 { vec![0] } else { enclosure::outermost(complex, components, &closed) };
+    let free = || (0..parts.len()).filter(|&part| outermost[part] == part);
+    let is_reversed_file = free().any(|part| closed[part])
+        && free().all(|part| looks_inward(&parts[part]) || parts[part].openness() >= HOLLOW);
+    let turns = |&outer: &usize| if closed[outer] { looks_inward(&parts[outer]) } else { is_reversed_file };
 
-    let mut bounds = vec![Bounds::EMPTY; components.count];
-    for (&part, &position) in components.of.iter().zip(&complex.positions) {
-        bounds[part as usize] = bounds[part as usize].with(position);
-    }
-    let rectangle = |part: usize| {
-        let corners = AABB::<[f64; 3]>::from_corners(bounds[part].low.into(), bounds[part].high.into());
-        GeomWithData::new(Rectangle::from_aabb(corners), part)
+    let mut open = free().filter(|&part| !closed[part]);
+    let doubt = if is_reversed_file {
+        open.next().map(|_| ("turned the open parts over, like the closed ones", "they were wound right", "keep"))
+    } else {
+        let taken = "kept the winding of an open part that faces inward, so its H is mostly negative";
+        open.any(|part| looks_inward(&parts[part])).then_some((taken, "it is the outside of a solid", "flip"))
     };
-    let tree = RTree::bulk_load((0..components.count).map(rectangle).collect());
-    let outermost = |part: usize| {
-        let Bounds { low, high } = bounds[part];
-        let around = tree.locate_all_at_point(low.into()).map(|found| found.data);
-        let containers = around.filter(|&other| bounds[other].low < low && bounds[other].high > high);
-        containers.max_by(|&a, &b| bounds[a].extent().total_cmp(&bounds[b].extent())).unwrap_or(part)
-    };
-    (0..components.count).map(|part| closed[part] && negative[outermost(part)]).collect()
+    let doubt = doubt.map(|(taken, unless, orient)| Doubt {
+        about: Topic::Orientation,
+        taken: taken.to_owned(),
+        unless,
+        flag: format!("--orient {orient}"),
+    });
+    (outermost.iter().map(turns).collect(), doubt)
 }

@@ -1,21 +1,23 @@
 //! Finds the edges and points where a surface is not smooth.
 //!
-//! No threshold on the dihedral angle can do that: coarse, noisy and voxel meshes bend sharply everywhere. So an edge
-//! must stand out from its neighbours, and join others in a line. A false crease costs more than a missed one.
+//! No threshold on the dihedral angle can do that: coarse, noisy and voxel meshes bend sharply everywhere. So a crease
+//! must bend by more than the mesh's roughness, by more than a smooth surface explains, and join others in a line.
+//! All three are judged on the section across an edge. A false crease costs more than a missed one.
 
+mod bends;
 mod flats;
-mod junctions;
-mod lattice;
 mod network;
-mod rivals;
+mod roughness;
+mod sharp;
 mod tips;
-
-use rayon::prelude::*;
-use wide::f32x4;
 
 use super::complex::Complex;
 use super::edges::Side;
+use super::parts::Parts;
+use crate::doubt::{Doubt, Topic};
 use crate::geometry::Bounds;
+use crate::percentiles::Percentiles;
+use bends::{Bends, union};
 
 /// Which edges are creases.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -33,101 +35,63 @@ pub struct Features {
     pub creases: Vec<Side>,
     /// Sorted.
     pub tip_rows: Vec<u32>,
-    /// See [`Surface::riser`](super::Surface::riser).
-    pub riser: Option<f64>,
+    pub doubt: Option<Doubt>,
 }
 
-/// Faces within this many degrees are in one plane, even as slivers in single precision.
-const COPLANAR: f64 = 0.1;
+/// The roughness is that of the sections at this percentile. At the median, the wide treads of a relaxed staircase
+/// pass for a smooth shape with creases.
+const ROUGH_SHARE: f64 = 0.7;
 
-/// An edge that bends by fewer degrees is a crease only beside a flat face.
-const GENTLE: f64 = 20.0;
+/// Noise bends edges by up to this many times the roughness.
+const NOISE_OVER_ROUGHNESS: f64 = 2.7;
 
-/// A line of few edges from border to border must be this share of the mesh across, or it is a ragged rim.
-const SHORTEST_SPAN: f64 = 0.1;
+/// Where noise bends edges by more degrees, there are no exact flats to outline.
+const EXACT: f64 = 3.0;
+
+/// The noise may be this many times what was measured, or that many times less.
+const UNCERTAIN: f64 = 1.4;
 
 /// `cuts` are the edges that are cut already.
-pub fn find(complex: &Complex, cuts: &[Side], creases: Creases) -> Features {
+pub fn find(complex: &Complex, cuts: &[Side], components: &Parts, creases: Creases) -> Features {
+    if creases == Creases::None {
+        return Features::default();
+    }
     let bends = Bends::new(complex);
-    let bent = bends.above(GENTLE);
-    let riser = lattice::riser(complex, &bent);
-    let creases = match creases {
-        Creases::Above(degrees) => bends.above(degrees),
-        Creases::Auto if riser.is_none() => recognise(&bends, cuts, &bent),
-        _ => return Features { riser, ..Features::default() },
+    let sections = roughness::of_sections(&bends);
+    let noise_at = |share: f64| sections.as_ref().map_or(0.0, |sections| NOISE_OVER_ROUGHNESS * sections.at(share));
+    let (noise, sharp_above) = (noise_at(ROUGH_SHARE), |noise: f64| sharp::lines(&bends, cuts, noise));
+    let (creases, doubt) = match creases {
+        Creases::Above(degrees) => (bends.above(degrees), None),
+        _ if noise < EXACT => {
+            let sharp = sharp_above(noise);
+            (union(&[&sharp, &flats::outlines(&bends, cuts, components, &sharp)]), None)
+        }
+        _ => {
+            // If half of the mesh is smooth, the rest may be a part's ribs or teeth.
+            let least = if noise_at(0.5) < EXACT { 0.0 } else { noise / UNCERTAIN };
+            let [fewer, found, more] = [noise * UNCERTAIN, noise, least].map(sharp_above);
+            let doubt = doubt(&bends, [&fewer, &found, &more]);
+            (found, doubt)
+        }
     };
-    Features { tip_rows: tips::find(&bends, cuts, &creases), creases, riser: None }
+    Features { tip_rows: tips::find(&bends, cuts, &creases, noise.max(sharp::GENTLE)), creases, doubt }
 }
 
-/// Each kind of crease builds on those found before it.
-fn recognise(bends: &Bends, cuts: &[Side], bent: &[Side]) -> Vec<Side> {
-    let lines = network::lines(bends, cuts, rivals::outstanding(bends, bent), bent, SHORTEST_SPAN);
-    let flats = flats::Flats::new(bends, &lines);
-    let creases = union(&[&lines, &flats.outlines(), &flats.chamfers()]);
-    if !flats.is_machined {
-        return creases;
-    }
-    let walls = network::lines(bends, &[cuts, &creases].concat(), junctions::candidates(bends, &creases), bent, 0.0);
-    union(&[&creases, &walls])
-}
-
-fn union(lists: &[&[Side]]) -> Vec<Side> {
-    let mut all = lists.concat();
-    all.sort_unstable();
-    all.dedup();
-    all
-}
-
-/// How sharply the surface bends at each edge. It does not at a cut.
-struct Bends<'a> {
-    complex: &'a Complex,
-    /// The distance between the unit normals on either side.
-    chords: Vec<[f32; 3]>,
-}
-
-impl<'a> Bends<'a> {
-    fn new(complex: &'a Complex) -> Self {
-        let faces = || (0..complex.triangles.len()).into_par_iter();
-        let normal = |face: usize| {
-            let normal = complex.triangle(face).normal();
-            f32x4::from([normal.x as f32, normal.y as f32, normal.z as f32, 0.0])
-        };
-        let normals: Vec<f32x4> = faces().map(normal).collect();
-        let chords = |face: usize| {
-            let change = |side: Side| normals[complex.edges.twin(side).unwrap_or(side).face()] - normals[face];
-            let [a, b, c] = Side::of(face);
-            let [x, y, z, _] = f32x4::transpose([change(a), change(b), change(c), f32x4::ZERO]);
-            let [a, b, c, _] = (x * x + y * y + z * z).sqrt().to_array();
-            [a, b, c]
-        };
-        Self { complex, chords: faces().map(chords).collect() }
-    }
-
-    fn degrees(&self, side: Side) -> f64 {
-        2.0 * (f64::from(side.get(&self.chords)) / 2.0).min(1.0).asin().to_degrees()
-    }
-
-    /// The owning sides of the edges that bend by more than an angle.
-    fn above(&self, degrees: f64) -> Vec<Side> {
-        let least = chord(degrees);
-        self.complex.edges.select(|side| side.get(&self.chords) > least && self.complex.edges.owns(side))
-    }
-
-    /// A share of the mesh's extent.
-    fn span(&self, share: f64) -> f64 {
-        share * Bounds::of(&self.complex.positions).extent()
-    }
-
-    /// The side that stands for a manifold edge.
-    fn owner(&self, side: Side) -> Side {
-        side.max(self.complex.edges.mate(side))
-    }
-}
-
-fn chord(degrees: f64) -> f32 {
-    (2.0 * (degrees.to_radians() / 2.0).sin()) as f32
-}
-
-fn holds<T: Ord>(sorted: &[T], item: T) -> bool {
-    sorted.binary_search(&item).is_ok()
+/// Takes the creases for more noise than was measured, for that, and for less. They are in doubt if those differ by more than
+/// they have in common, and by more than the mesh is across.
+fn doubt(bends: &Bends, creases: [&[Side]; 3]) -> Option<Doubt> {
+    let complex = bends.complex;
+    let [fewer, found, more] = creases.map(|sides| sides.iter().map(|&side| complex.vector(side).norm()).sum::<f64>());
+    let differ = |less: f64, most: f64| most > 2.0 * less && most - less > Bounds::of(&complex.positions).extent();
+    let (taken, unless, flag) = if differ(fewer, found) {
+        let taken = format!("kept {} crease edges that bend little more than the mesh's roughness", creases[1].len());
+        (taken, "they are noise", "--creases none".to_owned())
+    } else if differ(found, more) {
+        let bend = Percentiles::new(creases[2].iter().map(|&side| (bends.degrees(side), 1.0)))?.at(0.1);
+        let taken = "took lines of sharp edges for roughness, like the rest of the mesh's".to_owned();
+        (taken, "they are creases", format!("--creases {}", bend.floor()))
+    } else {
+        return None;
+    };
+    Some(Doubt { about: Topic::Creases, taken, unless, flag })
 }

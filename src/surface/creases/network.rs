@@ -2,27 +2,36 @@
 
 use std::collections::HashMap;
 
-use super::{Bends, holds, union};
-use crate::geometry::unit;
-use crate::surface::Side;
+use super::bends::{Bends, union};
+use crate::geometry::{Bounds, unit};
+use crate::surface::edges::Side;
 use crate::surface::sets::Sets;
 
 /// Real creases close up or run to a border. Noise makes short twigs.
-const EDGES_PER_LOOSE_END: usize = 15;
+const EDGES_PER_LOOSE_END: f64 = 15.0;
 
 /// A smaller loop is a fold in a scan. A tetrahedron has this many edges.
-const SMALLEST_LOOP: usize = 6;
+const SMALLEST_LOOP: f64 = 6.0;
 
 /// The most edges that a gap spans.
-const LONGEST_GAP: usize = 3;
+const LONGEST_GAP: f64 = 3.0;
 
 /// A line goes on along an edge that turns by less than 45° from it.
 const STRAIGHT_ON: f64 = 0.7;
 
-/// The edges of the networks that are kept, sorted. `bent` holds all edges that might close a gap.
-///
-/// A line of few edges that ends on `cuts` is kept if it is longer than `span` times the mesh's extent.
-pub fn lines(bends: &Bends, cuts: &[Side], mut candidates: Vec<Side>, bent: &[Side], span: f64) -> Vec<Side> {
+/// What is asked of one kind of line.
+#[derive(Clone, Copy, Default)]
+pub struct Demands {
+    /// The fewest edges.
+    pub edges: f64,
+    /// The least length of a line of few edges that ends on cuts, as a share of the mesh's extent.
+    pub span: f64,
+    /// The least bend of an edge that closes a gap, as a share of the last one's.
+    pub bend_in_gap: f64,
+}
+
+/// The edges of the networks that are kept, sorted. Lines may end on `cuts`.
+pub fn lines(bends: &Bends, cuts: &[Side], mut candidates: Vec<Side>, demands: Demands) -> Vec<Side> {
     if candidates.is_empty() {
         return candidates;
     }
@@ -41,7 +50,8 @@ pub fn lines(bends: &Bends, cuts: &[Side], mut candidates: Vec<Side>, bent: &[Si
     let arrivals = candidates.iter().flat_map(|&side| complex.edges.ring(side));
     let loose = arrivals.filter(|&side| before[complex.origin(side.next()) as usize] == 1);
     let is_goal = |vertex: u32| before[vertex as usize] > 0 || anchored[vertex as usize];
-    let bridges: Vec<Side> = loose.filter_map(|side| bridge(bends, side, bent, is_goal)).flatten().collect();
+    let bridges: Vec<Side> =
+        loose.filter_map(|side| bridge(bends, side, demands.bend_in_gap, is_goal)).flatten().collect();
     candidates = union(&[&candidates, &bridges]);
 
     let (after, mut networks) = (degrees(&candidates), Sets::new(anchored.len()));
@@ -54,8 +64,8 @@ pub fn lines(bends: &Bends, cuts: &[Side], mut candidates: Vec<Side>, bent: &[Si
         tally.loose_ends += ends.iter().filter(|&&end| after[end as usize] == 1 && !anchored[end as usize]).count();
         tally.anchored |= ends.iter().any(|&end| anchored[end as usize]);
     }
-    let span = bends.span(span);
-    candidates.retain(|&side| tallies[&networks.find(complex.origin(side))].is_line(span));
+    let span = demands.span * Bounds::of(&complex.positions).extent();
+    candidates.retain(|&side| tallies[&networks.find(complex.origin(side))].is_line(span, demands.edges));
     candidates
 }
 
@@ -68,22 +78,20 @@ struct Tally {
 }
 
 impl Tally {
-    fn is_line(&self, span: f64) -> bool {
-        let spans = self.anchored && self.length >= span;
-        self.edges >= EDGES_PER_LOOSE_END * self.loose_ends && (spans || self.edges >= SMALLEST_LOOP)
+    fn is_line(&self, span: f64, fewest: f64) -> bool {
+        let (edges, spans) = (self.edges as f64, self.anchored && self.length >= span);
+        edges >= fewest.max(EDGES_PER_LOOSE_END * self.loose_ends as f64) && (spans || edges >= SMALLEST_LOOP)
     }
 }
 
-/// The edges that lead straight on from the end of `arrival` to a goal, if a few that bend about as much do.
-fn bridge(bends: &Bends, mut arrival: Side, bent: &[Side], is_goal: impl Fn(u32) -> bool) -> Option<Vec<Side>> {
-    let (complex, least, mut path) = (bends.complex, bends.degrees(arrival) / 2.0, Vec::new());
-    while path.len() < LONGEST_GAP {
+/// The edges that lead straight on from the end of `arrival` to a goal, if a few with a `share` of its bend do.
+fn bridge(bends: &Bends, mut arrival: Side, share: f64, is_goal: impl Fn(u32) -> bool) -> Option<Vec<Side>> {
+    let (complex, least, mut path) = (bends.complex, bends.degrees(arrival) * share, Vec::new());
+    while path.len() < LONGEST_GAP as usize {
         let heading = unit(complex.vector(arrival));
-        let onward = complex.fan_from(arrival.next()).filter(|&side| {
-            holds(bent, bends.owner(side))
-                && bends.degrees(side) > least
-                && unit(complex.vector(side)).dot(&heading) > STRAIGHT_ON
-        });
+        let onward = complex
+            .fan_from(arrival.next())
+            .filter(|&side| bends.degrees(side) >= least && unit(complex.vector(side)).dot(&heading) > STRAIGHT_ON);
         arrival = onward.max_by(|&a, &b| bends.degrees(a).total_cmp(&bends.degrees(b)))?;
         path.push(bends.owner(arrival));
         if is_goal(complex.origin(arrival.next())) {

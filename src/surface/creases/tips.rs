@@ -1,43 +1,44 @@
 //! Finds the points of cones: corners that no crease leads to.
 //!
-//! A cone has all of its Gauss curvature at the tip. A rounded point shares it with its neighbours, and a spike of
-//! noise is ringed by as much of the opposite sign.
+//! The section through a tip turns at the tip alone. A rounded point or a spike of noise also turns at the ring of
+//! edges around it.
 
-use std::f64::consts::TAU;
+use super::bends::{Bends, holds};
+use crate::Vec3;
+use crate::geometry::angle_between;
+use crate::parallel::select;
+use crate::surface::edges::Side;
 
-use rayon::prelude::*;
+/// How many times the bend of its ring the section through a tip turns.
+const MARGIN: f64 = 6.0;
 
-use super::Bends;
-use crate::surface::Side;
+/// A point with fewer faces around it is a corner of a coarse mesh.
+const FEWEST_FACES: f64 = 7.0;
 
-/// The least angle defect of a tip, in radians: a cone whose side slopes by 10°.
-const DEFECT: f64 = 0.095;
-
-/// The edges of such a cone bend by over a radian in all. Most vertices fail this cheaper test.
-const TOTAL_BEND: f32 = 1.0;
-
-/// A tip has this many times the defect of all its neighbours together.
-const MARGIN: f64 = 8.0;
-
-/// The sorted rows of the tips.
-pub fn find(bends: &Bends, cuts: &[Side], creases: &[Side]) -> Vec<u32> {
+/// The sorted rows of the tips at which a section turns by over `least` degrees. `creases` are sorted.
+pub fn find(bends: &Bends, cuts: &[Side], creases: &[Side], least: f64) -> Vec<u32> {
     let complex = bends.complex;
-    let totals: Vec<f32> = complex.gather(|face| bends.chords[face]);
-    let pointed: Vec<usize> = (0..totals.len()).into_par_iter().filter(|&vertex| totals[vertex] > TOTAL_BEND).collect();
+    // The edges of a cone bend by π times the turn of its section. Most vertices fail this cheaper test.
+    let (totals, least_total): (Vec<f32>, _) = (complex.gather(|face| bends.chords[face]), 2.0 * least.to_radians());
+    let pointed = select(totals.len(), |vertex| (f64::from(totals[vertex]) > least_total).then_some(vertex));
     if pointed.is_empty() {
         return Vec::new();
     }
     let mut smooth = vec![true; totals.len()];
     cuts.iter().chain(creases).flat_map(|&side| complex.ends(side)).for_each(|end| smooth[end as usize] = false);
     let firsts = complex.first_corners(cuts);
-    let angle = |corner: Side| complex.triangle(corner.face()).angles()[corner.corner()];
-    let defect = |vertex: usize| TAU - complex.fan_from(firsts[vertex]).map(angle).sum::<f64>();
-    let is_tip = |&vertex: &usize| {
-        let neighbours = || complex.fan_from(firsts[vertex]).map(|corner| complex.apex(corner) as usize);
-        let around = || neighbours().filter(|&other| smooth[other]).map(|other| defect(other).abs()).sum::<f64>();
-        smooth[vertex] && defect(vertex) > DEFECT && defect(vertex) > MARGIN * around()
+    let is_tip = |vertex: usize| {
+        let fan = || complex.fan_from(firsts[vertex]);
+        if !smooth[vertex] || fan().count() < FEWEST_FACES as usize {
+            return false;
+        }
+        let normal = |corner: Side| complex.triangle(corner.face()).normal();
+        let axis: Vec3 = fan().map(|corner| normal(corner) * complex.angle(corner)).sum();
+        let turn = fan().map(|corner| 2.0 * angle_between(&axis, &normal(corner)).to_degrees()).fold(180.0, f64::min);
+        let mut ring = fan().map(Side::next).filter(|&side| !holds(creases, bends.owner(side)));
+        turn > least && ring.all(|side| turn > MARGIN * bends.degrees(side))
     };
-    let mut rows: Vec<u32> = pointed.into_par_iter().filter(is_tip).map(|vertex| complex.rows[vertex]).collect();
+    let mut rows = select(pointed.len(), |k| is_tip(pointed[k]).then(|| complex.rows[pointed[k]]));
     rows.sort_unstable();
     rows
 }

@@ -6,11 +6,13 @@
 mod fit;
 mod neighbourhood;
 
+use std::ops::Range;
+
 use nalgebra::{Matrix3, Vector2};
-use rayon::prelude::*;
 
 use crate::Vec3;
 use crate::geometry::{tangent_frame, unit};
+use crate::parallel::{self, ranges};
 use crate::surface::Surface;
 use crate::timing::stage;
 use fit::Fit;
@@ -66,7 +68,11 @@ impl Jet {
             let tangents = plane - normal * normal.tr_mul(&plane);
             read(Osculant { normal, shape: tangents * hessian * tangents.transpose() / -upward.norm(), variances })
         };
-        stage("fitting", || (0..surface.node_count()).into_par_iter().map_init(Default::default, fit_node).collect())
+        let fit_nodes = |nodes: Range<usize>| {
+            let mut buffers = Default::default();
+            nodes.map(|node| fit_node(&mut buffers, node)).collect::<Vec<T>>()
+        };
+        stage("fitting", || parallel::map(ranges(surface.node_count()), fit_nodes).into_iter().flatten().collect())
     }
 }
 

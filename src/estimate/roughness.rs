@@ -5,44 +5,44 @@
 //! its noise, and worth making. If it is mostly long ones, it is shape, and the field is left alone.
 
 use nalgebra::Vector2;
-use rayon::prelude::*;
 
+use super::measures::Measures;
 use crate::fem::{Elements, Projection};
+use crate::parallel::{tabulate, update};
 use crate::solve::NotConverged;
 use crate::timing::stage;
 
 /// The change is made in full below the first mean `p`, and not at all above the second. On generated meshes it
 /// takes 15 to 60 % off the error below 0.35, and adds to it above 0.5.
-const ROUGH: [f64; 2] = [0.3, 0.5];
+const ROUGH: f64 = 0.3;
+const SHAPE: f64 = 0.5;
 
 /// More than 1, which cancels the waves with `p` near 0.3 outright.
 const STRENGTH: f64 = 1.4;
 
-/// `field` is the projection of `load`, with H and K at each node. H decides for both, piece by piece.
+/// `field` is the projection of `load`. H decides for both, piece by piece.
 pub fn remove(
     elements: &Elements,
     projection: &mut Projection,
-    load: &[Vector2<f64>],
-    field: &mut [Vector2<f64>],
-    tolerance: Vector2<f64>,
+    load: &[Measures],
+    field: &mut [Measures],
+    tolerance: Measures,
 ) -> Result<(), NotConverged> {
     let (kept, mut again) = stage("loads", || (elements.mass_times(field), field.to_vec()));
     projection.improve(&kept, &mut again, tolerance)?;
     stage("loads", || {
         let pieces = &elements.surface.pieces;
-        let change: Vec<f64> = (&again, &*field).into_par_iter().map(|(again, once)| again.x - once.x).collect();
+        let change = tabulate(field.len(), |node| again[node].x - field[node].x);
         // Wave by wave, the second projection's change is `p` times the first's, which is `kept − load`.
         let weighted = elements.mass_times(&change);
         let products = pieces.totals(|node| Vector2::new(weighted[node], kept[node].x - load[node].x) * change[node]);
         let strengths: Vec<f64> = products.iter().map(|product| strength(product.x / product.y)).collect();
-        (field, &again, &pieces.of)
-            .into_par_iter()
-            .for_each(|(value, again, &piece)| *value = value.lerp(again, strengths[piece as usize]));
+        update(field, |node, value| *value = value.lerp(&again[node], strengths[pieces.of[node] as usize]));
     });
     Ok(())
 }
 
 /// A share that is not positive comes of rounding, on a piece whose curvature is constant.
 fn strength(passed: f64) -> f64 {
-    if passed > 0.0 { STRENGTH * ((ROUGH[1] - passed) / (ROUGH[1] - ROUGH[0])).clamp(0.0, 1.0) } else { 0.0 }
+    if passed > 0.0 { STRENGTH * ((SHAPE - passed) / (SHAPE - ROUGH)).clamp(0.0, 1.0) } else { 0.0 }
 }

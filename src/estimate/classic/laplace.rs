@@ -2,13 +2,13 @@
 
 use std::f64::consts::TAU;
 
-use rayon::prelude::*;
-
-use super::Curvatures;
+use super::means::rough_normals;
+use super::paper::project_face_normals;
 use crate::Vec3;
+use crate::estimate::fields::{Curvatures, Normals};
 use crate::fem::{Elements, Jump, Projection, curvature_vector_load};
-use crate::geometry::Triangle;
-use crate::normals::{self, Normals};
+use crate::geometry::{Triangle, unit};
+use crate::parallel::{tabulate, update};
 use crate::solve::{Conditioning, NotConverged};
 use crate::surface::Surface;
 
@@ -29,7 +29,7 @@ pub enum Areas {
 
 /// `(M + γ J) H = S x`.
 pub fn stabilised(elements: &Elements, gamma: f64, gamma_normals: f64) -> Result<Curvatures, NotConverged> {
-    let Normals { of: normals, mut effort } = normals::project_face_normals(elements, gamma_normals)?;
+    let Normals { values: normals, mut effort } = project_face_normals(elements, gamma_normals)?;
     let load = curvature_vector_load(elements.surface);
     let mut field = elements.lumped(&load);
     let typical = elements.mean(|node| field[node].norm_squared() + 1e-12 / elements.masses[node]).sqrt();
@@ -53,8 +53,19 @@ pub fn lumped(surface: &Surface, areas: Areas) -> Curvatures {
         let inner = || surface.neighbours(node).map(|other| other as usize).filter(is_inner);
         if is_inner(&node) { defect(node) } else { inner().map(defect).sum::<f64>() / inner().count().max(1) as f64 }
     };
-    let gauss = (0..surface.node_count()).into_par_iter().map(gauss).collect();
-    Curvatures { gauss: Some(gauss), ..from_vectors(vectors, normals::rough(surface)) }
+    let gauss = tabulate(surface.node_count(), gauss);
+    Curvatures { gauss: Some(gauss), ..from_vectors(vectors, rough_normals(surface)) }
+}
+
+/// Where the mean curvature vanishes the Laplacian has no direction, and the rough normal stands in.
+pub fn along_laplacian(surface: &Surface) -> Vec<Vec3> {
+    let (laplacians, masses, mut normals) = (curvature_vector_load(surface), surface.masses(), rough_normals(surface));
+    update(&mut normals, |node, normal| {
+        if laplacians[node].norm_squared() > 1e-20 * masses[node] {
+            *normal = unit(laplacians[node]) * laplacians[node].dot(normal).signum();
+        }
+    });
+    normals
 }
 
 fn from_vectors(vectors: Vec<Vec3>, normals: Vec<Vec3>) -> Curvatures {

@@ -1,10 +1,10 @@
 use std::f64::consts::TAU;
 
-use proptest::prelude::*;
-
-use super::*;
+use crate::Vec3;
+use crate::doubt::Topic;
 use crate::shapes::{Meshing, Sample, Shape, generate};
-use crate::testing::{ELLIPSOID, SPHERE, Soup, TORUS, askew, cleaned, cone, cylinder, lathe, meshed, seeded};
+use crate::surface::Defects;
+use crate::testing::{ELLIPSOID, Soup, TORUS, askew, cleaned, cone, cylinder, jittered, lathe};
 
 fn creases((points, triangles): Soup) -> usize {
     cleaned(&(points.iter().map(|point| askew() * point).collect(), triangles)).defects.crease_edges
@@ -104,76 +104,41 @@ fn the_slivers_of_a_fine_contour_are_no_facets() {
     assert_eq!(cleaned(&(positions, triangles)).defects.crease_edges, 0);
 }
 
-#[test]
-fn bodies_that_touch_in_a_point_get_a_node_each() {
-    let (mut points, mut triangles) = lathe(&[[0.0, 0.0], [1.0, 1.0], [0.0, 2.0]], 5);
-    let count = points.len() as u32;
-    points.extend(points.clone().iter().map(|point| -point));
-    triangles.extend(triangles.clone().iter().map(|face| face.map(|row| if row == 0 { 0 } else { row + count })));
-    let Cleaned { surface, rows, .. } =
-        clean(&points, &triangles, Cleaning { creases: Creases::None, ..Cleaning::default() }).unwrap();
-    assert_eq!((rows.nodes(0).count(), surface.pieces.count), (2, 2));
-    assert_eq!(rows.flags(&surface)[0], flag::NON_MANIFOLD);
-}
-
-#[test]
-fn a_cavity_keeps_its_sign() {
-    let Sample { mut positions, mut triangles, .. } = generate(SPHERE, Meshing::Structured, 100, 0.0, 0);
-    let count = positions.len() as u32;
-    positions.extend(positions.clone().iter().map(|point| point / 2.0));
-    triangles.extend(triangles.clone().iter().map(|&[a, b, c]| [a + count, c + count, b + count]));
-    assert_eq!(cleaned(&(positions.clone(), triangles.clone())).defects.flipped_faces, 0);
-    triangles.iter_mut().for_each(|triangle| triangle.swap(0, 1));
-    let faces = triangles.len();
-    assert_eq!(cleaned(&(positions, triangles)).defects.flipped_faces, faces);
-}
-
-#[test]
-fn a_filled_t_junction_is_mended_without_a_hole() {
-    let points = [[0.0, 0.0], [2.0, 0.0], [1.0, 0.0], [1.0, 1.0], [1.0, -1.0]].map(|[x, y]| Vec3::new(x, y, 0.0));
-    let Cleaned { surface, defects, .. } =
-        cleaned(&(points.to_vec(), vec![[0, 2, 3], [2, 1, 3], [0, 1, 2], [0, 4, 1]]));
-    assert_eq!((defects.degenerate_faces, defects.boundary_edges, surface.face_count()), (1, 4, 4));
-}
-
-#[test]
-fn only_a_mesh_with_no_area_or_an_extreme_size_is_refused() {
-    let triangle = |height: f64, scale: f64| {
-        let points = [Vec3::zeros(), Vec3::x(), Vec3::new(0.4, height, 0.0)].map(|point| point * scale);
-        clean(&points, &[[0, 1, 2]], Cleaning::default()).err()
+/// A cylinder with faces 0.1 across, and with its top edge chamfered by 45°.
+fn scanned_shaft(jitter: f64) -> Soup {
+    let stretch = |[a, b]: [[f64; 2]; 2], count: u32| {
+        (0..count).map(move |k| [0, 1].map(|axis| a[axis] + (b[axis] - a[axis]) * f64::from(k) / f64::from(count)))
     };
-    assert!(triangle(1e-8, 1.0).is_none() && triangle(1.0, 1e-20).is_none());
-    assert!(matches!(triangle(0.0, 1.0), Some(Unusable::NoArea)));
-    assert!(matches!(triangle(1.0, 1e200), Some(Unusable::Extent { .. })));
+    let outline = [[0.0, 0.0], [1.0, 0.0], [1.0, 2.0], [0.6, 2.4], [0.0, 2.4]];
+    let profile = outline.array_windows().zip([5, 20, 6, 3]).flat_map(|(&ends, count)| stretch(ends, count));
+    jittered(lathe(&profile.chain([outline[4]]).collect::<Vec<_>>(), 64), jitter)
 }
 
 #[test]
-fn edges_and_fans_agree_across_blocks() {
-    let (surface, _) = meshed(TORUS, Meshing::Irregular, 15_000, 0.0);
-    assert!(
-        surface.edges.select(|side| surface.hinge(side).and_then(|twin| surface.hinge(twin)) != Some(side)).is_empty()
-    );
-    let valences: Vec<usize> = surface.gather(|_| [1; 3]);
-    assert!(valences.iter().enumerate().all(|(node, &valence)| surface.neighbours(node).count() == valence));
+fn creases_last_until_the_noise_rivals_them_and_then_are_in_doubt() {
+    for jitter in [0.0, 1e-4, 1e-3, 3e-3] {
+        let cleaned = cleaned(&scanned_shaft(jitter));
+        assert_eq!((cleaned.defects.crease_edges, cleaned.doubts.len()), (3 * 64, 0), "{jitter}");
+    }
+    let doubts = |step: i32| cleaned(&scanned_shaft(5e-3 * 1.3f64.powi(step))).doubts;
+    assert!((0..8).flat_map(doubts).any(|doubt| doubt.about == Topic::Creases));
 }
 
-proptest! {
-    #![proptest_config(seeded(400))]
+#[test]
+fn flats_at_shallow_angles_are_told_from_an_arc_by_the_chord_tolerance() {
+    // The rings bend by 7.5°, which puts the tolerance at 0.002. Bulging the cones would take ten times that.
+    let profile = [[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.85, 2.0], [0.5, 3.0], [0.0, 3.0]];
+    assert_eq!(creases(lathe(&profile, 48)), 4 * 48);
+}
 
-    /// Few coordinates and few vertices make every kind of defect likely.
-    #[test]
-    fn any_soup_gives_finite_values_or_flags(
-        points in prop::collection::vec(prop::array::uniform3(prop::sample::select(vec![0.0, 1.0, 2.0, 1.0 + 1e-7, 1e-5, 3.5])), 12),
-        triangles in prop::collection::vec(prop::array::uniform3(0..12u32), 1..40),
-    ) {
-        if let Ok(mesh) = crate::Mesh::new(points, triangles) && let Ok(model) = crate::job::Model::new(mesh.clone(), Cleaning::default()) {
-            let flags = model.cleaned.rows.flags(&model.cleaned.surface);
-            for (at, flags) in crate::curvatures(&mesh).unwrap().iter().zip(flags) {
-                let is_finite = [at.mean, at.gauss, at.k1, at.k2].iter().chain(&at.d1).all(|value| value.is_finite());
-                prop_assert_eq!(is_finite && (Vec3::from(at.normal).norm() - 1.0).abs() < 1e-9, flags & flag::UNUSED == 0);
-            }
-            let refined = crate::refine(&mesh, 1e-3, 300).unwrap();
-            prop_assert!(refined.mesh.positions().as_flattened().iter().all(|x| x.is_finite()));
-        }
+#[test]
+fn the_pole_of_a_sphere_is_no_tip() {
+    for rings in [4, 8, 16] {
+        let profile: Vec<[f64; 2]> = (0..=rings)
+            .map(|k| (TAU / 2.0 * f64::from(k) / f64::from(rings)).sin_cos())
+            .map(|(r, z)| [r, -z])
+            .collect();
+        let Defects { crease_edges, cone_tips, .. } = cleaned(&lathe(&profile, 16)).defects;
+        assert_eq!((crease_edges, cone_tips), (0, 0), "{rings}");
     }
 }

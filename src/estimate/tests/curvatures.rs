@@ -2,7 +2,8 @@ use std::f64::consts::PI;
 
 use approx::assert_abs_diff_eq;
 
-use super::*;
+use crate::Vec3;
+use crate::estimate::{CurvatureMethod as Method, *};
 use crate::shapes::{Meshing, Shape, generate};
 use crate::testing::{ELLIPSOID, SPHERE, TORUS, cleaned, cone, meshed, rms};
 
@@ -18,7 +19,7 @@ const METHODS: [Method; 7] = [
 
 fn error(shape: Shape, meshing: Meshing, vertices: usize, noise: f64, method: Method) -> f64 {
     let (surface, exact) = meshed(shape, meshing, vertices, noise);
-    let mean = estimate(&surface, method, Extras::default()).unwrap().mean;
+    let mean = method.estimate(&surface, Extras::default()).unwrap().mean;
     rms(&surface, |node| mean[node] - exact[node].mean)
 }
 
@@ -52,7 +53,7 @@ fn the_default_beats_every_fixed_smoothing_on_an_uneven_mesh() {
 fn every_method_finds_a_spheres_radius() {
     let (surface, _) = meshed(Shape::Sphere { radius: 2.0 }, Meshing::Unstructured, 800, 0.0);
     for method in METHODS {
-        let found = estimate(&surface, method, Extras::default()).unwrap();
+        let found = method.estimate(&surface, Extras::default()).unwrap();
         assert!(rms(&surface, |node| found.mean[node] - 0.5) < 0.04, "{method:?}");
         assert!(rms(&surface, |node| (found.vector(node) - surface.positions[node] / 2.0).norm()) < 0.1, "{method:?}");
         assert!(found.gauss.is_none_or(|gauss| rms(&surface, |node| gauss[node] - 0.25) < 0.02), "{method:?}");
@@ -64,9 +65,14 @@ fn gauss_bonnet_holds_whatever_the_noise() {
     for (shape, total) in [(TORUS, 0.0), (ELLIPSOID, 4.0 * PI)] {
         let (surface, _) = meshed(shape, Meshing::Irregular, 1000, 0.1);
         for method in [METHODS[0], Method::Dllb(Areas::Barycentric)] {
-            let gauss = estimate(&surface, method, Extras::default()).unwrap().gauss.unwrap();
+            let Curvatures { gauss, areas, .. } = method.estimate(&surface, Extras::default()).unwrap();
             assert_abs_diff_eq!(
-                gauss.iter().zip(surface.masses()).map(|(k, mass)| k * mass).sum::<f64>(),
+                gauss
+                    .unwrap()
+                    .iter()
+                    .zip(areas.unwrap_or_else(|| surface.masses()))
+                    .map(|(k, mass)| k * mass)
+                    .sum::<f64>(),
                 total,
                 epsilon = 1e-5
             );
@@ -78,7 +84,7 @@ fn gauss_bonnet_holds_whatever_the_noise() {
 fn the_first_direction_goes_round_a_toruss_tube() {
     let (surface, _) = meshed(TORUS, Meshing::Irregular, 2000, 0.0);
     for method in [METHODS[0], METHODS[1], METHODS[3]] {
-        let found = estimate(&surface, method, Extras { directions: true, uncertainty: false }).unwrap();
+        let found = method.estimate(&surface, Extras { directions: true, uncertainty: false }).unwrap();
         let (directions, along) =
             (found.directions.unwrap(), |node: usize| Vec3::z().cross(&surface.positions[node]).normalize());
         assert!(rms(&surface, |node| directions[node].dot(&along(node))) < 0.02, "{method:?}");
@@ -88,7 +94,7 @@ fn the_first_direction_goes_round_a_toruss_tube() {
 #[test]
 fn a_cones_tip_does_not_spoil_its_side() {
     let surface = cleaned(&cone()).surface;
-    let normals = estimate(&surface, Method::default(), Extras::default()).unwrap().normals;
+    let normals = Method::default().estimate(&surface, Extras::default()).unwrap().normals;
     let slopes: Vec<f64> = normals.iter().map(|normal| normal.z).filter(|&z| z > -0.5).collect();
     assert!(slopes.len() == 48 && slopes.iter().all(|z| (z - 0.2f64.sqrt()).abs() < 0.01), "{slopes:?}");
 }
@@ -108,7 +114,7 @@ fn a_staircase_has_the_curvature_of_its_shape_even_with_tall_voxels() {
         let image = generate(Shape::Ellipsoid { axes: [1.0, 1.0, 1.0 / height] }, Meshing::Voxels, 5000, 0.0, 1);
         let stretched = image.positions.iter().map(|point| point.component_mul(&Vec3::new(1.0, 1.0, height))).collect();
         let surface = cleaned(&(stretched, image.triangles)).surface;
-        let mean = estimate(&surface, Method::default(), Extras::default()).unwrap().mean;
+        let mean = Method::default().estimate(&surface, Extras::default()).unwrap().mean;
         let (size, error) = (rms(&surface, |node| mean[node]), rms(&surface, |node| mean[node] - 1.0));
         assert!((size - 1.0).abs() < 0.03 && error < 0.06 * height, "{height}: {size} {error}");
     }
@@ -130,7 +136,7 @@ fn a_jet_lowers_its_degree_where_points_are_few() {
 fn the_uncertainty_is_within_a_factor_of_two() {
     for (meshing, noise) in [(Meshing::Irregular, 0.0), (Meshing::Irregular, 0.05), (Meshing::Contour, 0.0)] {
         let (surface, exact) = meshed(ELLIPSOID, meshing, 3000, noise);
-        let found = estimate(&surface, Method::default(), Extras { directions: false, uncertainty: true }).unwrap();
+        let found = Method::default().estimate(&surface, Extras { directions: false, uncertainty: true }).unwrap();
         let errors = found.mean_errors.unwrap();
         let ratio = rms(&surface, |node| errors[node]) / rms(&surface, |node| found.mean[node] - exact[node].mean);
         assert!((0.5..2.0).contains(&ratio), "{meshing:?} {noise}: {ratio}");
@@ -141,7 +147,7 @@ fn the_uncertainty_is_within_a_factor_of_two() {
 fn one_scale_gives_one_field_on_a_coarse_and_a_fine_mesh() {
     let field = |vertices| {
         let (surface, exact) = meshed(ELLIPSOID, Meshing::Irregular, vertices, 0.0);
-        let mean = estimate(&surface, Method::Fem(Smoothing::Length(0.2)), Extras::default()).unwrap().mean;
+        let mean = Method::Fem(Smoothing::Length(0.2)).estimate(&surface, Extras::default()).unwrap().mean;
         let change = rms(&surface, |node| mean[node] - exact[node].mean);
         (surface, mean, change)
     };

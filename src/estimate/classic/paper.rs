@@ -1,7 +1,7 @@
 //! The paper's normals, literally.
 
-use super::{Effort, Normals};
 use crate::Vec3;
+use crate::estimate::fields::{Effort, Normals};
 use crate::fem::{Elements, Jump, Projection};
 use crate::solve::{Conditioning, NotConverged};
 use crate::surface::normalize;
@@ -17,8 +17,8 @@ pub fn project_face_normals(elements: &Elements, gamma: f64) -> Result<Normals, 
     let conditioning = if gamma == 0.0 { Conditioning::Mild } else { Conditioning::Stiff };
     let mut projection = Projection::new(Jump::paper(elements, gamma), conditioning)?;
     let load = elements.load(|face| elements.surface.triangle(face).normal() * elements.area(face));
-    let mut of = elements.lumped(&load);
-    projection.improve(&load, &mut of, Vec3::repeat(TOLERANCE))?;
-    normalize(elements.surface, &mut of);
-    Ok(Normals { of, effort: Effort { smoothing: None, iterations: projection.iterations() } })
+    let mut values = elements.lumped(&load);
+    projection.improve(&load, &mut values, Vec3::repeat(TOLERANCE))?;
+    normalize(elements.surface, &mut values);
+    Ok(Normals { values, effort: Effort { iterations: projection.iterations(), ..Effort::default() } })
 }

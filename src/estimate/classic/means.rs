@@ -34,6 +34,11 @@ pub fn weighted_mean(surface: &Surface, weighting: Weighting) -> Vec<Vec3> {
     })
 }
 
+/// Cheap normals for other methods to start from.
+pub fn rough_normals(surface: &Surface) -> Vec<Vec3> {
+    weighted_mean(surface, Weighting::Angle)
+}
+
 impl Weighting {
     #[inline(always)]
     fn of(self, triangle: &Triangle) -> [f64; 3] {

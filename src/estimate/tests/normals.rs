@@ -1,6 +1,8 @@
-use super::*;
+use crate::Vec3;
+use crate::estimate::{NormalsMethod as Method, *};
 use crate::parallel::pick;
 use crate::shapes::{Meshing, Shape, generate};
+use crate::surface::Surface;
 use crate::testing::{TORUS, askew, cleaned, cylinder, meshed, rms};
 
 const WEIGHTINGS: [Weighting; 6] = {
@@ -10,7 +12,7 @@ const WEIGHTINGS: [Weighting; 6] = {
 
 fn error(shape: Shape, meshing: Meshing, vertices: usize, noise: f64, method: Method) -> f64 {
     let (surface, exact) = meshed(shape, meshing, vertices, noise);
-    let normals = estimate(&surface, method).unwrap().of;
+    let normals = method.estimate(&surface).unwrap().values;
     rms(&surface, |node| (normals[node] - exact[node].normal).norm())
 }
 
@@ -48,7 +50,7 @@ fn the_sine_weights_are_exact_on_a_sphere() {
 #[test]
 fn a_wall_of_long_strips_is_not_twisted() {
     let surface = cleaned(&cylinder(24)).surface;
-    let normals = estimate(&surface, Method::default()).unwrap().of;
+    let normals = Method::default().estimate(&surface).unwrap().values;
     let wall = normals.iter().zip(&surface.positions).filter(|(normal, _)| normal.z.abs() < 0.5);
     let errors: Vec<f64> = wall.map(|(normal, position)| (normal - position.xy().push(0.0)).norm()).collect();
     assert!(errors.len() == 48 && errors.iter().all(|&error| error < 1e-3), "{errors:?}");
@@ -64,7 +66,7 @@ fn every_method_follows_a_rigid_motion_and_all_but_the_paper_a_change_of_unit() 
             let place = |point: &Vec3| scale * if moved { askew() * point + Vec3::new(5.0, -3.0, 2.0) } else { *point };
             let surface =
                 Surface::new(&sample.positions.iter().map(place).collect::<Vec<_>>(), sample.triangles.clone());
-            estimate(&surface, method).unwrap().of
+            method.estimate(&surface).unwrap().values
         };
         let still = normals(1.0, false);
         for scale in if matches!(method, Method::Paper { .. }) { vec![1.0] } else { vec![1e-20, 1e20] } {
@@ -86,8 +88,10 @@ fn a_clean_part_beside_a_noisy_one_keeps_its_detail() {
         clean.positions.iter().copied().chain(noisy.positions.iter().map(|point| point + Vec3::z() * 3.0)).collect();
     let shifted = noisy.triangles.iter().map(|triangle| triangle.map(|row| row + count as u32));
     let surface = Surface::new(&points, clean.triangles.iter().copied().chain(shifted).collect());
-    let (normals, exact) =
-        (estimate(&surface, Method::default()).unwrap().of, pick(&[clean.exact, noisy.exact].concat(), &surface.rows));
+    let (normals, exact) = (
+        Method::default().estimate(&surface).unwrap().values,
+        pick(&[clean.exact, noisy.exact].concat(), &surface.rows),
+    );
     let on_clean = |node: usize| if node < count { (normals[node] - exact[node].normal).norm() } else { 0.0 };
     let (together, alone) =
         (rms(&surface, on_clean) * 2f64.sqrt(), error(TORUS, Meshing::Irregular, 3000, 0.0, Method::default()));

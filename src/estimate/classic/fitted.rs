@@ -1,23 +1,25 @@
 //! Curvatures of local polynomial fits.
 
 use nalgebra::{Matrix2, Matrix3, Matrix3x2, Vector2};
-use rayon::prelude::*;
 
-use super::Curvatures;
-use super::principal::first_direction;
+use super::means::rough_normals;
 use crate::Vec3;
+use crate::estimate::fields::Curvatures;
+use crate::estimate::jet::{Jet, Osculant};
+use crate::estimate::principal::first_direction;
 use crate::geometry::tangent_frame;
-use crate::jet::{Jet, Osculant};
-use crate::normals;
+use crate::parallel::tabulate;
 use crate::surface::Surface;
 
 pub fn jets(surface: &Surface, jet: Jet) -> Curvatures {
-    collect(jet.fit(surface, &normals::rough(surface), read))
+    collect(jet.fit(surface, &rough_normals(surface), read))
 }
 
 /// The paper's smooth surface fit: `z = (a u² + 2b uv + c v²) / 2` over the plane of the angle-weighted normal.
 pub fn quadrics(surface: &Surface) -> Curvatures {
-    let fit = |(node, normal): (usize, Vec3)| {
+    let rough = rough_normals(surface);
+    let fit = |node: usize| {
+        let normal = rough[node];
         let plane = Matrix3x2::from_columns(&tangent_frame(&normal));
         let (mut matrix, mut load) = (Matrix3::zeros(), Vec3::zeros());
         for other in surface.neighbours(node) {
@@ -36,7 +38,7 @@ pub fn quadrics(surface: &Surface) -> Curvatures {
             variances: Vector2::zeros(),
         })
     };
-    collect(normals::rough(surface).into_par_iter().enumerate().map(fit).collect())
+    collect(tabulate(rough.len(), fit))
 }
 
 /// The normal, `H`, `K` and the first principal direction.

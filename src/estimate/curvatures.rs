@@ -1,0 +1,64 @@
+//! The default curvatures: the measures of the default normals, projected as the normals were.
+//!
+//! `H` and `K` are each a projected measure over the projected area. Borders need no special case.
+
+use super::fields::Curvatures;
+use super::measures::{self, Measures};
+use super::plan::Plan;
+use super::{normals, roughness};
+use crate::Vec3;
+use crate::fem::{Elements, Projection};
+use crate::parallel::{tabulate, update};
+use crate::solve::NotConverged;
+use crate::timing::stage;
+
+/// How near a solve must come, as a share of the typical curvature.
+const TOLERANCE: f64 = 3e-4;
+
+/// The smooth shape has at least this share of the faces' area. A staircase leaves 0.58, and only folds leave less.
+const LEAST_SHARE: f64 = 0.25;
+
+/// Starts from `rough` normals. Returns the system too, for the principal directions.
+pub fn project<'a>(
+    elements: &'a Elements<'a>,
+    plan: &Plan,
+    rough: Vec<Vec3>,
+) -> Result<(Curvatures, Projection<'a>), NotConverged> {
+    let (normals, mut projection) = normals::project(elements, &plan.for_normals, rough)?;
+    let mut iterations = 0;
+    if let Some(lengths) = &plan.for_curvatures {
+        iterations = projection.iterations();
+        drop(projection);
+        projection = lengths.projection(elements)?;
+    }
+    let load = stage("loads", || measures::load(elements, &normals));
+    let mut densities = elements.lumped(&load);
+    let typical = typical_curvature(elements, |node| densities[node].x.powi(2) + densities[node].y.abs());
+    let tolerance = Vec3::new(typical, typical * typical, 1.0) * TOLERANCE;
+    projection.improve(&load, &mut densities, tolerance)?;
+    if !plan.is_fixed {
+        roughness::remove(elements, &mut projection, &load, &mut densities, tolerance)?;
+    }
+    stage("loads", || {
+        conserve(elements, &load, &mut densities);
+        let share = |node: usize| densities[node].z.max(LEAST_SHARE);
+        let per_area = |lane: usize| tabulate(densities.len(), |node| densities[node][lane] / share(node));
+        let areas = tabulate(densities.len(), |node| share(node) * elements.masses[node]);
+        let effort = plan.effort(iterations + projection.iterations());
+        let (mean, gauss) = (per_area(0), Some(per_area(1)));
+        Ok((Curvatures { normals, mean, gauss, areas: Some(areas), effort, ..Curvatures::default() }, projection))
+    })
+}
+
+/// The exact projection keeps each piece's integrals. A constant restores what the iteration left out.
+fn conserve(elements: &Elements, load: &[Measures], densities: &mut [Measures]) {
+    let (pieces, masses) = (&elements.surface.pieces, &elements.masses);
+    let missing = pieces.totals(|node| (load[node] - densities[node] * masses[node]).push(masses[node]));
+    let shifts: Vec<Measures> = missing.iter().map(|total| total.xyz() / total.w).collect();
+    update(densities, |node, density| *density += shifts[pieces.of[node] as usize]);
+}
+
+/// The root mean square of a curvature, and on a plane that of a very large sphere.
+pub fn typical_curvature(elements: &Elements, square: impl Fn(usize) -> f64 + Sync) -> f64 {
+    elements.mean(|node| square(node) + 1e-16 / elements.masses[node]).sqrt()
+}

@@ -1,0 +1,126 @@
+//! The choice among the estimators.
+
+use super::classic::{self, Areas, Weighting, rough_normals};
+use super::fields::{Curvatures, Effort, Extras, Normals};
+use super::jet::Jet;
+use super::plan::{Plan, Smoothing};
+use super::{best, curvatures, directions, normals, uncertainty};
+use crate::fem::Elements;
+use crate::solve::NotConverged;
+use crate::surface::Surface;
+use crate::timing::stage;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum NormalsMethod {
+    /// The stabilised projection with defect correction.
+    Fem(Smoothing),
+    /// `Fem`, blended with jets where the data supports them.
+    Best,
+    /// The paper's stabilised projection. With `gamma` zero it is the plain L2 projection.
+    Paper {
+        gamma: f64,
+    },
+    Jet(Jet),
+    Mean(Weighting),
+    /// The direction of the discrete Laplace-Beltrami operator of the position.
+    Dllb,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum CurvatureMethod {
+    /// Projected derivatives of the default normals.
+    Fem(Smoothing),
+    /// `Fem`, blended with jets where the data supports them.
+    Best,
+    /// The paper's stabilised mean curvature vector.
+    Paper {
+        gamma: f64,
+        gamma_normals: f64,
+    },
+    Jet(Jet),
+    /// A quadric through the node, fitted to its neighbours.
+    Ssf,
+    /// The cotangent formula and the angle defect.
+    Dllb(Areas),
+}
+
+impl Default for NormalsMethod {
+    fn default() -> Self {
+        Self::Fem(Smoothing::Auto)
+    }
+}
+
+impl Default for CurvatureMethod {
+    fn default() -> Self {
+        Self::Fem(Smoothing::Auto)
+    }
+}
+
+impl NormalsMethod {
+    pub fn estimate(self, surface: &Surface) -> Result<Normals, NotConverged> {
+        let direct = |values| Normals { values, effort: Effort::default() };
+        Ok(match self {
+            Self::Fem(smoothing) => fem_normals(&elements(surface), smoothing)?.0,
+            Self::Best => {
+                let elements = elements(surface);
+                let (mut normals, plan) = fem_normals(&elements, Smoothing::Auto)?;
+                best::improve_normals(&elements, &plan, &mut normals.values);
+                normals
+            }
+            Self::Paper { gamma } => classic::project_face_normals(&elements(surface), gamma)?,
+            Self::Jet(jet) => direct(jet.fit(surface, &rough_normals(surface), |osculant| osculant.normal)),
+            Self::Mean(weighting) => direct(classic::weighted_mean(surface, weighting)),
+            Self::Dllb => direct(classic::along_laplacian(surface)),
+        })
+    }
+}
+
+impl CurvatureMethod {
+    pub fn estimate(self, surface: &Surface, extras: Extras) -> Result<Curvatures, NotConverged> {
+        Ok(match self {
+            Self::Fem(smoothing) => fem_curvatures(&elements(surface), smoothing, extras)?.0,
+            Self::Best => {
+                let elements = elements(surface);
+                let (mut curvatures, plan) = fem_curvatures(&elements, Smoothing::Auto, extras)?;
+                best::improve_curvatures(&elements, &plan, &mut curvatures);
+                curvatures
+            }
+            Self::Paper { gamma, gamma_normals } => classic::stabilised(&elements(surface), gamma, gamma_normals)?,
+            Self::Jet(jet) => classic::jets(surface, jet),
+            Self::Ssf => classic::quadrics(surface),
+            Self::Dllb(areas) => classic::lumped(surface, areas),
+        })
+    }
+}
+
+fn elements(surface: &Surface) -> Elements<'_> {
+    stage("assembly", || Elements::new(surface))
+}
+
+fn fem_normals(elements: &Elements, smoothing: Smoothing) -> Result<(Normals, Plan), NotConverged> {
+    let rough = rough_normals(elements.surface);
+    let plan = Plan::new(elements, &rough, smoothing)?;
+    let (values, projection) = normals::project(elements, &plan.for_normals, rough)?;
+    let effort = plan.effort(projection.iterations());
+    Ok((Normals { values, effort }, plan))
+}
+
+fn fem_curvatures(
+    elements: &Elements,
+    smoothing: Smoothing,
+    extras: Extras,
+) -> Result<(Curvatures, Plan), NotConverged> {
+    let rough = rough_normals(elements.surface);
+    let plan = Plan::new(elements, &rough, smoothing)?;
+    let (mut found, mut projection) = curvatures::project(elements, &plan, rough)?;
+    if extras.directions {
+        let before = projection.iterations();
+        found.directions = Some(directions::project(elements, &mut projection, &found.normals)?);
+        found.effort.iterations += projection.iterations() - before;
+    }
+    drop(projection);
+    if extras.uncertainty {
+        found.mean_errors = Some(uncertainty::of_mean(elements, &plan, &found.mean)?);
+    }
+    Ok((found, plan))
+}

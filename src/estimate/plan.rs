@@ -1,0 +1,141 @@
+//! How far the default method smooths at each node.
+
+use nalgebra::Vector2;
+
+use super::fields::Effort;
+use super::normals::Lengths;
+use super::search::{self, BASE, Choice, smoothing_at};
+use crate::Vec3;
+use crate::doubt::{Doubt, Topic};
+use crate::fem::{Elements, fundamental_forms};
+use crate::geometry::{Bounds, unit};
+use crate::parallel::{tabulate, update};
+use crate::solve::NotConverged;
+use crate::timing::stage;
+
+const NORMALS_SHIFT: f64 = 0.8;
+const DERIVATIVES_SHIFT: f64 = -0.3;
+const DERIVATIVES_LEAST: f64 = 0.9;
+const FLATNESS: f64 = 1.0;
+const FADE_IN: f64 = 2.0;
+const ROUNDS: f64 = 1.5;
+
+/// A doubt is reported if it concerns this share of the area.
+const WORTH_A_WORD: f64 = 0.1;
+
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub enum Smoothing {
+    /// Chosen from the data, for each piece.
+    #[default]
+    Auto,
+    /// In local mesh sizes.
+    MeshSizes(f64),
+    /// In the mesh's own unit.
+    Length(f64),
+}
+
+impl Smoothing {
+    /// The mesh sizes that suit vertices that lie exactly on a smooth surface.
+    pub const BASE: f64 = BASE;
+}
+
+pub struct Plan {
+    pub for_normals: Lengths,
+    /// Only if they differ, since they take a second system.
+    pub for_curvatures: Option<Lengths>,
+    /// Whether the user set the lengths. Then nothing else may adapt to the data, or specimens would not compare.
+    pub is_fixed: bool,
+    doubt: Option<Doubt>,
+}
+
+impl Plan {
+    pub fn new(elements: &Elements, rough: &[Vec3], smoothing: Smoothing) -> Result<Self, NotConverged> {
+        match smoothing {
+            Smoothing::Auto => stage("smoothing", || Self::from_data(elements, rough)),
+            Smoothing::MeshSizes(multiple) => Ok(Self::fixed(elements, |_| multiple)),
+            Smoothing::Length(length) => Ok(Self::fixed(elements, |size| (length / size).max(BASE))),
+        }
+    }
+
+    /// Beyond the size of the mesh, a closed surface's normals would cancel, and only rounding would be left.
+    fn fixed(elements: &Elements, in_sizes: impl Fn(f64) -> f64 + Sync) -> Self {
+        let (sizes, extent) =
+            (stage("assembly", || elements.local_sizes()), Bounds::of(&elements.surface.positions).extent());
+        let for_normals = Lengths::new(elements, &sizes, |node| in_sizes(sizes[node]).min(extent / sizes[node]));
+        Self { for_normals, for_curvatures: None, is_fixed: true, doubt: None }
+    }
+
+    fn from_data(elements: &Elements, rough: &[Vec3]) -> Result<Self, NotConverged> {
+        // The search's samples are too small to keep all threads busy.
+        let (choices, sizes) = rayon::join(|| search::choose(elements.surface, rough), || elements.local_sizes());
+        let (choices, pieces) = (choices?, &elements.surface.pieces);
+        let highest = choices.iter().map(|choice| choice.level).fold(0.0, f64::max);
+        if highest == 0.0 {
+            let for_normals = Lengths::new(elements, &sizes, |_| BASE);
+            return Ok(Self { for_normals, for_curvatures: None, is_fixed: false, doubt: None });
+        }
+        let flatness = flatness(elements, rough, &sizes, smoothing_at(highest));
+        let offset_by = |offset: f64, least: f64| {
+            Lengths::new(elements, &sizes, |node| {
+                // Noisy data needs other smoothing than the search finds. Clean data does not, so the offsets fall to
+                // zero at the lowest level.
+                let level = choices[pieces.of[node] as usize].level;
+                let noisy = (FADE_IN * level).min(1.0);
+                smoothing_at(((level + offset * noisy).max(least * noisy) + FLATNESS * flatness[node] * noisy).max(0.0))
+            })
+        };
+        Ok(Self {
+            for_normals: offset_by(NORMALS_SHIFT, 0.0),
+            for_curvatures: Some(offset_by(DERIVATIVES_SHIFT, DERIVATIVES_LEAST)),
+            is_fixed: false,
+            doubt: texture_or_terraces(&choices, &pieces.totals(|node| elements.masses[node])),
+        })
+    }
+
+    pub fn scaled(&self, factor: f64) -> Self {
+        Self {
+            for_normals: self.for_normals.scaled(factor),
+            for_curvatures: self.for_curvatures.as_ref().map(|lengths| lengths.scaled(factor)),
+            is_fixed: self.is_fixed,
+            doubt: None,
+        }
+    }
+
+    pub fn effort(&self, iterations: usize) -> Effort {
+        Effort { smoothing: Some(self.for_normals.typical), iterations, doubt: self.doubt.clone() }
+    }
+}
+
+/// Levels to add at each node: one for each halving of the curvature against its piece's, and at most one either way.
+///
+/// Smoothing costs detail only where the surface bends, so flat regions can take more of it, and tight ones less.
+fn flatness(elements: &Elements, rough: &[Vec3], sizes: &[f64], smoothing: f64) -> Vec<f64> {
+    // Enough to see through the noise that this much smoothing answers.
+    let (pieces, rounds) = (&elements.surface.pieces, (1.0 + ROUNDS * smoothing * smoothing) as usize);
+    let mut pilot = elements.blur(rough.to_vec(), rounds);
+    update(&mut pilot, |_, normal| *normal = unit(*normal));
+    let forms = fundamental_forms(elements, &pilot);
+    let squares = elements.blur(tabulate(sizes.len(), |node| forms[node].norm_squared() * sizes[node].powi(2)), rounds);
+    let totals = pieces.totals(|node| Vector2::new(squares[node], 1.0) * elements.masses[node]);
+    tabulate(sizes.len(), |node| {
+        let total = totals[pieces.of[node] as usize];
+        (total.x / total.y / squares[node].max(f64::MIN_POSITIVE)).log2().clamp(-2.0, 2.0) / 2.0
+    })
+}
+
+/// Barely resolved texture looks just like the terraces of an image. The largest piece that has either speaks for all.
+fn texture_or_terraces(choices: &[Choice], areas: &[f64]) -> Option<Doubt> {
+    let humps = || choices.iter().zip(areas).filter_map(|(choice, &area)| Some((choice.level, choice.valleys?, area)));
+    let (level, [near, far], _) = humps().max_by(|a, b| a.2.total_cmp(&b.2))?;
+    let (taken, unless, other) = if level - near > far - level {
+        ("smoothed away ripples a few faces long, as the terraces of an image", "they are real texture", near)
+    } else {
+        ("kept ripples a few faces long, as real texture", "they are the terraces of an image", far)
+    };
+    (humps().map(|hump| hump.2).sum::<f64>() > WORTH_A_WORD * areas.iter().sum::<f64>()).then(|| Doubt {
+        about: Topic::Smoothing,
+        taken: taken.to_owned(),
+        unless,
+        flag: format!("--smoothing {:.2}", smoothing_at(other)),
+    })
+}

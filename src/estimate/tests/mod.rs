@@ -1,0 +1,4 @@
+mod curvatures;
+mod normals;
+mod search;
+mod sweeps;

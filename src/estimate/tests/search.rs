@@ -1,0 +1,50 @@
+use crate::estimate::search::{Choice, read};
+use crate::estimate::{NormalsMethod, Smoothing};
+use crate::shapes::Meshing;
+use crate::testing::{TORUS, meshed};
+
+/// The choice for steps and a turn in milliradians, and how many steps it took.
+fn choice(steps: &[f64], turn: f64) -> (Choice, usize) {
+    let mut taken = 0;
+    let found = read(steps.iter().inspect(|_| taken += 1).map(|&step| Ok::<_, ()>(step)), turn).unwrap();
+    (found, taken)
+}
+
+#[test]
+fn the_valley_is_taken_behind_terraces_and_before_shape() {
+    for (what, steps, turn, levels, is_hump) in [
+        ("noise", &[50.0, 26.0, 15.0, 7.4, 4.2, 5.8, 26.0][..], 200.0, 3.5..4.5, false),
+        ("terraces", &[14.0, 19.0, 22.0, 16.0, 10.0, 14.0, 29.0], 60.0, 3.5..4.5, true),
+        ("fur", &[35.0, 41.0, 50.0, 60.0, 74.0, 91.0, 113.0], 114.0, 0.0..0.5, false),
+        ("resolved ripples", &[4.0, 14.0, 36.0, 43.0, 28.0, 15.0, 10.0], 110.0, 0.0..0.1, false),
+        ("a tight rim", &[19.5, 21.7, 24.4, 21.6, 36.0, 113.0], 164.0, 0.0..0.5, false),
+        ("a plane", &[0.0; 6], 0.0, 0.0..0.1, false),
+    ] {
+        let (Choice { level, valleys }, _) = choice(steps, turn);
+        assert!(levels.contains(&level) && valleys.is_some() == is_hump, "{what}: {level} {valleys:?}");
+    }
+}
+
+#[test]
+fn clean_data_takes_two_steps() {
+    assert_eq!(choice(&[0.09, 0.14, 0.26, 0.5, 1.25], 42.0).1, 2);
+}
+
+#[test]
+fn the_level_moves_gently_as_a_valley_fills() {
+    let level = |floor: i32| choice(&[14.0, 19.0, 22.0, f64::from(floor) / 10.0, 30.0, 60.0], 60.0).0.level;
+    let levels: Vec<f64> = (100..230).map(level).collect();
+    assert!(levels[0] > 2.5 && levels[levels.len() - 1] < 0.5);
+    assert!(levels.array_windows().all(|[a, b]| (a - b).abs() < 0.1), "{levels:?}");
+}
+
+#[test]
+fn the_smoothing_follows_the_noise() {
+    let chosen = |meshing, noise| {
+        let (surface, _) = meshed(TORUS, meshing, 6000, noise);
+        NormalsMethod::Fem(Smoothing::Auto).estimate(&surface).unwrap().effort.smoothing.unwrap()
+    };
+    let [clean, noisy, voxels] =
+        [chosen(Meshing::Structured, 0.0), chosen(Meshing::Irregular, 0.01), chosen(Meshing::Voxels, 0.0)];
+    assert!(clean < 0.5 && 0.9 < noisy && noisy < voxels && voxels < 3.0, "{clean} {noisy} {voxels}");
+}

@@ -1,0 +1,3 @@
+mod creases;
+mod repairs;
+mod winding;
