@@ -4,9 +4,11 @@ use std::fmt::{self, Display};
 
 use serde::Serialize;
 
-/// The names are keys of the JSON report.
+/// An automatic choice that could well have gone the other way. It displays as a warning.
 #[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
 pub struct Doubt {
+    /// What the choice was about.
     pub about: Topic,
     /// What was chosen, in words.
     pub taken: String,
@@ -16,14 +18,22 @@ pub struct Doubt {
     pub flag: String,
 }
 
+/// What a [`Doubt`] is about.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum Topic {
+    /// How far to smooth.
     Smoothing,
+    /// Which edges are sharp.
     Creases,
+    /// Whether the coordinates have digits enough.
     Precision,
+    /// Which side is out.
     Orientation,
+    /// Whether open edges belong together.
     Gaps,
+    /// Whether to trust the file's own normals.
     Normals,
 }
 

@@ -1,46 +1,57 @@
 //! Vertex normals, curvatures and curved adaptive refinement of triangle meshes.
 //!
-//! The library offers the default methods of the `surfcurv` command, which need no settings. Meshes are cleaned on
-//! the way in, and result `i` belongs to vertex `i`.
+//! A [`Model`] is a mesh that has been cleaned, and has a method for each command of `surfcurv`. Each takes settings
+//! and returns typed results with a [`Report`]. Result `i` belongs to vertex `i`.
 //!
 //! ```
-//! let mesh = surfcurv::Mesh::read("data/torus.obj")?;
-//! let curvatures = surfcurv::curvatures(&mesh)?;
-//! assert!(curvatures.iter().all(|at| (at.k1 - 2.0).abs() < 0.1));
+//! use surfcurv::{Cleaning, CurvatureMethod, CurvatureSettings, Model};
 //!
-//! let refined = surfcurv::refine(&mesh, 3e-3, 1_000_000)?;
-//! assert!(refined.reached && refined.mesh.face_count() > mesh.face_count());
-//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! let mut settings = CurvatureSettings::default();
+//! settings.method = CurvatureMethod::Best;
+//! let estimate = Model::read("data/torus.obj", &Cleaning::default())?.curvatures(&settings)?;
+//! assert!(estimate.fields.k1.unwrap().iter().all(|k1| (k1 - 2.0).abs() < 0.1));
+//! assert!(estimate.report.warnings.is_empty());
+//! # Ok::<(), surfcurv::Error>(())
 //! ```
+//!
+//! [`normals`], [`curvatures`] and [`refine`] are the default methods as single calls. [`Annotated`] writes a result,
+//! and a [`Monitor`] follows or cancels a call. Work runs on rayon's current pool, and no result depends on its size.
+//!
+//! The default `cli` feature builds the command, its pictures and the paper's experiments. The library needs none of it.
 
 #![warn(missing_docs)]
+// A few items exist only for the command line. They are checked when it is built.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod api;
+mod choice;
+#[cfg(feature = "cli")]
 mod cli;
 mod doubt;
 mod estimate;
 mod fem;
 mod geometry;
 mod io;
-mod job;
 mod mesh;
+mod monitor;
 mod parallel;
 mod percentiles;
+#[cfg(feature = "cli")]
 mod picture;
 mod refine;
 mod shapes;
 mod solve;
+#[cfg(feature = "cli")]
 mod study;
 mod surface;
 #[cfg(test)]
 mod testing;
 mod timing;
 
-pub use api::{Curvature, Error, Refined, curvatures, normals, refine};
+pub use api::*;
+#[cfg(feature = "cli")]
 #[doc(hidden)]
-pub use cli::main;
-pub use io::{Format, ReadError, WriteError};
-pub use mesh::{InvalidMesh, Mesh};
+pub use cli::{main, run_command};
 
 /// A point or direction in space.
 pub(crate) type Vec3 = nalgebra::Vector3<f64>;

@@ -10,12 +10,19 @@ use std::sync::{Mutex, PoisonError};
 use bytemuck::{Pod, Zeroable};
 use rayon::prelude::*;
 
+use crate::monitor;
+
 /// Light items in a task: enough to hide its cost, and few enough to share out a small mesh.
 const CHUNK: usize = 4096;
 
 /// The one copy of the scheduler.
 fn run(tasks: usize, work: &(dyn Fn(usize) + Sync)) {
-    (0..tasks).into_par_iter().for_each(work);
+    monitor::share(|checkpoint| {
+        (0..tasks).into_par_iter().for_each(|task| {
+            checkpoint();
+            work(task);
+        });
+    });
 }
 
 /// Does `work` on each task, such as a chunk of a slice. A task should take some microseconds.

@@ -3,6 +3,8 @@
 use std::cell::RefCell;
 use std::time::{Duration, Instant};
 
+use crate::monitor::{self, Progress};
+
 /// Each stage with its total time, in order of first appearance.
 pub type Timings = Vec<(&'static str, Duration)>;
 
@@ -18,6 +20,7 @@ pub fn record<T>(work: impl FnOnce() -> T) -> (T, Timings) {
 
 /// Runs `work` as a stage. Stages within it count as part of it.
 pub fn stage<T>(name: &'static str, work: impl FnOnce() -> T) -> T {
+    monitor::announce(Progress::Stage(name));
     let Some(mut timings) = RECORD.take() else { return work() };
     let start = Instant::now();
     let result = work();

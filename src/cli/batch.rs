@@ -5,16 +5,15 @@ use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::memory::Memory;
 use super::options::Input;
 use super::report::{self, Report};
 use super::{Status, misuse};
-use crate::io::{self, Format, Loaded, input_label, is_standard_stream};
-use crate::job::Model;
-use crate::timing::{self, stage};
+use crate::api::Model;
+use crate::api::shell::{is_standard_stream, record};
 
 /// Whether a command's memory follows the size of its input.
 #[derive(Clone, Copy, PartialEq)]
@@ -23,21 +22,13 @@ pub enum Inputs {
     OneAtATime,
 }
 
-/// An input that has been read and cleaned.
-pub struct Task<'a> {
-    pub path: &'a Path,
-    pub format: Format,
-    pub model: Model,
-    /// Filled in as far as reading and cleaning go.
-    pub report: Report,
-}
-
-pub fn run(options: &Input, inputs: Inputs, work: impl Fn(Task) -> Result<Report> + Sync) -> Result<Status> {
+/// `work` gets each input once it has been read and cleaned.
+pub fn run(options: &Input, inputs: Inputs, work: impl Fn(&Path, Model) -> Result<Report> + Sync) -> Result<Status> {
     let paths = &options.meshes;
     if paths.iter().filter(|path| is_standard_stream(path)).count() > 1 {
         misuse!("standard input can be read only once");
     }
-    let process = |path: &Path| timing::record(|| work(prepare(path, options)?));
+    let process = |path: &Path| record(|| work(path, Model::read(path, &options.cleaning())?));
     let progress = progress_bar(options);
     let print = |index: usize, (outcome, timings)| {
         progress.inc(1);
@@ -76,23 +67,6 @@ pub fn run(options: &Input, inputs: Inputs, work: impl Fn(Task) -> Result<Report
         progress.finish_and_clear();
         Ok(status)
     })
-}
-
-fn prepare<'a>(path: &'a Path, options: &Input) -> Result<Task<'a>> {
-    let Loaded { mesh, format, mut warnings } = stage("reading", || io::load(path))?;
-    let model = Model::new(mesh, options.cleaning()).with_context(|| input_label(path))?;
-    warnings.extend(model.survey.warnings(options.cleaning().orient));
-    let survey = model.survey.clone();
-    let report = Report {
-        output: None,
-        survey,
-        details: Default::default(),
-        warnings,
-        doubts: model.cleaned.doubts.clone(),
-        summary: String::new(),
-        status: Status::Done,
-    };
-    Ok(Task { path, format, model, report })
 }
 
 /// It draws only on a terminal.

@@ -1,17 +1,18 @@
 //! `surfcurv curvature`.
 
 use anyhow::{Context, Result};
-use serde_json::json;
 
-use super::batch::{self, Inputs, Task};
+use super::batch::{self, Inputs};
+use super::common::Common;
 use super::destination::Destinations;
-use super::methods::CurvatureMethod;
-use super::options::{Common, Output};
-use super::report::figure;
+use super::options::Output;
+use super::report::Report;
+use super::sketch::Sketch;
 use super::values::{self, Fields};
-use super::{Status, misuse, normals};
-use crate::io::{Format, input_label};
-use crate::job::{Column, CurvatureJob, Outcome, Regions, Summary};
+use super::{Status, normals};
+use crate::api::shell::input_label;
+use crate::api::words::figure;
+use crate::api::{CurvatureMethod, CurvatureSettings, Format, Length, Quantity, Summary};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -43,15 +44,15 @@ pub struct Arguments {
     uncertainty: bool,
 
     /// Leave a strip this wide along the border out of the integrals and statistics
-    #[arg(long, value_name = "LENGTH", value_parser = values::not_negative)]
-    exclude_border: Option<f64>,
+    #[arg(long, value_name = "LENGTH", value_parser = values::width)]
+    exclude_border: Option<Length>,
 
     /// Also report the integrals and statistics of each connected part
     #[arg(long)]
     by_component: bool,
 
     /// The estimator
-    #[arg(long, value_enum, default_value = "fem", help_heading = "Method")]
+    #[arg(long, value_parser = values::choice::<CurvatureMethod>(), default_value = "fem", help_heading = "Method")]
     method: CurvatureMethod,
 
     #[command(flatten)]
@@ -59,68 +60,58 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<Status> {
-    let Common { tuning, pictures, input } = &arguments.common;
+    let Common { pictures, input, .. } = &arguments.common;
     input.start_threads()?;
-    let method = tuning.curvature(arguments.method)?;
-    let estimates_errors = matches!(arguments.method, CurvatureMethod::Fem | CurvatureMethod::Best);
-    if arguments.columns(Format::Csv).contains(&Column::MeanError) && !estimates_errors {
-        misuse!("--uncertainty needs --method fem or best");
-    }
-    let regions = Regions { margin: arguments.exclude_border, by_component: arguments.by_component };
-    let scalars = Column::SCALARS
-        .into_iter()
-        .filter(|&column| column != Column::MeanError || arguments.columns(Format::Csv).contains(&column));
-    pictures.check(input, &arguments.output, &scalars.map(Column::name).collect::<Vec<_>>())?;
+    let widest = arguments.settings(Format::Csv);
+    widest.check()?;
+    let scalars =
+        Quantity::SCALARS.into_iter().filter(|scalar| *scalar != Quantity::MeanError || widest.fields.contains(scalar));
+    pictures.check(input, &arguments.output, &scalars.map(Quantity::name).collect::<Vec<_>>())?;
     let destinations = Destinations::new(input, &arguments.output, "curvature", Format::holds_vertex_fields)?;
-    batch::run(input, Inputs::SideBySide, |Task { path, format, model, mut report }| {
-        let mut sketch = pictures.sketch(path, Column::Mean.name())?;
-        let destination = destinations.of(path, format)?;
-        let directions = pictures.is_page();
-        let job = CurvatureJob { method, columns: &arguments.columns(destination.format), regions, directions };
-        let Outcome { mesh, mut results, details } = job
-            .run(model, |cleaned, curvatures| sketch.see_curvatures(cleaned, curvatures))
-            .with_context(|| input_label(path))?;
-        sketch.finish(&mut results, destination.format, &mut report)?;
-        if let Some(Fields::Named(named)) = &arguments.fields {
-            let is_written = |column: &&Column| {
-                **column == Column::Normal || results.vertex_fields.iter().any(|field| field.name == column.name())
-            };
-            let missing = named.iter().filter(|column| !is_written(column));
-            report.warnings.extend(missing.map(|column| format!("this method does not compute {}", column.name())));
-        }
-        if details.summary.measured_area == 0.0 {
-            report.warnings.push("--exclude-border leaves nothing to measure".to_owned());
-        }
+    batch::run(input, Inputs::SideBySide, |path, model| {
+        let sketch = Sketch::new(pictures, path, Quantity::Mean.name())?;
+        let destination = destinations.of(path, model.format())?;
+        let settings = arguments.settings(destination.format);
+        let estimate = sketch.follow(model).curvatures(&settings).with_context(|| input_label(path))?;
 
-        report.summary = format!("{}; {}", normals::describe(&report, &details.effort), describe(&details.summary));
+        let (survey, details) = (&estimate.report.survey, &estimate.report.details);
+        let mut summary = format!("{}; {}", normals::describe(survey, details.smoothing), describe(&details.summary));
         for (index, part) in details.by_component.iter().flatten().enumerate().take(LISTED_COMPONENTS) {
-            report.summary +=
-                &format!("\n  component {index}: area {}, {}", figure(part.measured_area), describe(part));
+            summary += &format!("\n  component {index}: area {}, {}", figure(part.measured_area), describe(part));
         }
-        report.add(json!({ "method": arguments.method }))?;
-        report.doubts.extend(details.effort.doubt.clone());
-        report.add(details)?;
-        report.save(destination, &mesh, &results)
+        let mut report = Report::new(&estimate.report, summary)?;
+        if let Some(Fields::Named(named)) = &arguments.fields {
+            let missing = named.iter().filter(|&&field| !estimate.fields.has(field));
+            report.warnings.extend(missing.map(|field| format!("this method does not compute {}", field.name())));
+        }
+        let mut result = estimate.into();
+        sketch.finish(&mut result, destination.format, &mut report)?;
+        report.save(destination, &result)
     })
 }
 
 impl Arguments {
-    fn columns(&self, format: Format) -> Vec<Column> {
-        let mut columns = match (&self.fields, format) {
+    fn settings(&self, format: Format) -> CurvatureSettings {
+        let mut fields = match (&self.fields, format) {
             (Some(Fields::Named(named)), _) => named.clone(),
-            (Some(Fields::All), _) | (None, Format::Csv) => Column::ALL.to_vec(),
-            (None, Format::Curv) => vec![Column::Mean],
-            (None, _) => Column::USUAL.to_vec(),
+            (Some(Fields::All), _) | (None, Format::Csv) => Quantity::ALL.to_vec(),
+            (None, Format::Curv) => vec![Quantity::Mean],
+            (None, _) => Quantity::USUAL.to_vec(),
         };
-        columns.extend(self.uncertainty.then_some(Column::MeanError));
-        columns.sort_unstable();
-        columns.dedup();
-        columns
+        fields.extend(self.uncertainty.then_some(Quantity::MeanError));
+        CurvatureSettings {
+            method: self.method,
+            tuning: self.common.tuning.settings(),
+            fields,
+            exclude_border: self.exclude_border,
+            by_component: self.by_component,
+            view_directions: self.common.pictures.is_page(),
+        }
     }
 }
 
 fn describe(summary: &Summary) -> String {
-    let Some(mean) = summary.statistics.get(Column::Mean.name()) else { return "nothing measured".to_owned() };
+    let Some(mean) = summary.statistics.get(Quantity::Mean.name()) else { return "nothing measured".to_owned() };
     let error = summary.relative_uncertainty.map(|share| format!(", estimated error {:.1} %", 100.0 * share));
     format!(
         "median H {} (5 % to 95 %: {} to {}){}",

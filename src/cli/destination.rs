@@ -7,9 +7,8 @@ use anyhow::{Context, Result};
 
 use super::options::{Input, Output};
 use super::{misuse, values};
-use crate::io::{self, Format, is_standard_stream};
-use crate::mesh::{Mesh, Results};
-use crate::timing::stage;
+use crate::api::shell::{check_folder, is_standard_stream, sniff, stem};
+use crate::api::{Annotated, Encoding, Format};
 
 pub struct Destinations<'a> {
     output: &'a Output,
@@ -39,9 +38,9 @@ impl<'a> Destinations<'a> {
     }
 
     /// Fails if the output has no folder to go in, which is better found out before the work than after it.
-    pub fn of(&self, input: &Path, input_format: Format) -> Result<Destination> {
-        let destination = self.choose(input, Some(input_format));
-        io::check_folder(&destination.path)?;
+    pub fn of(&self, input: &Path, input_format: Option<Format>) -> Result<Destination> {
+        let destination = self.choose(input, input_format);
+        check_folder(&destination.path)?;
         Ok(destination)
     }
 
@@ -59,7 +58,7 @@ impl<'a> Destinations<'a> {
     }
 
     fn default_path(&self, input: &Path, format: Format) -> PathBuf {
-        let mut stem = Path::new(io::stem(input));
+        let mut stem = Path::new(stem(input));
         // One kind of GIFTI replaces another: `L.surf.gii` gives `L.curvature.shape.gii`.
         if format.extension().ends_with(".gii") && Format::Gifti.for_file(input) != Format::Gifti {
             stem = stem.file_stem().map_or(stem, Path::new);
@@ -91,7 +90,7 @@ impl<'a> Destinations<'a> {
             inputs.iter().filter_map(|input| Some((input.canonicalize().ok()?, input))).collect();
         let mut taken = HashMap::new();
         for input in inputs {
-            let path = self.choose(input, io::sniff(input)).path;
+            let path = self.choose(input, sniff(input)).path;
             if let Some(victim) = path.canonicalize().ok().and_then(|real| real_inputs.get(&real)) {
                 misuse!(
                     "the result of {} would replace the input {}; name another folder with -o",
@@ -137,13 +136,13 @@ impl Destination {
         file.map_or_else(|| make_folder(&folder), |file| output.check_format(file))?;
         let format = output.format.or(file.and_then(Format::from_path)).unwrap_or(Format::Ply);
         let path = file.map_or_else(|| folder.join(format!("{stem}.{}", format.extension())), Path::to_owned);
-        io::check_folder(&path)?;
+        check_folder(&path)?;
         Ok(Self { format: format.for_file(&path), path, ascii: output.ascii })
     }
 
     /// Returns warnings on what the format could not hold.
-    pub fn save(&self, mesh: &Mesh, results: &Results) -> Result<Vec<String>> {
-        Ok(stage("writing", || io::save(&self.path, mesh, results, self.format, self.ascii))?)
+    pub fn save(&self, annotated: &Annotated) -> Result<Vec<String>> {
+        Ok(annotated.write(&self.path, self.format, if self.ascii { Encoding::Text } else { Encoding::Binary })?)
     }
 }
 

@@ -5,11 +5,10 @@ use anyhow::Result;
 use super::destination::Destination;
 use super::options::Output;
 use super::report::say;
-use super::{Status, misuse, values};
-use crate::io::{Format, output_label};
-use crate::job::{Column, counted};
-use crate::mesh::{Attribute, Mesh, Results};
-use crate::shapes::{self, Exact, Meshing, Shape};
+use super::{Status, values};
+use crate::api::shell::output_label;
+use crate::api::words::counted;
+use crate::api::{self, Annotated, Format, GenerateSettings, Meshing, Shape};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -19,11 +18,6 @@ Examples:
   surfcurv generate patch --noise 0.1 -o exact.csv          like a scan, as a table
 
 Each vertex gets the normal, mean_curvature and gauss_curvature of the nearest point on the exact surface.";
-
-const VERTICES: std::ops::RangeInclusive<usize> = 20..=50_000_000;
-/// A thinner shape needs millions of vertices before any mesh resembles it.
-const MOST_SLENDERNESS: f64 = 1000.0;
-const MOST_NOISE: f64 = 100.0;
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, mut_arg("output", |output| output.long_help(None)))]
@@ -39,7 +33,7 @@ pub struct Arguments {
     vertices: usize,
 
     /// How the surface is cut into triangles
-    #[arg(long, value_enum, default_value = "unstructured")]
+    #[arg(long, value_parser = values::choice::<Meshing>(), default_value = "unstructured")]
     meshing: Meshing,
 
     /// Move each vertex along its normal at random, with this standard deviation in mean edge lengths
@@ -60,37 +54,25 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<Status> {
     let &Arguments { shape, vertices, meshing, noise, seed, .. } = arguments;
-    if !VERTICES.contains(&vertices) {
-        misuse!("--vertices must be from {} to {}", VERTICES.start(), VERTICES.end());
-    }
-    if shape.slenderness() > MOST_SLENDERNESS {
-        misuse!("the shape is over {MOST_SLENDERNESS} times as wide as it is thick");
-    }
-    if noise > MOST_NOISE {
-        misuse!("--noise can be at most {MOST_NOISE} edge lengths");
-    }
+    let settings = GenerateSettings { vertices, meshing, noise, seed };
+    settings.check(shape)?;
     let destination = Destination::named(&arguments.output, shape.name())?;
 
-    let sample = shapes::generate(shape, meshing, vertices, noise, seed);
-    let mut results = Results::default();
-    if destination.format.holds_normals() {
-        results.normals = Some(sample.exact.iter().map(|exact| exact.normal.into()).collect());
+    let mut generated = api::generate(shape, &settings)?;
+    if !destination.format.holds_normals() {
+        generated.exact.normals = None;
     }
-    if destination.format.holds_vertex_fields() || destination.format == Format::Curv {
-        let field = |column: Column, value: fn(&Exact) -> f64| {
-            Attribute::scalar(column.name(), sample.exact.iter().map(value).collect())
-        };
-        results.vertex_fields =
-            vec![field(Column::Mean, |exact| exact.mean), field(Column::Gauss, |exact| exact.gauss)];
+    if !destination.format.holds_vertex_fields() && destination.format != Format::Curv {
+        (generated.exact.mean_curvature, generated.exact.gauss_curvature) = (None, None);
     }
-    let mesh = Mesh::new(bytemuck::cast_vec(sample.positions), sample.triangles)?;
+    let result = Annotated::from(generated);
     let name = output_label(&destination.path);
-    destination.save(&mesh, &results)?.iter().for_each(|warning| say(format_args!("warning: {name}: {warning}")));
+    destination.save(&result)?.iter().for_each(|warning| say(format_args!("warning: {name}: {warning}")));
     if !arguments.quiet {
         say(format_args!(
             "{name}: {}, {}",
-            counted(mesh.positions.len(), "vertex"),
-            counted(mesh.face_count(), "face")
+            counted(result.mesh().positions().len(), "vertex"),
+            counted(result.mesh().face_count(), "face")
         ));
     }
     Ok(Status::Done)

@@ -4,10 +4,11 @@ use anyhow::Result;
 use serde_json::json;
 
 use super::Status;
-use super::batch::{self, Inputs, Task};
+use super::batch::{self, Inputs};
 use super::options::Input;
-use super::report::figure;
-use crate::job::{self, Info, Survey};
+use super::report::Report;
+use crate::api::words::figure;
+use crate::api::{Format, Info, Survey};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -23,11 +24,11 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<Status> {
     arguments.input.start_threads()?;
-    batch::run(&arguments.input, Inputs::SideBySide, |Task { format, model, mut report, .. }| {
-        let info = job::info(&model);
-        report.summary = table(&format.to_string(), &model.survey, &info);
-        report.add(json!({ "format": format.extension() }))?;
-        report.add(info)?;
+    batch::run(&arguments.input, Inputs::SideBySide, |_, model| {
+        let (found, format) = (model.info(), model.format());
+        let name = format.map(|format| format.to_string()).unwrap_or_default();
+        let mut report = Report::new(&found, table(&name, &found.survey, &found.details))?;
+        report.add(json!({ "format": format.map(Format::extension) }))?;
         Ok(report)
     })
 }

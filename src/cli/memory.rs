@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::{Condvar, Mutex, PoisonError};
 
-use crate::io::is_gz;
+use crate::api::shell::is_gz;
 
 /// Files of this many bytes in all are worked on at once, in about 1 GB. A larger one has the cores to itself.
 const BYTES_AT_ONCE: u64 = 48 << 20;

@@ -1,26 +1,31 @@
 //! The command line: arguments become checked settings, then one library call for each input, then a report.
 
 mod batch;
+mod common;
 mod curvature;
 mod destination;
 mod generate;
 mod info;
 mod manual;
 mod memory;
-mod methods;
 mod normals;
 mod options;
+mod panels;
 mod picture;
 mod refine;
 mod report;
 mod signals;
 mod sketch;
 mod study;
+mod tuning;
 mod values;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
+
+use crate::api::{Error, ErrorKind};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -86,7 +91,13 @@ use misuse;
 /// Runs the command line. It is for the binary, and is no part of the library's interface.
 #[doc(hidden)]
 pub fn main() -> ExitCode {
-    let command = Arguments::parse().command;
+    run_command(std::env::args_os().collect()).into()
+}
+
+/// Like [`main`], for the Python package's command. Returns the exit status.
+#[doc(hidden)]
+pub fn run_command(arguments: Vec<OsString>) -> u8 {
+    let command = Arguments::parse_from(arguments).command;
     signals::watch();
     let outcome = match command {
         Command::Normals(arguments) => normals::run(&arguments),
@@ -98,14 +109,15 @@ pub fn main() -> ExitCode {
         Command::Completions { shell } => manual::completions(shell),
         Command::Manual => manual::manual(),
     };
-    ExitCode::from(match outcome {
+    match outcome {
         Ok(Status::Done) => 0,
         Ok(Status::Failed) => 1,
         Ok(Status::MissedTolerance) => 3,
         Err(error) if report::is_closed_pipe(&error) => 0,
         Err(error) => {
             report::complain(&error);
-            if error.is::<Misuse>() { 2 } else { 1 }
+            let is_setting = error.downcast_ref().map(Error::kind) == Some(ErrorKind::InvalidSetting);
+            if is_setting || error.is::<Misuse>() { 2 } else { 1 }
         }
-    })
+    }
 }

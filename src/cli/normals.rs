@@ -1,18 +1,18 @@
 //! `surfcurv normals`.
 
 use anyhow::{Context, Result};
-use serde_json::json;
 
-use super::batch::{self, Inputs, Task};
+use super::Status;
+use super::batch::{self, Inputs};
+use super::common::Common;
 use super::destination::Destinations;
-use super::methods::NormalsMethod;
-use super::options::{Common, Output};
+use super::options::Output;
 use super::report::Report;
+use super::sketch::Sketch;
 use super::values::{self, Fields};
-use super::{Status, misuse};
-use crate::estimate::Effort;
-use crate::io::{Format, input_label};
-use crate::job::{Column, NormalsJob, Outcome, counted};
+use crate::api::shell::input_label;
+use crate::api::words::counted;
+use crate::api::{Format, NormalsMethod, NormalsSettings, Quantity, Survey};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -32,7 +32,7 @@ pub struct Arguments {
     fields: Option<Fields>,
 
     /// The estimator
-    #[arg(long, value_enum, default_value = "fem", help_heading = "Method")]
+    #[arg(long, value_parser = values::choice::<NormalsMethod>(), default_value = "fem", help_heading = "Method")]
     method: NormalsMethod,
 
     #[command(flatten)]
@@ -40,46 +40,43 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<Status> {
-    let Common { tuning, pictures, input } = &arguments.common;
+    let Common { pictures, input, .. } = &arguments.common;
     input.start_threads()?;
-    let method = tuning.normals(arguments.method)?;
-    if let Some(Fields::Named(columns)) = &arguments.fields
-        && let Some(column) = columns.iter().find(|column| !Column::WITHOUT_CURVATURE.contains(column))
-    {
-        misuse!("{} is computed by `surfcurv curvature`", column.name());
-    }
+    arguments.settings(Format::Csv).check()?;
     pictures.check(input, &arguments.output, &[])?;
     let destinations = Destinations::new(input, &arguments.output, "normals", Format::holds_normals)?;
-    batch::run(input, Inputs::SideBySide, |Task { path, format, model, mut report }| {
-        let mut sketch = pictures.sketch(path, Column::Normal.name())?;
-        let destination = destinations.of(path, format)?;
-        let mut columns = Column::WITHOUT_CURVATURE.to_vec();
-        match &arguments.fields {
-            Some(Fields::Named(named)) => columns.retain(|column| named.contains(column)),
-            None if !destination.format.holds_vertex_fields() => columns.truncate(1),
-            None if destination.format != Format::Csv => columns.retain(|column| Column::USUAL.contains(column)),
-            _ => {}
-        }
-        let job = NormalsJob { method, columns: &columns };
-        let Outcome { mesh, mut results, details } = job
-            .run(model, |cleaned, normals| sketch.see_normals(cleaned, normals))
-            .with_context(|| input_label(path))?;
-        sketch.finish(&mut results, destination.format, &mut report)?;
-        report.summary = describe(&report, &details);
-        report.add(json!({ "method": arguments.method }))?;
-        report.doubts.extend(details.doubt.clone());
-        report.add(details)?;
-        report.save(destination, &mesh, &results)
+    batch::run(input, Inputs::SideBySide, |path, model| {
+        let sketch = Sketch::new(pictures, path, Quantity::Normal.name())?;
+        let destination = destinations.of(path, model.format())?;
+        let settings = arguments.settings(destination.format);
+        let estimate = sketch.follow(model).normals(&settings).with_context(|| input_label(path))?;
+        let found = &estimate.report;
+        let mut report = Report::new(found, describe(&found.survey, found.details.smoothing))?;
+        let mut result = estimate.into();
+        sketch.finish(&mut result, destination.format, &mut report)?;
+        report.save(destination, &result)
     })
 }
 
+impl Arguments {
+    fn settings(&self, format: Format) -> NormalsSettings {
+        let fields = match (&self.fields, format) {
+            (Some(Fields::Named(named)), _) => named.clone(),
+            (Some(Fields::All), _) | (None, Format::Csv) => Quantity::WITHOUT_CURVATURE.to_vec(),
+            (None, _) if format.holds_vertex_fields() => NormalsSettings::default().fields,
+            (None, _) => vec![Quantity::Normal],
+        };
+        NormalsSettings { method: self.method, tuning: self.common.tuning.settings(), fields }
+    }
+}
+
 /// "2930 vertices, 12 crease edges, smoothing 0.42".
-pub fn describe(report: &Report, effort: &Effort) -> String {
-    let creases = Some(report.survey.defects.crease_edges).filter(|&count| count > 0);
+pub fn describe(survey: &Survey, smoothing: Option<f64>) -> String {
+    let creases = Some(survey.defects.crease_edges).filter(|&count| count > 0);
     let parts = [
-        Some(counted(report.survey.vertices, "vertex")),
+        Some(counted(survey.vertices, "vertex")),
         creases.map(|count| counted(count, "crease edge")),
-        effort.smoothing.map(|smoothing| format!("smoothing {smoothing:.2}")),
+        smoothing.map(|smoothing| format!("smoothing {smoothing:.2}")),
     ];
     parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
 }

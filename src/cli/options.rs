@@ -4,24 +4,8 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 
-use super::methods::Tuning;
-use super::picture::Pictures;
 use super::values;
-use crate::io::Format;
-use crate::surface::{Cleaning, Creases, Orient};
-
-// What `normals`, `curvature` and `refine` take after their own options.
-#[derive(clap::Args)]
-pub struct Common {
-    #[command(flatten)]
-    pub tuning: Tuning,
-
-    #[command(flatten)]
-    pub pictures: Pictures,
-
-    #[command(flatten, next_help_heading = None)]
-    pub input: Input,
-}
+use crate::api::{Cleaning, Creases, Format, Length, Orient};
 
 #[derive(clap::Args)]
 pub struct Input {
@@ -37,12 +21,12 @@ pub struct Input {
     creases: Creases,
 
     /// Which side is out
-    #[arg(long, value_enum, default_value_t, help_heading = "Cleaning")]
+    #[arg(long, value_parser = values::choice::<Orient>(), default_value = "auto", help_heading = "Cleaning")]
     orient: Orient,
 
     /// Stitch open edges that lie within this distance [default: 1 % of their length]
-    #[arg(long, value_name = "LENGTH", value_parser = values::positive, help_heading = "Cleaning")]
-    weld: Option<f64>,
+    #[arg(long, value_name = "LENGTH", value_parser = values::length, help_heading = "Cleaning")]
+    weld: Option<Length>,
 
     /// Print one line of JSON for each input, failed ones too
     #[arg(long, help_heading = "Running")]
@@ -63,7 +47,7 @@ pub struct Input {
 
 impl Input {
     pub fn cleaning(&self) -> Cleaning {
-        Cleaning { creases: self.creases, orient: self.orient, weld: self.weld.unwrap_or(0.0) }
+        Cleaning { creases: self.creases, orient: self.orient, weld: self.weld }
     }
 
     /// Must come before any work, which would start the default number.

@@ -6,13 +6,11 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use super::destination::make_folder;
 use super::misuse;
 use super::options::{Input, Output};
-use super::sketch::Sketch;
 use crate::Vec3;
-use crate::io;
-use crate::job::Column;
+use crate::api::Quantity;
+use crate::api::shell::stem;
 use crate::picture::{Paint, Style};
 
 /// In a picture's name, this stands for the input's.
@@ -32,7 +30,7 @@ pub struct Pictures {
 
     /// What the picture shows: a field, normal or none [default: the command's main result]
     #[arg(long, value_name = "FIELD", requires = "picture", value_parser = field)]
-    show: Option<String>,
+    pub show: Option<String>,
 
     /// Write a field as vertex colours, and in PLY as quality too
     #[arg(long, value_name = "FIELD", value_parser = field)]
@@ -62,7 +60,7 @@ pub struct Pictures {
 impl Pictures {
     /// Refuses fields that are not among the command's, and pictures that would overwrite one another or a mesh.
     pub fn check(&self, input: &Input, output: &Output, fields: &[&str]) -> Result<()> {
-        let normal = Column::Normal.name();
+        let normal = Quantity::Normal.name();
         for (option, chosen, others) in
             [("--show", &self.show, &[normal, NO_FIELD][..]), ("--colors", &self.colors, &[normal])]
         {
@@ -87,19 +85,13 @@ impl Pictures {
         Ok(())
     }
 
-    /// Starts on one input, and makes its picture's folder, which the output may share. `main` is shown by default.
-    pub fn sketch<'a>(&'a self, input: &'a Path, main: &'a str) -> Result<Sketch<'a>> {
-        self.path(input).as_deref().and_then(Path::parent).map_or(Ok(()), make_folder)?;
-        Ok(Sketch::new(self, input, self.show.as_deref().unwrap_or(main)))
-    }
-
     pub fn is_page(&self) -> bool {
         self.picture.as_deref().is_some_and(|name| extension(name) == "html")
     }
 
     pub fn path(&self, input: &Path) -> Option<PathBuf> {
         let parts: Vec<OsString> = self.picture.as_ref()?.split(STEM).map(OsString::from).collect();
-        Some(parts.join(io::stem(input)).into())
+        Some(parts.join(stem(input)).into())
     }
 
     pub fn style(&self, paint: Paint) -> Style {
@@ -119,7 +111,7 @@ fn file(text: &str) -> Result<String, &'static str> {
 
 /// Spells out symbols such as H. Which fields there are depends on the command.
 fn field(text: &str) -> Result<String, std::convert::Infallible> {
-    Ok(Column::from_name(text).map_or(text, |column| column.name()).to_owned())
+    Ok(Quantity::from_name(text).map_or(text, |quantity| quantity.name()).to_owned())
 }
 
 fn numbers<const N: usize>(text: &str) -> Option<[f64; N]> {

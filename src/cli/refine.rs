@@ -3,20 +3,19 @@
 use std::path::Path;
 
 use anyhow::{Context, Result, bail};
-use serde_json::json;
 
-use super::batch::{self, Inputs, Task};
+use super::batch::{self, Inputs};
+use super::common::Common;
 use super::destination::Destinations;
-use super::methods::{NormalsMethod, Tuning};
-use super::options::{Common, Output};
-use super::report::{figure, say};
+use super::options::Output;
+use super::report::{Report, say};
+use super::sketch::Sketch;
 use super::{Status, misuse, values};
-use crate::geometry::Nearest;
-use crate::io::{self, Format, input_label, output_label};
-use crate::job::drawing::INDICATOR;
-use crate::job::{self, Outcome, Refinement, counted};
-use crate::refine::{Curve, Level, Measure, Pattern, Settings, Stop, Target};
-use crate::surface::Side;
+use crate::api::shell::{INDICATOR, input_label, output_label};
+use crate::api::words::counted;
+use crate::api::{
+    Annotated, Curve, Format, Length, Measure, Mesh, Monitor, NormalsMethod, Pattern, Progress, RefineSettings, Target,
+};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -31,11 +30,11 @@ Faces grow as 1/tol. A mean square of 1e-3 is an angle of 1.8 degrees.";
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
     /// Refine until the measure is at most X [default: 1e-3, unless --steps or --tessellate is given]
-    #[arg(long, value_name = "X", value_parser = values::positive)]
-    tol: Option<f64>,
+    #[arg(long, value_name = "X", value_parser = values::length)]
+    tol: Option<Length>,
 
     /// What --tol bounds
-    #[arg(long, value_enum, default_value_t)]
+    #[arg(long, value_parser = values::choice::<Measure>(), default_value = "mean-square")]
     measure: Measure,
 
     /// Take at most N steps. Without --tol, each aims to halve the error
@@ -47,15 +46,15 @@ pub struct Arguments {
     uniform: bool,
 
     /// Split every face on its cubic patch, with N new points on each edge. Without --tol or --steps, once
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1000))]
-    tessellate: Option<u16>,
+    #[arg(long, value_name = "N")]
+    tessellate: Option<usize>,
 
     /// The last step spends what is left of this budget on the worst faces
-    #[arg(long, value_name = "N", default_value_t = Settings::MAX_FACES, value_parser = values::count)]
+    #[arg(long, value_name = "N", default_value_t = RefineSettings::default().max_faces, value_parser = values::count)]
     max_faces: usize,
 
     /// The curve over each edge
-    #[arg(long, value_enum, default_value_t)]
+    #[arg(long, value_parser = values::choice::<Curve>(), default_value = "arc")]
     curve: Curve,
 
     /// Put new vertices on a known surface, or on a finer mesh
@@ -66,7 +65,7 @@ pub struct Arguments {
     output: Output,
 
     /// The normals to use
-    #[arg(long, value_enum, default_value = "fem", help_heading = "Method")]
+    #[arg(long, value_parser = values::choice::<NormalsMethod>(), default_value = "fem", help_heading = "Method")]
     method: NormalsMethod,
 
     #[command(flatten)]
@@ -74,63 +73,57 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<Status> {
-    let Common { tuning, pictures, input } = &arguments.common;
+    let Common { pictures, input, .. } = &arguments.common;
     input.start_threads()?;
-    let settings = arguments.settings(tuning)?;
+    let settings = arguments.settings()?;
     pictures.check(input, &arguments.output, &[INDICATOR])?;
     let destinations = Destinations::new(input, &arguments.output, "refined", Format::holds_normals)?;
-    batch::run(input, Inputs::OneAtATime, |Task { path, format, model, mut report }| {
-        let mut sketch = pictures.sketch(path, INDICATOR)?;
-        let destination = destinations.of(path, format)?;
+    let max_faces = settings.max_faces;
+    let monitor = if input.quiet { Monitor::default() } else { Monitor::new(move |step| announce(step, max_faces)) };
+    batch::run(input, Inputs::OneAtATime, |path, model| {
+        let sketch = Sketch::new(pictures, path, INDICATOR)?;
+        let destination = destinations.of(path, model.format())?;
         if destination.format == Format::Curv {
             bail!("{}: cannot write: a curv file holds values, not a mesh", output_label(&destination.path));
         }
-        let progress = |level: &Level| {
-            sketch.see_level(level);
-            if !input.quiet {
-                announce(level, &settings);
-            }
-        };
-        let Outcome { mesh, mut results, details } =
-            job::refine(model, &settings, progress).with_context(|| input_label(path))?;
-        sketch.see_refined(&mesh, &results);
-        sketch.finish(&mut results, destination.format, &mut report)?;
-        if !matches!(destination.format, Format::Ply | Format::Vtk | Format::Vtp) {
-            results.face_fields.clear();
-        }
-        report.warnings.extend(details.doubts.iter().cloned().chain(shortfall(&details, &settings)));
-        report.summary =
-            format!("{} in {}", counted(mesh.face_count(), "face"), counted(details.steps.len() - 1, "step"));
+        let refined = monitor.watch(|| sketch.follow(model).refine(&settings)).with_context(|| input_label(path))?;
+
+        let details = &refined.report.details;
+        let mut summary =
+            format!("{} in {}", counted(refined.mesh.face_count(), "face"), counted(details.steps.len() - 1, "step"));
         if details.flattened_vertices > 0 {
-            report.summary += &format!(", {} kept flat to avoid folds", counted(details.flattened_vertices, "vertex"));
+            summary += &format!(", {} kept flat to avoid folds", counted(details.flattened_vertices, "vertex"));
         }
-        report.status = if details.reached { Status::Done } else { Status::MissedTolerance };
-        report.add(json!({ "method": arguments.method }))?;
-        report.add(details)?;
-        report.save(destination, &mesh, &results)
+        let status = if refined.reached { Status::Done } else { Status::MissedTolerance };
+        let mut report = Report { status, ..Report::new(&refined.report, summary)? };
+        let mut result = Annotated::from(refined);
+        sketch.finish(&mut result, destination.format, &mut report)?;
+        if !matches!(destination.format, Format::Ply | Format::Vtk | Format::Vtp) {
+            result.clear_face_values();
+        }
+        report.save(destination, &result)
     })
 }
 
 impl Arguments {
-    fn settings(&self, tuning: &Tuning) -> Result<Settings> {
-        if self.max_faces > Side::MAX_FACES {
-            misuse!("--max-faces can be at most {}", Side::MAX_FACES);
-        }
-        let max_steps = self.steps.or(self.tessellate.filter(|_| self.tol.is_none()).map(|_| 1));
-        Ok(Settings {
-            tolerance: self.tol.or(max_steps.is_none().then_some(Settings::TOLERANCE)),
+    fn settings(&self) -> Result<RefineSettings> {
+        let settings = RefineSettings {
+            tolerance: self.tol,
             measure: self.measure,
-            max_steps,
-            max_faces: self.max_faces,
+            steps: self.steps,
             pattern: match self.tessellate {
-                Some(points) => Pattern::Tessellate(points.into()),
+                Some(points) => Pattern::Tessellate(points),
                 None if self.uniform => Pattern::Uniform,
                 None => Pattern::Adaptive,
             },
+            max_faces: self.max_faces,
             curve: self.curve,
-            normals: tuning.normals(self.method)?,
-            target: self.project.as_deref().map(target).transpose()?,
-        })
+            project: None,
+            method: self.method,
+            tuning: self.common.tuning.settings(),
+        };
+        settings.check()?;
+        Ok(RefineSettings { project: self.project.as_deref().map(target).transpose()?, ..settings })
     }
 }
 
@@ -138,45 +131,19 @@ fn target(name: &Path) -> Result<Target> {
     let text = name.to_string_lossy();
     if ["torus:", "sphere:", "ellipsoid:"].iter().any(|shape| text.starts_with(shape)) {
         return match text.parse() {
-            Ok(shape) => Ok(Target::Shape(shape)),
+            Ok(shape) => Ok(Target::shape(shape)?),
             Err(cause) => misuse!("--project {text}: {cause}"),
         };
     }
-    let mesh = io::load(name)?.mesh;
-    Ok(Target::Mesh(Nearest::new(mesh.points(), &mesh.triangles())))
+    Ok(Target::mesh(&Mesh::read(name)?))
 }
 
-fn announce(level: &Level, settings: &Settings) {
-    let (number, step) = (level.steps.len() - 1, level.indicator.step());
-    let [mean_square, l2, distance] = [step.mean_square, step.l2, step.distance].map(|value| format!("{value:.3e}"));
+fn announce(progress: Progress, max_faces: usize) {
+    let Progress::Refined { step, faces, mean_square, l2, distance, faces_needed } = progress else { return };
     say(format_args!(
-        "step {number}: {:>9} faces, mean square {mean_square}, l2 {l2}, distance {distance}",
-        step.faces
+        "step {step}: {faces:>9} faces, mean square {mean_square:.3e}, l2 {l2:.3e}, distance {distance:.3e}"
     ));
-    if let Some(tolerance) = settings.tolerance.filter(|_| number == 0) {
-        let needed = level.indicator.faces_for(tolerance, settings.measure);
-        if needed > settings.max_faces as f64 {
-            say(format_args!(
-                "note: --tol {tolerance:e} takes about {needed:.1e} faces, and --max-faces is {}",
-                settings.max_faces
-            ));
-        }
+    if let Some(needed) = faces_needed.filter(|&needed| needed > max_faces as f64) {
+        say(format_args!("note: --tol takes about {needed:.1e} faces, and --max-faces is {max_faces}"));
     }
-}
-
-/// Why refinement stopped short, if it did.
-fn shortfall(refinement: &Refinement, settings: &Settings) -> Option<String> {
-    let error = figure(refinement.steps.last()?.error(settings.measure));
-    let (Some(tolerance), Some(needed)) = (refinement.tolerance, refinement.faces_needed) else {
-        return (refinement.stopped_by == Stop::Faces)
-            .then(|| format!("stopped at --max-faces {}", settings.max_faces));
-    };
-    let cause = match refinement.stopped_by {
-        Stop::Faces => format!("that takes about {needed:.1e} faces, and --max-faces is {}", settings.max_faces),
-        Stop::Stalled => "it has stopped falling, as it does at folds, at slivers and at sharp edges that are not \
-                          creases (see --creases)"
-            .to_owned(),
-        Stop::Steps | Stop::Tolerance => format!("that takes about {needed:.1e} faces, and more --steps"),
-    };
-    Some(format!("the error is {error} and misses --tol {tolerance:e}: {cause}"))
 }

@@ -11,11 +11,8 @@ use serde_json::{Map, Value, json};
 use super::Status;
 use super::destination::Destination;
 use super::options::Input;
-use crate::doubt::Doubt;
-use crate::io::{WriteError, input_label, output_label, printable};
-use crate::job::Survey;
-use crate::mesh::{Mesh, Results};
-use crate::timing::Timings;
+use crate::api::shell::{Timings, input_label, output_label, printable};
+use crate::api::{self, Annotated, Doubt, Survey, WriteError};
 
 /// A command's account of one input.
 pub struct Report {
@@ -24,7 +21,6 @@ pub struct Report {
     /// The command's own JSON keys.
     pub details: Map<String, Value>,
     pub warnings: Vec<String>,
-    /// Each is printed as a warning too.
     pub doubts: Vec<Doubt>,
     /// For people. If there is no output file, this is the result, and goes to standard output.
     pub summary: String,
@@ -32,6 +28,19 @@ pub struct Report {
 }
 
 impl Report {
+    pub fn new(found: &api::Report<impl Serialize>, summary: String) -> Result<Self> {
+        let mut report = Self {
+            output: None,
+            survey: found.survey.clone(),
+            details: Map::new(),
+            warnings: found.warnings.clone(),
+            doubts: found.doubts.clone(),
+            summary,
+            status: Status::Done,
+        };
+        report.add(&found.details).map(|()| report)
+    }
+
     /// Adds the keys of a struct.
     pub fn add(&mut self, details: impl Serialize) -> Result<()> {
         if let Value::Object(keys) = serde_json::to_value(details)? {
@@ -41,8 +50,8 @@ impl Report {
     }
 
     /// Writes the result, and notes where it went and what it lost on the way.
-    pub fn save(mut self, destination: Destination, mesh: &Mesh, results: &Results) -> Result<Self> {
-        self.warnings.extend(destination.save(mesh, results)?);
+    pub fn save(mut self, destination: Destination, annotated: &Annotated) -> Result<Self> {
+        self.warnings.extend(destination.save(annotated)?);
         Ok(Self { output: Some(destination.path), ..self })
     }
 }
@@ -64,18 +73,17 @@ struct Line<'a> {
 /// Fails only if standard output does.
 pub fn print(options: &Input, input: &Path, outcome: Result<Report>, timings: &Timings) -> Result<Status> {
     let (name, mut out) = (input_label(input), io::stdout().lock());
-    let mut report = match outcome {
+    let report = match outcome {
         Ok(report) => report,
         Err(error) if is_closed_pipe(&error) => return Err(error),
         Err(error) => {
             complain(&error);
             if options.json {
-                writeln!(out, "{}", json!({ "input": input.to_string_lossy(), "error": format!("{error:#}") }))?;
+                writeln!(out, "{}", json!({ "input": input.to_string_lossy(), "error": message(&error) }))?;
             }
             return Ok(Status::Failed);
         }
     };
-    report.warnings.extend(report.doubts.iter().map(Doubt::to_string));
     report.warnings.iter().for_each(|warning| say(format_args!("warning: {name}: {warning}")));
     match &report.output {
         None if !options.json => writeln!(out, "{name}\n{}", report.summary)?,
@@ -111,19 +119,18 @@ pub fn say(line: impl Display) {
 
 /// An error may quote any path or option.
 pub fn complain(error: &anyhow::Error) {
-    say(printable(&format!("error: {error:#}")));
+    say(printable(&format!("error: {}", message(error))));
+}
+
+/// An error with its causes. The library's errors state theirs already.
+fn message(error: &anyhow::Error) -> String {
+    let causes = error.chain().map(ToString::to_string);
+    causes
+        .reduce(|text, cause| if text.contains(&cause) { text } else { format!("{text}: {cause}") })
+        .unwrap_or_default()
 }
 
 pub fn is_closed_pipe(error: &anyhow::Error) -> bool {
     error.downcast_ref::<WriteError>().is_some_and(WriteError::is_broken_pipe)
         || error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
-}
-
-/// Four significant digits, with an exponent only where that is shorter.
-pub fn figure(value: f64) -> String {
-    match value.abs().log10().floor() {
-        _ if value == 0.0 => "0".to_owned(),
-        power @ -2.0..=5.0 => format!("{value:.*}", (3.0 - power).max(0.0) as usize),
-        _ => format!("{value:.3e}"),
-    }
 }

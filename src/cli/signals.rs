@@ -2,7 +2,7 @@
 //!
 //! If the handlers cannot be installed, a signal still leaves no partial output, only a hidden temporary file.
 
-use crate::io::discard_unfinished;
+use crate::api::shell::discard_unfinished;
 
 #[cfg(unix)]
 pub fn watch() {

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 
 use anyhow::{Result, anyhow};
 
-use super::Status;
 use super::destination::make_folder;
-use crate::io;
+use super::{Status, values};
+use crate::api::shell::write_atomically;
 use crate::picture::plot;
 use crate::study::{Study, Tori};
 
@@ -22,7 +22,7 @@ The paper is Cenanovic, Hansbo and Larson, arXiv 1703.05745. Its figures are in 
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
     /// The experiment
-    #[arg(value_enum)]
+    #[arg(value_parser = values::choice::<Study>())]
     name: Study,
 
     /// Also write each table as CSV and each plot as SVG into this folder, which is made if it is missing
@@ -45,7 +45,7 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
         let findings = findings.map_err(|error| anyhow!(error))?;
         if let Some(folder) = &arguments.output {
             let save = |name: String, text: String| {
-                io::write_atomically(&folder.join(name), |sink| sink.write_all(text.as_bytes()))
+                write_atomically(&folder.join(name), |sink| sink.write_all(text.as_bytes()))
             };
             findings.tables.iter().try_for_each(|table| save(format!("{}.csv", table.name), table.csv()))?;
             save(format!("{}.svg", findings.name()), plot::svg(&findings.charts)?)?;

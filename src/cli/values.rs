@@ -1,12 +1,14 @@
 //! Parsers for the values of options.
 
-use crate::estimate::Smoothing;
-use crate::io::Format;
-use crate::job::Column;
-use crate::surface::Creases;
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
-/// Beyond this many mesh sizes, the system cannot be solved in double precision.
-const MOST_SMOOTHING: f64 = 1000.0;
+use crate::api::{Choice, Creases, Format, Length, Quantity};
+
+/// One of the named alternatives, which `--help` lists with their descriptions.
+pub fn choice<T: Choice + Default + Send + Sync>() -> impl TypedValueParser<Value = T> {
+    let names = T::ALL.iter().map(|choice| PossibleValue::new(choice.name()).help(choice.description()));
+    PossibleValuesParser::new(names).map(|name| T::from_name(&name).unwrap_or_default())
+}
 
 fn number(text: &str, wanted: &str, test: impl Fn(f64) -> bool) -> Result<f64, String> {
     text.parse()
@@ -15,8 +17,15 @@ fn number(text: &str, wanted: &str, test: impl Fn(f64) -> bool) -> Result<f64, S
         .ok_or_else(|| format!("expected {wanted}"))
 }
 
-pub fn positive(text: &str) -> Result<f64, String> {
-    number(text, "a number above 0", |value| value > 0.0)
+/// A length above 0, which may be a percentage.
+pub fn length(text: &str) -> Result<Length, &'static str> {
+    width(text).ok().filter(|length| length.number() > 0.0).ok_or("expected a number above 0, or a percentage")
+}
+
+/// A length that may be 0.
+pub fn width(text: &str) -> Result<Length, &'static str> {
+    let length = text.parse().ok().filter(|length: &Length| (0.0..f64::INFINITY).contains(&length.number()));
+    length.ok_or("expected a number of at least 0, or a percentage")
 }
 
 pub fn not_negative(text: &str) -> Result<f64, String> {
@@ -28,12 +37,11 @@ pub fn count(text: &str) -> Result<usize, String> {
     number(text, "a whole number above 0", |value| value >= 1.0 && value.fract() == 0.0).map(|value| value as usize)
 }
 
-pub fn smoothing(text: &str) -> Result<Smoothing, String> {
-    if text == "auto" {
-        return Ok(Smoothing::Auto);
-    }
-    let wanted = format!("auto, or a number of mesh sizes from 0 to {MOST_SMOOTHING}");
-    number(text, &wanted, |value| (0.0..=MOST_SMOOTHING).contains(&value)).map(Smoothing::MeshSizes)
+/// A number, or `None` for `auto`.
+pub type Auto = Option<f64>;
+
+pub fn smoothing(text: &str) -> Result<Auto, String> {
+    (text != "auto").then(|| number(text, "auto, or a number of mesh sizes", |value| value >= 0.0)).transpose()
 }
 
 pub fn creases(text: &str) -> Result<Creases, String> {
@@ -59,7 +67,7 @@ pub fn writable_formats() -> String {
 #[derive(Debug, Clone)]
 pub enum Fields {
     All,
-    Named(Vec<Column>),
+    Named(Vec<Quantity>),
 }
 
 pub fn fields(text: &str) -> Result<Fields, String> {
@@ -67,9 +75,15 @@ pub fn fields(text: &str) -> Result<Fields, String> {
         return Ok(Fields::All);
     }
     let unknown = |name: &str| {
-        format!("'{name}' is no field; expected all, or some of {}", Column::ALL.map(Column::name).join(", "))
+        format!(
+            "'{name}' is no field; expected all, or some of {}",
+            Quantity::ALL.iter().map(|field| field.name()).collect::<Vec<_>>().join(", ")
+        )
     };
     // The position is always written.
     let names = text.split(',').map(str::trim).filter(|name| !["x", "y", "z"].contains(name));
-    names.map(|name| Column::from_name(name).ok_or_else(|| unknown(name))).collect::<Result<_, _>>().map(Fields::Named)
+    names
+        .map(|name| Quantity::from_name(name).ok_or_else(|| unknown(name)))
+        .collect::<Result<_, _>>()
+        .map(Fields::Named)
 }

@@ -13,17 +13,17 @@ mod jet;
 mod measures;
 mod methods;
 mod normals;
+mod patches;
 mod plan;
 mod principal;
 mod roughness;
-mod sample;
 mod search;
 #[cfg(test)]
 mod tests;
 mod uncertainty;
 
 pub use classic::{Areas, GAMMA_CURVATURE, GAMMA_NORMALS, Weighting};
-pub use fields::{Curvatures, Effort, Extras};
+pub use fields::{Curvatures, Extras};
 pub use jet::{Jet, MAX_DEGREE};
 pub use methods::{CurvatureMethod, NormalsMethod};
 pub use plan::Smoothing;

@@ -8,7 +8,7 @@
 //! rise to a hump first, and the valley to take is the one behind it.
 
 use super::normals::{self, Lengths};
-use super::sample::Sample;
+use super::patches::Patches;
 use crate::Vec3;
 use crate::fem::{Corrector, Elements};
 use crate::parallel::{self};
@@ -60,7 +60,7 @@ pub fn choose(surface: &Surface, rough: &[Vec3]) -> Result<Vec<Choice>, NotConve
         if count < 2 {
             return Ok(Choice::default());
         }
-        let sample = Sample::new(surface, nodes, rough);
+        let sample = Patches::new(surface, nodes, rough);
         let elements = Elements::new(&sample.surface);
         read(steps(&sample, &elements).take(count), Corrector::new(&elements, &sample.rough).turn)
     };
@@ -68,7 +68,7 @@ pub fn choose(surface: &Surface, rough: &[Vec3]) -> Result<Vec<Choice>, NotConve
 }
 
 /// The root-mean-square change of the normals from each level to the next, computed on demand.
-fn steps(sample: &Sample, elements: &Elements) -> impl Iterator<Item = Result<f64, NotConverged>> {
+fn steps(sample: &Patches, elements: &Elements) -> impl Iterator<Item = Result<f64, NotConverged>> {
     let (sizes, in_core) = (elements.local_sizes(), |node: usize| f64::from(sample.in_core[node]));
     let normals_at = move |level: u32| {
         let lengths = Lengths::new(elements, &sizes, |_| smoothing_at(level.into()));

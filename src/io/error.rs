@@ -3,25 +3,51 @@
 use std::fmt;
 use std::io;
 use std::path::Path;
+use std::sync::Arc;
 
 use super::path::{input_label, output_label};
 use super::text::{self, printable};
 use crate::mesh::InvalidMesh;
 
 /// Why a mesh could not be read. Displays like `bad.obj:4: face uses vertex 9, but the file has 3`.
-#[derive(Debug, thiserror::Error)]
-#[error("{file}{}: {cause}", .line.map(|line| format!(":{line}")).unwrap_or_default())]
+#[derive(Debug)]
 pub struct ReadError {
     file: String,
     line: Option<usize>,
     cause: String,
+    /// Only if the system failed, and not the content.
+    source: Option<Arc<io::Error>>,
 }
+
+impl ReadError {
+    /// The line of a text file where the fault lies, counted from 1.
+    pub fn line(&self) -> Option<usize> {
+        self.line
+    }
+}
+
+impl fmt::Display for ReadError {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{}{}: {}", self.file, self.line.map(|line| format!(":{line}")).unwrap_or_default(), self.cause)
+    }
+}
+
+impl std::error::Error for ReadError {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        self.source.as_deref().map(|source| source as _)
+    }
+}
+
+// An error is never changed once it is made, so no panic can leave it half-changed.
+impl std::panic::UnwindSafe for ReadError {}
+impl std::panic::RefUnwindSafe for ReadError {}
 
 /// Why a file could not be written.
 #[derive(Debug, thiserror::Error)]
 #[error("{file}: cannot write: {cause}")]
 pub struct WriteError {
     file: String,
+    #[source]
     cause: io::Error,
 }
 
@@ -38,7 +64,7 @@ impl WriteError {
 
 /// A reader's error, before it has the file's name. Boxed, so that results stay small in the inner loops.
 #[derive(Clone, Debug)]
-pub(super) struct Fault(Box<(Place, String)>);
+pub(super) struct Fault(Box<(Place, String, Option<Arc<io::Error>>)>);
 
 pub(super) type Parsed<T> = Result<T, Fault>;
 
@@ -54,7 +80,11 @@ enum Place {
 impl Fault {
     #[cold]
     pub fn new(cause: impl fmt::Display) -> Self {
-        Self(Box::new((Place::Unknown, cause.to_string())))
+        Self(Box::new((Place::Unknown, cause.to_string(), None)))
+    }
+
+    pub fn unreadable(error: io::Error) -> Self {
+        Self(Box::new((Place::Unknown, format!("cannot read: {error}"), Some(Arc::new(error)))))
     }
 
     /// Places the fault at a byte of the text, unless it has a place already.
@@ -87,7 +117,7 @@ impl Fault {
 
     /// For a fault in a member of an archive, whose lines are not the file's.
     pub fn in_member(self, name: &str) -> Self {
-        let (place, cause) = *self.0;
+        let (place, cause, _) = *self.0;
         let line = if let Place::Line(line) = place { format!(":{line}") } else { String::new() };
         Self::new(format_args!("{name}{line}: {cause}"))
     }
@@ -99,13 +129,13 @@ impl Fault {
     }
 
     pub fn in_file(self, path: &Path) -> ReadError {
-        let (place, cause) = *self.0;
+        let (place, cause, source) = *self.0;
         let (line, cause) = match place {
             Place::Unknown => (None, cause),
             Place::Offset(offset) => (None, format!("{cause} (at byte {offset})")),
             Place::Line(line) => (Some(line), cause),
         };
-        ReadError { file: input_label(path), line, cause: printable(&cause) }
+        ReadError { file: input_label(path), line, cause: printable(&cause), source }
     }
 }
 

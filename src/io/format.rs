@@ -1,14 +1,9 @@
-//! The formats, their names, and how to tell them apart.
+//! The formats, their names, and what they hold.
 
 use std::fmt;
 use std::path::Path;
 
-use memchr::memmem;
-
-use super::cursor::Cursor;
 use super::path::without_gz;
-use super::text;
-use super::{freesurfer, gltf, gmsh, medit, off, stl, vtk, zip};
 
 /// A kind of file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -90,7 +85,7 @@ impl Format {
         "OBJ, PLY, STL, OFF, VTK, VTP, VTU, glTF, GLB, 3MF, Medit, Gmsh, GIFTI and FreeSurfer surfaces";
 
     /// The format that the extension names, in any case and before any `.gz`.
-    pub(crate) fn from_path(path: &Path) -> Option<Self> {
+    pub fn from_path(path: &Path) -> Option<Self> {
         Self::from_extension(without_gz(path).extension()?.to_str()?)
     }
 
@@ -102,7 +97,7 @@ impl Format {
     }
 
     /// An extension, with or without its dot, or a format's name.
-    pub(crate) fn from_name(name: &str) -> Option<Self> {
+    pub fn from_name(name: &str) -> Option<Self> {
         let by_title = || {
             Self::ALL
                 .into_iter()
@@ -169,68 +164,10 @@ impl Format {
     pub(crate) fn holds_face_fields(self) -> bool {
         matches!(self, Ply | Vtk | Vtp | Gmsh | Gmsh22 | Csv | Npz)
     }
-
-    /// Content decides where it is unmistakable, then the name, then a guess. `size` is that of the whole file.
-    pub(super) fn detect(path: &Path, head: &[u8], size: Option<usize>) -> Option<Self> {
-        let head = &head[..head.len().min(HEAD_BYTES)];
-        // A binary STL file may begin with anything, even another format's signature.
-        if size.is_some_and(|size| stl::has_binary_size(head, size)) {
-            return Some(Stl);
-        }
-        let text = text::narrowed(head);
-        let text = text::with_line_feeds(&text);
-        let guess = || looks_like_obj(&text).then_some(Obj).or_else(|| stl::may_be_binary(head, size).then_some(Stl));
-        by_magic(head).or_else(|| by_first_word(&text)).or_else(|| Self::from_path(path)).or_else(guess)
-    }
 }
 
 impl fmt::Display for Format {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(self.names().1)
     }
-}
-
-/// How much of a file is looked at to tell its format.
-pub(super) const HEAD_BYTES: usize = 1 << 16;
-
-fn by_magic(head: &[u8]) -> Option<Format> {
-    [(gltf::MAGIC, Glb), (zip::MAGIC, ThreeMf), (freesurfer::SURFACE_MAGIC, FreeSurfer), (freesurfer::CURV_MAGIC, Curv)]
-        .into_iter()
-        .find_map(|(magic, format)| head.starts_with(magic).then_some(format))
-        .or_else(|| medit::is_binary(head).then_some(MeditBinary))
-}
-
-fn by_first_word(text: &[u8]) -> Option<Format> {
-    let contains = |part: &str| memmem::find(text, part.as_bytes()).is_some();
-    let starts = |part: &str| {
-        text.trim_ascii_start().get(..part.len()).is_some_and(|start| start.eq_ignore_ascii_case(part.as_bytes()))
-    };
-    let first_word_is = |word| Cursor::new(text).accept(word);
-    match () {
-        () if vtk::has_signature(text) => Some(Vtk),
-        () if first_word_is("ply") => Some(Ply),
-        () if first_word_is("solid") => Some(Stl),
-        () if first_word_is(medit::VERSION) => Some(Medit),
-        () if starts("<") && contains("<VTKFile") => Some(Vtp),
-        () if starts("<") && contains("<GIFTI") => Some(Gifti),
-        () if off::has_keyword(text) => Some(Off),
-        () if starts("{") && ["\"asset\"", "\"accessors\"", "\"scene"].into_iter().any(contains) => Some(Gltf),
-        () => gmsh::detect(text),
-    }
-}
-
-fn looks_like_obj(text: &[u8]) -> bool {
-    let mut cursor = Cursor::new(text);
-    // Nothing but comments so far: only OBJ has such long ones.
-    let all_comment = !cursor.more() && text.starts_with(b"#");
-    while cursor.more() {
-        if matches!(cursor.word(), b"v" | b"vn" | b"vt" | b"V")
-            && cursor.more_on_line()
-            && memchr::memchr(0, text).is_none()
-        {
-            return true;
-        }
-        cursor.skip_line();
-    }
-    all_comment
 }

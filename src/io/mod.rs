@@ -9,6 +9,7 @@ mod binary;
 mod colors;
 mod csv;
 mod cursor;
+mod detect;
 mod encoding;
 mod error;
 mod field;
@@ -85,8 +86,8 @@ pub(crate) fn decode(bytes: &[u8], name: &Path) -> Result<Loaded, ReadError> {
 
 /// The format that [`load`] is likely to find, from the name and the first bytes.
 pub(crate) fn sniff(path: &Path) -> Option<Format> {
-    let (head, size) = source::head(path, format::HEAD_BYTES).unwrap_or_default();
-    Format::detect(path, &head, size)
+    let (head, size) = source::head(path, detect::HEAD_BYTES).unwrap_or_default();
+    detect::detect(path, &head, size)
 }
 
 fn read(bytes: &[u8], mut reading: Reading) -> Parsed<Loaded> {
@@ -96,7 +97,7 @@ fn read(bytes: &[u8], mut reading: Reading) -> Parsed<Loaded> {
     if bytes.starts_with(b"version https://git-lfs") {
         refuse!("this is a Git LFS pointer, not the mesh itself; fetch that with `git lfs pull`");
     }
-    let Some(format) = Format::detect(reading.path, bytes, Some(bytes.len())) else {
+    let Some(format) = detect::detect(reading.path, bytes, Some(bytes.len())) else {
         refuse!("unknown format; surfcurv reads {}", Format::READ);
     };
     let narrowed = || text::narrowed(bytes);

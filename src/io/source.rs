@@ -48,8 +48,8 @@ impl<'a> Reading<'a> {
         if !name.components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir)) {
             refuse!("{OUTSIDE}");
         }
-        let folder = folder_of(self.path).canonicalize().map_err(unreadable)?;
-        let path = folder.join(name).canonicalize().map_err(unreadable)?;
+        let folder = folder_of(self.path).canonicalize().map_err(Fault::unreadable)?;
+        let path = folder.join(name).canonicalize().map_err(Fault::unreadable)?;
         if !path.starts_with(&folder) {
             refuse!("{OUTSIDE}");
         }
@@ -60,23 +60,20 @@ impl<'a> Reading<'a> {
     }
 }
 
-fn unreadable(error: io::Error) -> Fault {
-    Fault::new(format_args!("cannot read: {error}"))
-}
-
 pub fn read(path: &Path) -> Parsed<Vec<u8>> {
     if is_standard_stream(path) {
         return read_stream(io::stdin().lock());
     }
-    let file = File::open(path).map_err(unreadable)?;
-    let metadata = file.metadata().map_err(unreadable)?;
+    let file = File::open(path).map_err(Fault::unreadable)?;
+    let metadata = file.metadata().map_err(Fault::unreadable)?;
     if !metadata.is_file() {
         return read_stream(file);
     }
     let size = usize::try_from(metadata.len()).unwrap_or(usize::MAX);
     limits::at_most(size, limits::FILE_BYTES, "bytes")?;
-    let mut bytes = bytemuck::try_zeroed_vec(size).map_err(|()| unreadable(io::ErrorKind::OutOfMemory.into()))?;
-    fill(&file, &mut bytes).map_err(unreadable)?;
+    let mut bytes =
+        bytemuck::try_zeroed_vec(size).map_err(|()| Fault::unreadable(io::ErrorKind::OutOfMemory.into()))?;
+    fill(&file, &mut bytes).map_err(Fault::unreadable)?;
     Ok(bytes)
 }
 
@@ -103,7 +100,7 @@ fn read_block(stream: &mut impl Read, bytes: &mut Vec<u8>) -> io::Result<bool> {
 
 fn read_stream(mut stream: impl Read) -> Parsed<Vec<u8>> {
     let mut bytes = Vec::new();
-    while read_block(&mut stream, &mut bytes).map_err(unreadable)? {
+    while read_block(&mut stream, &mut bytes).map_err(Fault::unreadable)? {
         limits::at_most(bytes.len(), limits::FILE_BYTES, "bytes")?;
     }
     Ok(bytes)

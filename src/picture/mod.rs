@@ -16,8 +16,8 @@ mod ticks;
 use crate::Vec3;
 pub(crate) use image::png;
 pub(crate) use page::html;
-pub(crate) use scale::{Scale, normal_color};
-pub(crate) use scene::{Field, Kind, Panel, Scene, Site};
+pub(crate) use scale::{Kind, Scale, normal_color};
+pub(crate) use scene::{Field, Panel, Scene, Site};
 
 /// What the surface is coloured by.
 #[derive(Clone, Debug, PartialEq)]

@@ -1,8 +1,20 @@
 //! From values to colours, over a range that outliers do not spoil.
 
-use super::{Kind, ticks};
+use super::ticks;
 use crate::Vec3;
 use crate::percentiles::Percentiles;
+
+/// What sort of colour scale suits a field.
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Kind {
+    /// Blue below zero and red above.
+    Signed,
+    /// Dark to bright.
+    Linear,
+    /// Dark to bright, over several powers of ten.
+    Logarithmic,
+}
 
 /// The colour of a value that is not finite.
 pub(super) const UNDEFINED: [u8; 3] = [140, 140, 140];

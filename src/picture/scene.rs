@@ -4,9 +4,9 @@ use std::collections::HashSet;
 
 use rayon::prelude::*;
 
-use super::Scale;
+use super::scale::{Kind, Scale};
 use crate::Vec3;
-use crate::geometry::{Triangle, at_corners};
+use crate::geometry::{Bounds, Triangle, at_corners};
 
 /// One or more meshes side by side, seen from one point and coloured on one scale.
 pub(crate) struct Scene {
@@ -48,19 +48,16 @@ pub(crate) enum Site {
     Face,
 }
 
-/// What sort of colour scale suits a field.
-#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Kind {
-    /// Blue below zero and red above.
-    Signed,
-    /// Dark to bright.
-    Linear,
-    /// Dark to bright, over several powers of ten.
-    Logarithmic,
-}
-
 impl Panel {
+    /// The longest side of its box.
+    pub(crate) fn extent(&self) -> f64 {
+        Bounds::of(&self.positions).extent()
+    }
+
+    pub(crate) fn area(&self) -> f64 {
+        self.triangles.iter().map(|&corners| Triangle::of(&self.positions, corners).area()).sum()
+    }
+
     /// A face's normal, with its area as length.
     pub(super) fn vector_area(&self, triangle: [u32; 3]) -> Vec3 {
         Triangle::of(&self.positions, triangle).cross / 2.0

@@ -2,21 +2,22 @@
 
 use super::lines::Lines;
 use crate::Vec3;
+use crate::choice::choice;
 use crate::geometry::{reject, unit};
 use crate::surface::{Side, Surface, flag};
 
-/// How an edge bends to meet the tangents at its ends.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
-pub enum Curve {
-    /// A cubic with the handles that fit a circle
-    #[default]
-    Arc,
-    /// The PN triangle's cubic, as in the paper
-    Pn,
-    /// Nagata's quadratic, straight across an inflection
-    Nagata,
-    /// The straight edge
-    Flat,
+choice! {
+    /// How an edge bends to meet the tangents at its ends.
+    pub enum Curve {
+        /// A cubic with the handles that fit a circle.
+        Arc = "arc",
+        /// The PN triangle's cubic, as in the paper.
+        Pn = "pn",
+        /// Nagata's quadratic, straight across an inflection.
+        Nagata = "nagata",
+        /// The straight edge.
+        Flat = "flat",
+    }
 }
 
 /// A cubic Bézier curve.

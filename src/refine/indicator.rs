@@ -4,34 +4,41 @@ use nalgebra::Vector2;
 use rayon::prelude::*;
 
 use super::curves::{Bezier, Curves};
+use crate::choice::choice;
 use crate::parallel::sum;
 use crate::surface::Side;
 
 /// Meshes refined to a tolerance have about this many times the faces that ideal pieces would make.
 const WASTE: f64 = 1.25;
 
-/// What a tolerance bounds.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
-pub enum Measure {
-    /// The mean squared angle between face and vertex normals, which has no unit
-    #[default]
-    MeanSquare,
-    /// The L2 norm of that angle, as in the paper
-    L2,
-    /// The largest gap between a face and its patch, in the mesh's unit
-    Distance,
+choice! {
+    /// What a tolerance bounds.
+    pub enum Measure {
+        /// The mean squared angle between face and vertex normals, which has no unit.
+        MeanSquare = "mean-square",
+        /// The L2 norm of that angle, as in the paper.
+        L2 = "l2",
+        /// The largest gap between a face and its patch, in the mesh's unit.
+        Distance = "distance",
+    }
 }
 
 /// A mesh's size and its error by each measure. The names are keys of the JSON report.
 #[derive(Debug, Clone, Copy, serde::Serialize)]
+#[non_exhaustive]
 pub struct Step {
+    /// How many faces the mesh has.
     pub faces: usize,
+    /// See [`Measure::MeanSquare`].
     pub mean_square: f64,
+    /// See [`Measure::L2`].
     pub l2: f64,
+    /// See [`Measure::Distance`].
     pub distance: f64,
 }
 
 impl Step {
+    /// The error by one measure.
     pub fn error(self, measure: Measure) -> f64 {
         match measure {
             Measure::MeanSquare => self.mean_square,

@@ -41,15 +41,19 @@ const PATIENCE: usize = 3;
 /// Why refinement ended.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum Stop {
+    /// The tolerance was reached.
     Tolerance,
+    /// All the steps were taken.
     Steps,
+    /// The budget of faces was spent.
     Faces,
     /// The error no longer falls.
     Stalled,
 }
 
-pub struct Refined {
+pub struct Refinement {
     pub level: Level,
     pub stop: Stop,
     /// New vertices that were left on their straight edge, since the curve would have folded a face.
@@ -57,7 +61,7 @@ pub struct Refined {
     forest: Forest,
 }
 
-impl Refined {
+impl Refinement {
     /// The face of the first surface that a face descends from.
     pub fn root(&self, face: usize) -> usize {
         self.forest.leaves[self.forest.leaf_of(face)].origin.face as usize
@@ -74,7 +78,7 @@ pub fn refine(
     surface: Surface,
     settings: &Settings,
     mut observe: impl FnMut(&Level),
-) -> Result<Refined, NotConverged> {
+) -> Result<Refinement, NotConverged> {
     let (mut forest, mut lines, tip_rows) = (Forest::new(&surface), Lines::new(&surface), tip_rows(&surface));
     let mut level = Level::new(points, surface, settings.normals, &lines, settings, Vec::new())?;
     // The vertices that are added lie on a smooth surface, whatever the input's did.
@@ -137,7 +141,7 @@ pub fn refine(
     let better = best.filter(|best| ran_out && best.0.error(settings.measure) < level.error(settings.measure));
     let stop = if better.is_some() { Stop::Stalled } else { stop };
     let (level, forest, flattened) = better.unwrap_or((level, forest, flattened));
-    Ok(Refined { level, stop, flattened, forest })
+    Ok(Refinement { level, stop, flattened, forest })
 }
 
 fn tip_rows(surface: &Surface) -> Vec<u32> {

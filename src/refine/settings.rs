@@ -1,5 +1,7 @@
 //! What a refinement is asked to do.
 
+use std::sync::Arc;
+
 use super::folds::Guard;
 use super::{Curve, Measure};
 use crate::Vec3;
@@ -52,6 +54,7 @@ impl Settings {
 
 /// Which faces a step splits.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Pattern {
     /// Those with the largest error. With no tolerance, enough of them to halve it.
     Adaptive,
@@ -62,7 +65,8 @@ pub enum Pattern {
 }
 
 /// A known surface for the new vertices to lie on.
+#[derive(Clone)]
 pub enum Target {
     Shape(Shape),
-    Mesh(Nearest),
+    Mesh(Arc<Nearest>),
 }

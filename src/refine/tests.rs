@@ -11,7 +11,7 @@ use crate::shapes::{Meshing, Shape};
 use crate::surface::{NONE, Side};
 use crate::testing::{SPHERE, Soup, TORUS, askew, cleaned, cone, cylinder, lathe, seeded, soup};
 
-fn run(soup: &Soup, settings: Settings) -> Refined {
+fn run(soup: &Soup, settings: Settings) -> Refinement {
     refine(soup.0.clone(), cleaned(soup).surface, &settings, |_| ()).unwrap()
 }
 
@@ -113,7 +113,7 @@ fn a_step_that_makes_things_worse_is_taken_back() {
     // New vertices are pulled well off the mesh.
     let (sphere, target) =
         (soup(SPHERE, Meshing::Unstructured, 200, 0.0), Some(Target::Shape(Shape::Sphere { radius: 1.1 })));
-    let Refined { level, stop, .. } = run(&sphere, Settings { target, max_faces: 2000, ..Settings::default() });
+    let Refinement { level, stop, .. } = run(&sphere, Settings { target, max_faces: 2000, ..Settings::default() });
     assert_eq!((stop, level.steps.len(), level.points), (Stop::Stalled, 1, sphere.0));
 }
 
@@ -143,7 +143,7 @@ fn a_cylinder_and_a_cone_become_round_in_any_pose() {
 #[test]
 fn projection_puts_new_vertices_on_the_target() {
     let (coarse, fine) = (soup(SPHERE, Meshing::Irregular, 30, 0.0), soup(SPHERE, Meshing::Structured, 5000, 0.0));
-    for (target, gap) in [(Target::Shape(SPHERE), 1e-12), (Target::Mesh(Nearest::new(&fine.0, &fine.1)), 2e-3)] {
+    for (target, gap) in [(Target::Shape(SPHERE), 1e-12), (Target::Mesh(Nearest::new(&fine.0, &fine.1).into()), 2e-3)] {
         let refined = run(&coarse, Settings { target: Some(target), curve: Curve::Flat, ..steps(2, Pattern::Uniform) });
         assert!(refined.level.points.iter().all(|point| (point.norm() - 1.0).abs() < gap));
     }

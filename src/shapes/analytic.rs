@@ -1,19 +1,34 @@
 //! The shapes as level sets. Normals and curvatures all follow from the gradient and the Hessian.
 
-use nalgebra::{Matrix2, Matrix3, Vector2};
+use nalgebra::{Matrix3, Vector2};
 
 use super::closest;
+use super::patch::{PATCH_AMPLITUDE, PATCH_WAVES, patch_jet};
 use crate::Vec3;
 
 /// A smooth surface that is known exactly. All its sizes must be positive, and a torus needs `minor < major`.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Shape {
+#[non_exhaustive]
+pub enum Shape {
     /// The paper's torus, `(major − √(x² + y²))² + squash·z² = minor²`.
-    Torus { major: f64, minor: f64, squash: f64 },
+    Torus {
+        /// The radius of the circle that the tube follows.
+        major: f64,
+        /// The radius of the tube.
+        minor: f64,
+        /// 1 for a round tube, and more for a flatter one.
+        squash: f64,
+    },
     /// A sphere about the origin.
-    Sphere { radius: f64 },
-    /// An ellipsoid with these half-axes along x, y and z.
-    Ellipsoid { axes: [f64; 3] },
+    Sphere {
+        /// Its radius.
+        radius: f64,
+    },
+    /// An ellipsoid about the origin.
+    Ellipsoid {
+        /// The half-axes along x, y and z.
+        axes: [f64; 3],
+    },
     /// The open sheet `z = sin(2.5 x) cos(2 y) / 4` over `[−1, 1]²`, facing up.
     Patch,
 }
@@ -24,24 +39,6 @@ pub(crate) struct Exact {
     pub(crate) normal: Vec3,
     pub(crate) mean: f64,
     pub(crate) gauss: f64,
-}
-
-const PATCH_AMPLITUDE: f64 = 0.25;
-const PATCH_WAVES: [f64; 2] = [2.5, 2.0];
-
-/// The patch's height over a point of the plane, with its first and second derivatives.
-pub(super) fn patch_jet(at: Vector2<f64>) -> (f64, Vector2<f64>, Matrix2<f64>) {
-    let [u, v] = PATCH_WAVES;
-    let ((sin_x, cos_x), (sin_y, cos_y)) = ((u * at.x).sin_cos(), (v * at.y).sin_cos());
-    let height = PATCH_AMPLITUDE * sin_x * cos_y;
-    let slope = PATCH_AMPLITUDE * Vector2::new(u * cos_x * cos_y, -v * sin_x * sin_y);
-    let twist = -PATCH_AMPLITUDE * u * v * cos_x * sin_y;
-    (height, slope, Matrix2::new(-u * u * height, twist, twist, -v * v * height))
-}
-
-/// The point of the patch above or below `at`.
-pub(super) fn patch_point(at: Vector2<f64>) -> Vec3 {
-    at.push(patch_jet(at).0)
 }
 
 impl Shape {

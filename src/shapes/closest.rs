@@ -2,7 +2,7 @@
 
 use nalgebra::Matrix2;
 
-use super::analytic::{patch_jet, patch_point};
+use super::patch::{patch_jet, patch_point};
 use crate::Vec3;
 
 /// Newton's method takes about five steps; this only ends the search for input that is not finite.

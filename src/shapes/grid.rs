@@ -6,7 +6,7 @@ use std::f64::consts::{FRAC_PI_4, TAU};
 use fastrand::Rng;
 use nalgebra::Vector2;
 
-use super::analytic::patch_point;
+use super::patch::patch_point;
 use super::{Shape, Triangulation};
 use crate::Vec3;
 

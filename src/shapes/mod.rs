@@ -8,28 +8,32 @@ mod closest;
 mod contour;
 mod grid;
 mod parse;
+mod patch;
 mod relaxed;
 #[cfg(test)]
 mod tests;
 
 use crate::Vec3;
+use crate::choice::choice;
 use crate::geometry::Triangle;
 use crate::parallel::tabulate;
-pub(crate) use analytic::{Exact, Shape};
+pub(crate) use analytic::Exact;
+pub use analytic::Shape;
 
-/// How a shape is cut into triangles.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub(crate) enum Meshing {
-    /// A parametric grid with regular diagonals
-    Structured,
-    /// Near-equilateral triangles in no pattern, as from a mesh generator; by far the slowest to make
-    Unstructured,
-    /// A grid with displaced vertices and random diagonals
-    Irregular,
-    /// Marching cubes on a smooth field: slivers, and vertices slightly off the surface
-    Contour,
-    /// Marching cubes on a binary image: a staircase
-    Voxels,
+choice! {
+    /// How a shape is cut into triangles.
+    pub enum Meshing {
+        /// Near-equilateral triangles in no pattern, as from a mesh generator; by far the slowest to make.
+        Unstructured = "unstructured",
+        /// A parametric grid with regular diagonals.
+        Structured = "structured",
+        /// A grid with displaced vertices and random diagonals.
+        Irregular = "irregular",
+        /// Marching cubes on a smooth field: slivers, and vertices slightly off the surface.
+        Contour = "contour",
+        /// Marching cubes on a binary image: a staircase.
+        Voxels = "voxels",
+    }
 }
 
 /// A manifold mesh of a shape, wound outward.

@@ -7,7 +7,7 @@ use std::collections::HashMap;
 
 use fastrand::Rng;
 
-use super::analytic::patch_point;
+use super::patch::patch_point;
 use super::{Shape, Triangulation, grid};
 use crate::Vec3;
 use crate::parallel::{select, tabulate, update};

@@ -1,7 +1,7 @@
 use std::collections::HashSet;
 
+use crate::choice::Choice;
 use approx::assert_abs_diff_eq;
-use clap::ValueEnum;
 
 use super::*;
 use crate::testing::{ELLIPSOID, TORUS};
@@ -27,7 +27,7 @@ fn euler_number(sample: &Sample) -> i64 {
 #[test]
 fn every_meshing_is_an_outward_manifold_of_the_size_asked() {
     for (shape, euler) in SHAPES {
-        for (&meshing, vertices) in Meshing::value_variants().iter().flat_map(|m| [(m, 400), (m, 3000)]) {
+        for (&meshing, vertices) in Meshing::ALL.iter().flat_map(|m| [(m, 400), (m, 3000)]) {
             let sample = generate(shape, meshing, vertices, 0.0, 1);
             let case = format!("{shape:?}, {meshing:?}, {} of {vertices}", sample.positions.len());
             assert_eq!(euler_number(&sample), euler, "{case}");
@@ -46,7 +46,7 @@ fn every_meshing_is_an_outward_manifold_of_the_size_asked() {
 #[test]
 fn the_smallest_meshes_are_still_manifold() {
     for (shape, euler) in SHAPES {
-        for (&meshing, vertices) in Meshing::value_variants().iter().flat_map(|m| [(m, 0), (m, 30), (m, 90)]) {
+        for (&meshing, vertices) in Meshing::ALL.iter().flat_map(|m| [(m, 0), (m, 30), (m, 90)]) {
             let sample = generate(shape, meshing, vertices, 0.0, 2);
             assert_eq!(euler_number(&sample), euler, "{shape:?}, {meshing:?}, {vertices}");
             assert!(sample.exact.iter().all(|exact| exact.mean.is_finite()));
@@ -71,7 +71,7 @@ fn unstructured_meshes_are_near_equilateral() {
 #[test]
 fn the_seed_alone_decides_the_mesh() {
     let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
-    for &meshing in Meshing::value_variants() {
+    for &meshing in Meshing::ALL {
         let make = |seed| generate(TORUS, meshing, 800, 0.05, seed);
         assert_eq!(make(5), one_thread.install(|| make(5)));
         assert_ne!(make(5), make(6));

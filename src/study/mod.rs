@@ -18,27 +18,29 @@ mod table;
 
 use std::fmt;
 
+use crate::choice::choice;
 use crate::picture::plot::Chart;
 pub(crate) use specimen::Tori;
 use table::Table;
 
-/// An experiment.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub(crate) enum Study {
-    /// Errors and rates of the normals of ten methods
-    Normals,
-    /// Errors and rates of the mean curvature
-    Curvature,
-    /// The best stabilisation factors, and the error against them
-    Gamma,
-    /// Uniform and local refinement with PN triangles
-    Refinement,
-    /// The error indicator against the true error
-    Effectivity,
-    /// Cubic curves in the plane, from local and from projected normals
-    Interpolation,
-    /// All of these
-    All,
+choice! {
+    /// An experiment.
+    pub enum Study {
+        /// Errors and rates of the normals of ten methods.
+        Normals = "normals",
+        /// Errors and rates of the mean curvature.
+        Curvature = "curvature",
+        /// The best stabilisation factors, and the error against them.
+        Gamma = "gamma",
+        /// Uniform and local refinement with PN triangles.
+        Refinement = "refinement",
+        /// The error indicator against the true error.
+        Effectivity = "effectivity",
+        /// Cubic curves in the plane, from local and from projected normals.
+        Interpolation = "interpolation",
+        /// All of these.
+        All = "all",
+    }
 }
 
 type Outcome<T> = Result<T, Box<dyn std::error::Error + Send + Sync>>;

@@ -26,6 +26,7 @@ pub struct Cleaning {
     pub weld: f64,
 }
 
+#[derive(Clone)]
 pub struct Cleaned {
     pub surface: Surface,
     pub rows: Rows,
@@ -41,20 +42,31 @@ pub struct Cleaned {
 
 /// What cleaning found. The names are keys of the JSON report.
 #[derive(Debug, Clone, Default, Serialize)]
+#[non_exhaustive]
 pub struct Defects {
+    /// Connected parts.
     pub components: usize,
+    /// Edges with one face.
     pub boundary_edges: usize,
+    /// Edges with more than two faces.
     pub nonmanifold_edges: usize,
+    /// Edges that are kept sharp.
     pub crease_edges: usize,
+    /// Vertices that are kept pointed.
     pub cone_tips: usize,
     /// Edges between two faces that still disagree on which side is out.
     pub seam_edges: usize,
+    /// Vertices that no face uses.
     pub unused_vertices: usize,
+    /// Vertices that were joined to another at the same place.
     pub stitched_vertices: usize,
     /// Vertices that lay on the side of a face, which was split there.
     pub t_junctions: usize,
+    /// Faces without area, which were ignored.
     pub degenerate_faces: usize,
+    /// Faces with the vertices of an earlier one, which were ignored.
     pub repeated_faces: usize,
+    /// Faces that were turned over.
     pub flipped_faces: usize,
 }
 

@@ -4,6 +4,7 @@ use super::complex::Complex;
 use super::edges::{Edges, Side};
 use super::enclosure::{self, Enclosure};
 use super::parts::Parts;
+use crate::choice::choice;
 use crate::doubt::{Doubt, Topic};
 
 /// A part counts as closed below this [`Enclosure::openness`]: a ball that has lost a tenth of its area.
@@ -12,16 +13,16 @@ const CLOSED: f64 = 0.35;
 /// Below this, it still has an inside to speak of: a hemisphere does, and a shallow dome does not.
 const HOLLOW: f64 = 4.0;
 
-/// Which way the normals point.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
-pub enum Orient {
-    /// Each part consistent with most of its faces, and outward where it is closed or nearly so.
-    #[default]
-    Auto,
-    /// As the faces are wound. The surface is cut where neighbours disagree.
-    Keep,
-    /// Against the way that the faces are wound.
-    Flip,
+choice! {
+    /// Which way the normals point.
+    pub enum Orient {
+        /// Each part consistent with most of its faces, and outward where it is closed or nearly so.
+        Auto = "auto",
+        /// As the faces are wound. The surface is cut where neighbours disagree.
+        Keep = "keep",
+        /// Against the way that the faces are wound.
+        Flip = "flip",
+    }
 }
 
 /// Rewinds the faces, brings `cuts` up to date, and returns which faces were reversed.

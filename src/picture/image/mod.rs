@@ -46,7 +46,7 @@ pub(crate) fn png(scene: &Scene, style: &Style) -> Result<Vec<u8>, png::Encoding
 
     let (top, column) = (HEADER * unit, (width - margin) / columns as f64);
     let size = [column - margin, height - top - (CAPTION + FOOTER) * unit].map(|side| side.max(1.0) as usize);
-    let projection = Projection::fitting(scene, rotation, size);
+    let projection = Viewport::fitting(scene, rotation, size);
     for (index, panel) in scene.panels.iter().enumerate() {
         let left = margin + column * index as f64;
         let pixels = shade::render(panel, &projection, &coloring, style.wireframe, unit);
@@ -65,14 +65,14 @@ enum Coloring {
 }
 
 /// From space to a panel's pixels, with y down and z towards the eye.
-struct Projection {
+struct Viewport {
     rotation: Matrix3<f64>,
     centre: Vec3,
     zoom: f64,
     size: [usize; 2],
 }
 
-impl Projection {
+impl Viewport {
     fn fitting(scene: &Scene, rotation: Matrix3<f64>, size: [usize; 2]) -> Self {
         let seen: Bounds = scene.corners().map(|corner| rotation * corner).collect();
         let zoom = 0.98 * (size[0] as f64 / seen.size().x).min(size[1] as f64 / seen.size().y);

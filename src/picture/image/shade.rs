@@ -4,20 +4,14 @@ use rayon::prelude::*;
 
 use super::canvas::{INK, PAPER, mix};
 use super::raster::{self, BAND, Hit, Projected, SAMPLES};
-use super::{Coloring, Projection};
+use super::{Coloring, Viewport};
 use crate::Vec3;
 use crate::geometry::at_corners;
 use crate::picture::scale::PLAIN;
 use crate::picture::{Panel, Site, normal_color};
 
 /// A panel's pixels, row by row. `unit` scales the widths of lines.
-pub(super) fn render(
-    panel: &Panel,
-    view: &Projection,
-    coloring: &Coloring,
-    wireframe: bool,
-    unit: f64,
-) -> Vec<[u8; 3]> {
+pub(super) fn render(panel: &Panel, view: &Viewport, coloring: &Coloring, wireframe: bool, unit: f64) -> Vec<[u8; 3]> {
     let [width, height] = view.size;
     let points: Vec<Vec3> = panel.positions.par_iter().map(|&position| view.pixel(position)).collect();
     let shader = Shader { panel, view, coloring, points: &points, creases: panel.crease_masks(), wireframe, unit };
@@ -44,7 +38,7 @@ struct Pixel {
 
 struct Shader<'a> {
     panel: &'a Panel,
-    view: &'a Projection,
+    view: &'a Viewport,
     coloring: &'a Coloring,
     points: &'a [Vec3],
     creases: Vec<u8>,

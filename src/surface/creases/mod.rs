@@ -21,9 +21,12 @@ use bends::{Bends, union};
 
 /// Which edges are creases.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[non_exhaustive]
 pub enum Creases {
+    /// Those that bend by more than the roughness and the curvature around them explain.
     #[default]
     Auto,
+    /// The surface is smooth throughout.
     None,
     /// All whose faces' normals differ by more than this many degrees.
     Above(f64),

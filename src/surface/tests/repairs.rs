@@ -139,8 +139,8 @@ proptest! {
         points in prop::collection::vec(prop::array::uniform3(prop::sample::select(vec![0.0, 1.0, 2.0, 1.0 + 1e-7, 1e-5, 3.5])), 12),
         triangles in prop::collection::vec(prop::array::uniform3(0..12u32), 1..40),
     ) {
-        if let Ok(mesh) = crate::Mesh::new(points, triangles) && let Ok(model) = crate::job::Model::new(mesh.clone(), Cleaning::default()) {
-            let flags = model.cleaned.rows.flags(&model.cleaned.surface);
+        if let Ok(mesh) = crate::Mesh::new(points, triangles) && let Ok(cleaned) = crate::surface::clean(mesh.points(), &mesh.triangles(), Cleaning::default()) {
+            let flags = cleaned.rows.flags(&cleaned.surface);
             for (at, flags) in crate::curvatures(&mesh).unwrap().iter().zip(flags) {
                 let is_finite = [at.mean, at.gauss, at.k1, at.k2].iter().chain(&at.d1).all(|value| value.is_finite());
                 prop_assert_eq!(is_finite && (Vec3::from(at.normal).norm() - 1.0).abs() < 1e-9, flags & flag::UNUSED == 0);

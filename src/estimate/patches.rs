@@ -11,13 +11,13 @@ const PATCH_NODES: usize = 2000;
 /// Only a patch's core is measured, since its rim lacks neighbours.
 const CORE_NODES: usize = 1200;
 
-pub struct Sample {
+pub struct Patches {
     pub surface: Surface,
     pub rough: Vec<Vec3>,
     pub in_core: Vec<bool>,
 }
 
-impl Sample {
+impl Patches {
     /// `piece` lists its nodes, and `rough` has a normal for every node of the surface.
     pub fn new(surface: &Surface, piece: &[u32], rough: &[Vec3]) -> Self {
         let (mut nodes, mut roles) = (Vec::new(), Vec::new());

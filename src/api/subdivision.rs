@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use crate::geometry::{at_corners, barycentric};
 use crate::mesh::{Blend, Mesh, Subdivision, Triangulation};
-use crate::refine::{Origin, Refined};
+use crate::refine::{Origin, Refinement};
 use crate::surface::{NONE, Rows, Surface};
 
 /// How the first surface relates to the input.
@@ -36,7 +36,7 @@ impl<'a> Lineage<'a> {
         Self { input, triangulation: input.triangulate(), sources, triangles: surface.row_triangles(), stitched_to }
     }
 
-    pub fn subdivide(&self, refined: &Refined) -> Subdivided {
+    pub fn subdivide(&self, refined: &Refinement) -> Subdivided {
         let surface = &refined.level.surface;
         let source = |face: u32| self.sources[refined.root(face as usize)];
         let mut keys: Vec<u64> = (0..surface.face_count() as u32)

@@ -1,8 +1,10 @@
-//! `info`: a mesh's size, topology and quality.
+//! A mesh's size, topology and quality.
 
 use serde::Serialize;
 
-use super::Model;
+use super::model::Model;
+use super::report::Report;
+use super::survey::Survey;
 use crate::geometry::Bounds;
 use crate::parallel::{sum, tabulate};
 use crate::surface::{Cleaned, Side};
@@ -10,30 +12,54 @@ use crate::surface::{Cleaned, Side};
 /// A face whose longest side is this many times its height is a sliver.
 const SLIVER: f64 = 50.0;
 
-/// All are taken after cleaning. The names are keys of the JSON report.
-#[derive(Serialize)]
+/// A mesh's topology and quality, after cleaning.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
 pub struct Info {
+    /// How many edges there are.
     pub edges: usize,
+    /// Vertices less edges plus faces.
     pub euler_number: i64,
     /// Whether every edge has two faces that agree.
     pub closed: bool,
     /// Only if the mesh is closed.
     pub volume: Option<f64>,
+    /// The lowest and the highest corner of the bounding box.
     pub bounds: [[f64; 3]; 2],
+    /// Of each edge.
     pub edge_length: Spread,
     /// Of each face, in degrees.
     pub smallest_angle: Spread,
+    /// The faces that are over 50 times as long as they are high.
     pub slivers: usize,
 }
 
-#[derive(Serialize)]
+/// The range of some values.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
 pub struct Spread {
+    /// The least.
     pub min: f64,
+    /// The middle one.
     pub median: f64,
+    /// The greatest.
     pub max: f64,
 }
 
-pub fn info(Model { cleaned: Cleaned { surface, defects, .. }, survey, .. }: &Model) -> Info {
+impl Model {
+    /// Measures the mesh, as `surfcurv info` does.
+    ///
+    /// ```
+    /// let info = surfcurv::Model::read("data/torus.obj", &Default::default())?.info().details;
+    /// assert!(info.closed && info.euler_number == 0);
+    /// # Ok::<(), surfcurv::Error>(())
+    /// ```
+    pub fn info(&self) -> Report<Info> {
+        self.report.clone().with(info(&self.cleaned, &self.report.survey))
+    }
+}
+
+fn info(Cleaned { surface, defects, .. }: &Cleaned, survey: &Survey) -> Info {
     let edges = surface.edges.all();
     let vertices = survey.vertices - defects.unused_vertices - defects.stitched_vertices;
     let closed = defects.boundary_edges + defects.nonmanifold_edges + defects.seam_edges == 0;

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use super::Column;
 use super::margin::near_border;
+use super::quantity::Quantity;
 use crate::estimate::Curvatures;
 use crate::parallel::{self};
 use crate::percentiles::Percentiles;
@@ -23,37 +23,56 @@ pub struct Regions {
     pub by_component: bool,
 }
 
-/// The names are keys of the JSON report.
-#[derive(Serialize)]
+/// The curvatures of a region in a few figures.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
 pub struct Summary {
     /// The area that the figures are taken over.
     pub measured_area: f64,
+    /// The integrals of the curvatures.
     pub integrals: Integrals,
+    /// Of each scalar curvature, by its [name](Quantity::name).
     pub statistics: BTreeMap<&'static str, Statistics>,
     /// The L2 norm of the estimated error of `H`, over that of `H`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub relative_uncertainty: Option<f64>,
 }
 
-#[derive(Serialize)]
+/// Integrals over a region. Those that need `K` are `None` if the method does not compute it.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
 pub struct Integrals {
+    /// `∫ H`.
     pub mean: f64,
+    /// `∫ K`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub gauss: Option<f64>,
+    /// `∫ H²`.
     pub willmore: f64,
+    /// `∫ k1² + k2²`, the Dirichlet energy of the normal.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub dirichlet: Option<f64>,
 }
 
-#[derive(Serialize)]
+/// The distribution of a quantity, weighted by area.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
 pub struct Statistics {
+    /// The least value.
     pub min: f64,
+    /// The 5th percentile.
     pub p05: f64,
+    /// The 50th percentile.
     pub median: f64,
+    /// The 95th percentile.
     pub p95: f64,
+    /// The greatest value.
     pub max: f64,
+    /// The mean.
     pub mean: f64,
+    /// The standard deviation.
     pub std: f64,
+    /// The root mean square.
     pub rms: f64,
 }
 
@@ -77,25 +96,25 @@ pub fn summarise(cleaned: &Cleaned, curvatures: &Curvatures, regions: Regions) -
 impl Summary {
     fn new(curvatures: &Curvatures, masses: &[f64], nodes: &[u32]) -> Self {
         let measured_area = nodes.iter().fold(0.0, |area, &node| area + masses[node as usize]);
-        let computed = Column::SCALARS.into_iter().filter(|&column| column.at(curvatures, 0).is_some());
-        let describe = |column: Column| {
+        let computed = Quantity::SCALARS.into_iter().filter(|&quantity| quantity.at(curvatures, 0).is_some());
+        let describe = |quantity: Quantity| {
             let weighted =
-                |&node: &u32| (column.at(curvatures, node as usize).unwrap_or(f64::NAN), masses[node as usize]);
-            Some((column.name(), Statistics::new(nodes, measured_area, weighted)?))
+                |&node: &u32| (quantity.at(curvatures, node as usize).unwrap_or(f64::NAN), masses[node as usize]);
+            Some((quantity.name(), Statistics::new(nodes, measured_area, weighted)?))
         };
         let statistics: BTreeMap<_, _> = parallel::map(computed, describe).into_iter().flatten().collect();
-        let integral = |column: Column, read: fn(&Statistics) -> f64| {
-            column.at(curvatures, 0).map(|_| statistics.get(column.name()).map_or(0.0, read) * measured_area)
+        let integral = |quantity: Quantity, read: fn(&Statistics) -> f64| {
+            quantity.at(curvatures, 0).map(|_| statistics.get(quantity.name()).map_or(0.0, read) * measured_area)
         };
-        let square = |column| integral(column, |field| field.rms * field.rms);
+        let square = |quantity| integral(quantity, |field| field.rms * field.rms);
         let integrals = Integrals {
-            mean: integral(Column::Mean, |field| field.mean).unwrap_or(0.0),
-            gauss: integral(Column::Gauss, |field| field.mean),
-            willmore: square(Column::Mean).unwrap_or(0.0),
-            dirichlet: square(Column::Curvedness).map(|half| 2.0 * half),
+            mean: integral(Quantity::Mean, |field| field.mean).unwrap_or(0.0),
+            gauss: integral(Quantity::Gauss, |field| field.mean),
+            willmore: square(Quantity::Mean).unwrap_or(0.0),
+            dirichlet: square(Quantity::Curvedness).map(|half| 2.0 * half),
         };
         let relative_uncertainty =
-            square(Column::MeanError).map(|error| (error / integrals.willmore.max(f64::MIN_POSITIVE)).sqrt());
+            square(Quantity::MeanError).map(|error| (error / integrals.willmore.max(f64::MIN_POSITIVE)).sqrt());
         Self { measured_area, integrals, statistics, relative_uncertainty }
     }
 }

@@ -2,21 +2,27 @@
 
 use serde::Serialize;
 
+use super::words::counted;
 use crate::surface::{Defects, Orient};
 
-/// What every report says of its input. The names are keys of the JSON report.
+/// What every report says of its input.
 #[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
 pub struct Survey {
+    /// All vertices, used or not.
     pub vertices: usize,
+    /// The triangles, once polygons are cut up.
     pub faces: usize,
+    /// The area of the triangles as they were given.
     pub area: f64,
+    /// What cleaning found.
     #[serde(flatten)]
     pub defects: Defects,
 }
 
 impl Survey {
     /// The defects that change a result, in words. Stitching, borders and creases are normal, and are only counted.
-    pub fn warnings(&self, orient: Orient) -> Vec<String> {
+    pub(super) fn warnings(&self, orient: Orient) -> Vec<String> {
         let defects = &self.defects;
         let seams = match orient {
             Orient::Auto => "the surface has only one side, so its normals reverse across",
@@ -33,14 +39,5 @@ impl Survey {
         ];
         let found = findings.into_iter().filter(|finding| finding.0 > 0);
         found.map(|(count, before, noun, after)| format!("{before} {}{after}", counted(count, noun))).collect()
-    }
-}
-
-/// "1 face", "2 faces", "3 vertices".
-pub fn counted(count: usize, noun: &str) -> String {
-    match noun.strip_suffix("vertex") {
-        _ if count == 1 => format!("1 {noun}"),
-        Some(start) => format!("{count} {start}vertices"),
-        None => format!("{count} {noun}s"),
     }
 }

@@ -1,0 +1,91 @@
+//! Test surfaces, with their exact normals and curvatures.
+
+use super::annotated::Annotated;
+use super::error::{Error, ErrorKind, require};
+use super::fields::Fields;
+use crate::mesh::Mesh;
+use crate::shapes::{self, Meshing, Sample, Shape};
+
+const VERTICES: std::ops::RangeInclusive<usize> = 20..=50_000_000;
+/// A thinner shape needs millions of vertices before any mesh resembles it.
+const MOST_SLENDERNESS: f64 = 1000.0;
+const MOST_NOISE: f64 = 100.0;
+
+/// How [`generate`] is to mesh a shape.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct GenerateSettings {
+    /// How many vertices: exactly for unstructured meshes, otherwise roughly. By default 2000.
+    pub vertices: usize,
+    /// How the surface is cut into triangles.
+    pub meshing: Meshing,
+    /// The standard deviation of a random move of each vertex along its normal, in mean edge lengths.
+    pub noise: f64,
+    /// The same seed gives the same mesh.
+    pub seed: u64,
+}
+
+impl Default for GenerateSettings {
+    fn default() -> Self {
+        Self { vertices: 2000, meshing: Meshing::default(), noise: 0.0, seed: 0 }
+    }
+}
+
+impl GenerateSettings {
+    /// Checks the settings and the shape, as [`generate`] does first.
+    ///
+    /// # Errors
+    /// If either is out of range.
+    pub fn check(&self, shape: Shape) -> Result<(), Error> {
+        shape.check().map_err(|cause| Error::new(ErrorKind::InvalidSetting, cause))?;
+        let [fewest, most] = [VERTICES.start(), VERTICES.end()];
+        require!(VERTICES.contains(&self.vertices), "--vertices must be from {fewest} to {most}");
+        require!(
+            shape.slenderness() <= MOST_SLENDERNESS,
+            "the shape is over {MOST_SLENDERNESS} times as wide as it is thick"
+        );
+        require!(self.noise >= 0.0, "--noise must be at least 0");
+        require!(self.noise <= MOST_NOISE, "--noise can be at most {MOST_NOISE} edge lengths");
+        Ok(())
+    }
+}
+
+/// A mesh of a known shape.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Generated {
+    /// Manifold, and wound outward.
+    pub mesh: Mesh,
+    /// The normal, mean curvature and Gauss curvature of the shape's nearest point to each vertex.
+    pub exact: Fields,
+}
+
+impl From<Generated> for Annotated {
+    fn from(Generated { mesh, exact }: Generated) -> Self {
+        Self { results: exact.into_results(), ..mesh.into() }
+    }
+}
+
+/// Meshes a shape, as `surfcurv generate` does.
+///
+/// ```
+/// let ball = surfcurv::generate(surfcurv::Shape::Sphere { radius: 2.0 }, &Default::default())?;
+/// assert_eq!(ball.mesh.positions().len(), 2000);
+/// assert!(ball.exact.mean_curvature.unwrap().iter().all(|mean| (mean - 0.5).abs() < 1e-12));
+/// # Ok::<(), surfcurv::Error>(())
+/// ```
+///
+/// # Errors
+/// If a setting or one of the shape's sizes is out of range.
+pub fn generate(shape: Shape, settings: &GenerateSettings) -> Result<Generated, Error> {
+    settings.check(shape)?;
+    let &GenerateSettings { vertices, meshing, noise, seed } = settings;
+    let Sample { positions, triangles, exact } = shapes::generate(shape, meshing, vertices, noise, seed);
+    let exact = Fields {
+        normals: Some(exact.iter().map(|exact| exact.normal.into()).collect()),
+        mean_curvature: Some(exact.iter().map(|exact| exact.mean).collect()),
+        gauss_curvature: Some(exact.iter().map(|exact| exact.gauss).collect()),
+        ..Fields::default()
+    };
+    Ok(Generated { mesh: Mesh::new(bytemuck::cast_vec(positions), triangles)?, exact })
+}

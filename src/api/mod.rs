@@ -1,0 +1,64 @@
+//! The library's interface: settings in, typed results and a report out.
+//!
+//! Each command has one file, with its settings, its result and a method of [`Model`]. Settings check themselves, so
+//! the command line and Python refuse the same things in the same words. All that is `pub` here is the crate's
+//! interface.
+
+mod annotated;
+mod curvature;
+mod defaults;
+mod error;
+mod fields;
+mod files;
+mod generate;
+mod info;
+mod length;
+mod margin;
+mod methods;
+mod model;
+mod normals;
+mod quantity;
+mod refine;
+mod report;
+mod rows;
+mod statistics;
+mod subdivision;
+mod survey;
+mod view;
+pub(crate) mod words;
+
+pub use annotated::{Annotated, Encoding};
+pub use curvature::{CurvatureDetails, CurvatureSettings};
+pub use defaults::{Curvature, curvatures, normals, refine};
+pub use error::{Error, ErrorKind};
+pub use fields::{Estimate, Fields};
+pub use generate::{GenerateSettings, Generated, generate};
+pub use info::{Info, Spread};
+pub use length::Length;
+pub use methods::{CurvatureMethod, NormalsMethod, Tuning};
+pub use model::{Cleaning, Model};
+pub use normals::{NormalsDetails, NormalsSettings};
+pub use quantity::Quantity;
+pub use refine::{RefineDetails, RefineSettings, Refined, Target};
+pub use report::Report;
+pub use statistics::{Integrals, Statistics, Summary};
+pub use survey::Survey;
+
+pub use crate::choice::Choice;
+pub use crate::doubt::{Doubt, Topic};
+pub use crate::io::{Format, ReadError, WriteError};
+pub use crate::mesh::{InvalidMesh, Mesh};
+pub use crate::monitor::{Monitor, Progress};
+pub use crate::refine::{Curve, Measure, Pattern, Step, Stop};
+pub use crate::shapes::{Meshing, Shape};
+pub use crate::surface::{Creases, Defects, Orient};
+
+/// What the command line needs besides, to name its files, draw its pictures and time its stages.
+pub(crate) mod shell {
+    pub(crate) use super::view::{INDICATOR, View};
+    pub(crate) use crate::io::{
+        check_folder, discard_unfinished, input_label, is_gz, is_standard_stream, output_label, printable, sniff, stem,
+        write_atomically,
+    };
+    pub(crate) use crate::timing::{Timings, record, stage};
+}

@@ -1,0 +1,60 @@
+//! Results as a picture needs them: on the cut surface, where each side of a crease has its own values.
+
+use super::quantity::Quantity;
+use crate::Vec3;
+use crate::estimate::Curvatures;
+use crate::parallel;
+use crate::refine::{Level, Step};
+use crate::surface::{Cleaned, Rows, Surface};
+
+/// The name of the field of `refine` that has a value for each face.
+pub const INDICATOR: &str = "indicator";
+
+#[derive(Debug, Clone, Default)]
+pub struct View {
+    pub positions: Vec<Vec3>,
+    pub triangles: Vec<[u32; 3]>,
+    pub normals: Vec<Vec3>,
+    pub creases: Vec<[u32; 2]>,
+    /// Every scalar curvature that the method computed.
+    pub scalars: Vec<(Quantity, Vec<f64>)>,
+    pub directions: Vec<Vec3>,
+    /// For a level of refinement: its errors, and the indicator on each face.
+    pub indicator: Option<(Step, Vec<f64>)>,
+    /// The way back to the mesh's vertices, where the view is of the mesh that is written.
+    pub(super) rows: Option<Rows>,
+}
+
+impl View {
+    pub(super) fn of_surface(surface: &Surface, normals: &[Vec3]) -> Self {
+        let creases = surface.cuts.iter().filter(|&&cut| !surface.edges.is_border(cut));
+        Self {
+            positions: surface.positions.clone(),
+            triangles: surface.triangles.clone(),
+            normals: normals.to_vec(),
+            creases: creases.flat_map(|&cut| surface.edges.ring(cut)).map(|side| surface.ends(side)).collect(),
+            ..Self::default()
+        }
+    }
+
+    pub(super) fn of_normals(cleaned: &Cleaned, normals: &[Vec3]) -> Self {
+        Self { rows: Some(cleaned.rows.clone()), ..Self::of_surface(&cleaned.surface, normals) }
+    }
+
+    pub(super) fn of_curvatures(cleaned: &Cleaned, curvatures: &Curvatures) -> Self {
+        let scalar = |quantity: Quantity| {
+            let values = (0..cleaned.surface.node_count()).map(|node| quantity.at(curvatures, node));
+            Some((quantity, values.collect::<Option<_>>()?))
+        };
+        Self {
+            scalars: parallel::map(Quantity::SCALARS, scalar).into_iter().flatten().collect(),
+            directions: curvatures.directions.clone().unwrap_or_default(),
+            ..Self::of_normals(cleaned, &curvatures.normals)
+        }
+    }
+
+    pub(super) fn of_level(level: &Level) -> Self {
+        let values = level.indicator.squares.iter().map(|square| square.sqrt()).collect();
+        Self { indicator: Some((level.indicator.step(), values)), ..Self::of_surface(&level.surface, &level.normals) }
+    }
+}

@@ -1,0 +1,35 @@
+//! Results as the panels of a picture.
+
+use crate::api::Quantity;
+use crate::api::shell::{INDICATOR, View};
+use crate::picture::{Field, Kind, Panel, Site};
+
+/// Curvatures below this, with the mesh's extent as the unit of length, are drawn as flat.
+const FLAT: f64 = 1e-3;
+/// An angle between normals, in radians, that may come from rounding alone.
+const ROUNDING: f64 = 1e-6;
+
+pub fn panel(view: View) -> Panel {
+    let View { positions, triangles, normals, creases, scalars, directions, indicator, .. } = view;
+    let caption = format!("{} faces", triangles.len());
+    let mut panel = Panel { caption, positions, triangles, normals, fields: Vec::new(), creases, directions };
+    let extent = panel.extent();
+    panel.fields.extend(scalars.into_iter().map(|(quantity, values)| curvature(quantity, values, extent)));
+    if let Some((step, values)) = indicator {
+        panel.caption += &format!(", mean square {:.1e}", step.mean_square);
+        let negligible = ROUNDING * (panel.area() / step.faces as f64).sqrt();
+        let name = INDICATOR.to_owned();
+        panel.fields.push(Field { name, site: Site::Face, kind: Kind::Logarithmic, values, negligible });
+    }
+    panel
+}
+
+fn curvature(quantity: Quantity, values: Vec<f64>, extent: f64) -> Field {
+    let (kind, negligible) = match quantity {
+        Quantity::Gauss => (Kind::Signed, FLAT / (extent * extent)),
+        Quantity::ShapeIndex => (Kind::Signed, FLAT),
+        Quantity::Curvedness | Quantity::MeanError => (Kind::Linear, FLAT / extent),
+        _ => (Kind::Signed, FLAT / extent),
+    };
+    Field { name: quantity.name().to_owned(), site: Site::Vertex, kind, values, negligible }
+}
