@@ -11,8 +11,8 @@ import tempfile
 from pathlib import Path
 
 DOCS = Path(__file__).parent
-# A heading and the table or list below it.
-BLOCK = re.compile(r"^### (.+)\n\n(?:[|-].*\n)*", re.MULTILINE)
+# A heading, the table or list below it, and the blank line that keeps the next paragraph out of that.
+BLOCK = re.compile(r"^### (.+)\n\n(?:[|-].*\n)*\n?", re.MULTILINE)
 
 
 def main() -> None:
@@ -26,7 +26,7 @@ def main() -> None:
     text = BLOCK.sub(lambda old: blocks.pop(old[1]), page.read_text(encoding="utf-8"))
     if blocks:
         sys.exit(f"paper.md lacks these headings: {', '.join(blocks)}")
-    page.write_text(text, encoding="utf-8")
+    page.write_text(text.rstrip() + "\n", encoding="utf-8")
 
 
 if __name__ == "__main__":

@@ -28,8 +28,8 @@ pub enum Progress {
         l2: f64,
         /// The error as [`Measure::Distance`](crate::Measure::Distance).
         distance: f64,
-        /// At step 0, about how many faces the tolerance will take.
-        faces_needed: Option<f64>,
+        /// At step 0, the tolerance, and about how many faces it will take.
+        forecast: Option<(f64, f64)>,
     },
 }
 

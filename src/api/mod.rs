@@ -17,6 +17,7 @@ mod margin;
 mod methods;
 mod model;
 mod normals;
+mod operators;
 mod quantity;
 mod refine;
 mod report;
@@ -24,6 +25,8 @@ mod rows;
 mod statistics;
 mod subdivision;
 mod survey;
+#[cfg(test)]
+mod tests;
 mod view;
 pub(crate) mod words;
 
@@ -38,6 +41,7 @@ pub use length::Length;
 pub use methods::{CurvatureMethod, NormalsMethod, Tuning};
 pub use model::{Cleaning, Model};
 pub use normals::{NormalsDetails, NormalsSettings};
+pub use operators::Operators;
 pub use quantity::Quantity;
 pub use refine::{RefineDetails, RefineSettings, Refined, Target};
 pub use report::Report;

@@ -258,8 +258,8 @@ fn at_rows(Subdivided { mesh, faces, stand_ins }: Subdivided, level: &Level, rep
 fn announce(level: &Level, settings: &Settings) {
     let (step, Step { faces, mean_square, l2, distance, .. }) = (level.steps.len() - 1, level.indicator.step());
     let tolerance = settings.tolerance.filter(|_| step == 0);
-    let faces_needed = tolerance.map(|tolerance| level.indicator.faces_for(tolerance, settings.measure));
-    monitor::announce(Progress::Refined { step, faces, mean_square, l2, distance, faces_needed });
+    let forecast = tolerance.map(|tolerance| (tolerance, level.indicator.faces_for(tolerance, settings.measure)));
+    monitor::announce(Progress::Refined { step, faces, mean_square, l2, distance, forecast });
 }
 
 /// Why refinement stopped short, if it did.

@@ -139,11 +139,11 @@ fn target(name: &Path) -> Result<Target> {
 }
 
 fn announce(progress: Progress, max_faces: usize) {
-    let Progress::Refined { step, faces, mean_square, l2, distance, faces_needed } = progress else { return };
+    let Progress::Refined { step, faces, mean_square, l2, distance, forecast } = progress else { return };
     say(format_args!(
         "step {step}: {faces:>9} faces, mean square {mean_square:.3e}, l2 {l2:.3e}, distance {distance:.3e}"
     ));
-    if let Some(needed) = faces_needed.filter(|&needed| needed > max_faces as f64) {
-        say(format_args!("note: --tol takes about {needed:.1e} faces, and --max-faces is {max_faces}"));
+    if let Some((tolerance, needed)) = forecast.filter(|&(_, needed)| needed > max_faces as f64) {
+        say(format_args!("note: --tol {tolerance:e} takes about {needed:.1e} faces, and --max-faces is {max_faces}"));
     }
 }

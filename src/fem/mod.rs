@@ -7,6 +7,7 @@ mod defect;
 mod elements;
 mod gradient;
 mod jump;
+pub mod operators;
 #[cfg(test)]
 mod tests;
 

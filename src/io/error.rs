@@ -151,6 +151,12 @@ impl From<InvalidMesh> for Fault {
     }
 }
 
+/// Runs a parser on the mended text, and gives its error a line number.
+pub(super) fn parse_text<T>(text: &[u8], parser: impl FnOnce(&[u8]) -> Parsed<T>) -> Parsed<T> {
+    let text = text::with_line_feeds(text);
+    parser(&text).map_err(|fault| fault.locate(&text))
+}
+
 /// Returns a [`Fault`] with a formatted cause.
 macro_rules! refuse {
     ($($cause:tt)*) => {

@@ -1,9 +1,10 @@
 //! The formats, their names, and what they hold.
 
+use std::ffi::OsStr;
 use std::fmt;
 use std::path::Path;
 
-use super::path::without_gz;
+use super::path::{is_standard_stream, without_gz};
 
 /// A kind of file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -170,4 +171,14 @@ impl fmt::Display for Format {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(self.names().1)
     }
+}
+
+/// The file's name without `.gz` and without a format's extension: `lh.pial` stays `lh.pial`.
+pub fn stem(path: &Path) -> &OsStr {
+    // A file whose name starts with `-` would be taken for an option.
+    if is_standard_stream(path) {
+        return OsStr::new("stdin");
+    }
+    let name = without_gz(path);
+    name.file_stem().filter(|_| Format::from_path(path).is_some()).unwrap_or(name.as_os_str())
 }

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::binary::Strided;
 use super::cursor::Cursor;
-use super::error::{Fault, Parsed, refuse};
+use super::error::{Fault, Parsed, parse_text, refuse};
 use super::limits;
 use super::output::Output;
 use super::print::{spaced, write_blocks};
@@ -48,7 +48,7 @@ fn is_text(bytes: &[u8]) -> bool {
 
 pub fn read(bytes: &[u8], reading: &mut Reading) -> Parsed<Mesh> {
     if is_text(&text::narrowed(&bytes[..bytes.len().min(4096)])) {
-        text::parse(&text::narrowed(bytes), |text| read_text(text, reading))
+        parse_text(&text::narrowed(bytes), |text| read_text(text, reading))
     } else {
         read_binary(bytes, reading)
     }

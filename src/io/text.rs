@@ -6,8 +6,6 @@ use std::borrow::Cow;
 
 use memchr::memchr_iter;
 
-use super::error::Parsed;
-
 pub const BYTE_ORDER_MARK: &[u8] = b"\xEF\xBB\xBF";
 
 /// Recodes UTF-16 and UTF-32 as UTF-8, and drops a byte-order mark. Other bytes, binary or not, pass unchanged.
@@ -40,12 +38,6 @@ pub fn with_line_feeds(text: &[u8]) -> Cow<'_, [u8]> {
         mended.to_mut()[at] = b'\n';
     }
     mended
-}
-
-/// Runs a parser on the mended text, and gives its error a line number.
-pub fn parse<T>(text: &[u8], parser: impl FnOnce(&[u8]) -> Parsed<T>) -> Parsed<T> {
-    let text = with_line_feeds(text);
-    parser(&text).map_err(|fault| fault.locate(&text))
 }
 
 /// A name from a file: UTF-8 if it is that, otherwise Latin-1.

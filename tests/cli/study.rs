@@ -86,11 +86,11 @@ fn local_refinement_needs_fewer_faces_than_uniform() {
 }
 
 #[test]
-fn the_effectivity_is_within_two_per_cent_of_one() {
+fn the_effectivity_is_near_one() {
     for method in ["computed,fem", "computed,paper_0.003"] {
         assert_all_near(column("effectivity", method, "effectivity"), 1.0, 0.02);
     }
-    // With less stabilisation the indicator is too small on coarse meshes, and gets there only as they are refined.
+    // With less stabilisation the indicator is up to four per cent too large, and within two only on the finest mesh.
     let least_stabilised = column("effectivity", "computed,paper", "effectivity");
     assert_all_near(least_stabilised.last().copied(), 1.0, 0.02);
     assert_all_near(least_stabilised, 1.02, 0.02);

@@ -8,7 +8,7 @@ use super::elements::{self, Type};
 use super::numbering::Numbering;
 use super::{ENTITY, NAME};
 use crate::io::cursor::Cursor;
-use crate::io::error::{Parsed, quoted, refuse};
+use crate::io::error::{Parsed, parse_text, quoted, refuse};
 use crate::io::grid::{Grid, REGION, tag_attribute};
 use crate::io::limits::{self, Allowance};
 use crate::io::source::Reading;
@@ -25,12 +25,12 @@ pub fn detect(text: &[u8]) -> Option<Format> {
 }
 
 pub fn read(bytes: &[u8], reading: &mut Reading) -> Parsed<Mesh> {
-    let header = text::parse(&bytes[..bytes.len().min(limits::LINE_BYTES)], Header::parse)?;
+    let header = parse_text(&bytes[..bytes.len().min(limits::LINE_BYTES)], Header::parse)?;
     let mut parse = |bytes: &[u8]| {
         let parser = Parser::new(bytes, header, &mut reading.allowance)?;
         parser.parse()?.into_surface(elements::shape, reading)
     };
-    if header.is_binary { parse(bytes) } else { text::parse(bytes, parse) }
+    if header.is_binary { parse(bytes) } else { parse_text(bytes, parse) }
 }
 
 #[derive(Clone, Copy)]

@@ -2,7 +2,7 @@
 
 use super::{DIMENSION, END, Keyword, NORMAL_AT_VERTICES, NORMALS, QUADRILATERALS, TRIANGLES, VERSION, VERTICES};
 use crate::io::cursor::Cursor;
-use crate::io::error::{Parsed, quoted, refuse};
+use crate::io::error::{Parsed, parse_text, quoted, refuse};
 use crate::io::grid::{Grid, Outline, REGION, Shape, tag_attribute};
 use crate::io::limits::{self, Allowance};
 use crate::io::source::Reading;
@@ -63,7 +63,7 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Parsed<Mesh> {
     if is_binary(bytes) {
         return parse(bytes, Encoding::Binary { big_endian: bytes[0] == 0 });
     }
-    text::parse(&text::narrowed(bytes), |text| parse(text, Encoding::Text))
+    parse_text(&text::narrowed(bytes), |text| parse(text, Encoding::Text))
 }
 
 /// How a file spells a keyword.

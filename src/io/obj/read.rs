@@ -9,10 +9,9 @@ use rayon::prelude::*;
 use super::{LIBRARY, SECTIONS};
 use crate::io::colors::Colors;
 use crate::io::cursor::Cursor;
-use crate::io::error::{Parsed, quoted, refuse};
+use crate::io::error::{Parsed, parse_text, quoted, refuse};
 use crate::io::limits;
 use crate::io::source::Reading;
-use crate::io::text;
 use crate::mesh::{Mesh, Polygons, Section, SectionKind, SideNormals, Texture};
 use crate::parallel::{concat, split_mut};
 
@@ -20,7 +19,7 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Parsed<Mesh> {
     if memchr(0, &bytes[..bytes.len().min(32)]).is_some() {
         refuse!("this is binary data, but OBJ is text");
     }
-    text::parse(bytes, |text| parse(&join_continued_lines(text), reading))
+    parse_text(bytes, |text| parse(&join_continued_lines(text), reading))
 }
 
 /// The offset of a vertex's statement.

@@ -9,7 +9,7 @@ pub use write::write;
 
 use super::colors::Colors;
 use super::cursor::Cursor;
-use super::error::Parsed;
+use super::error::{Parsed, parse_text};
 use super::source::Reading;
 use crate::mesh::{Attribute, Mesh, Polygons, Role, Values};
 
@@ -79,7 +79,7 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Parsed<Mesh> {
     skip_preamble(&mut cursor);
     match keyword(&mut cursor) {
         Some(keyword) if cursor.accept("binary") => binary::read(cursor, keyword, reading),
-        _ => super::text::parse(bytes, |body| text::read(body, reading)),
+        _ => parse_text(bytes, |body| text::read(body, reading)),
     }
 }
 

@@ -8,13 +8,12 @@ use rayon::prelude::*;
 use super::header::{Element, Encoding, Header, Kind, Property, Use};
 use super::{RESTART, Rows};
 use crate::io::cursor::Cursor;
-use crate::io::error::{Fault, Parsed, quoted};
-use crate::io::text;
+use crate::io::error::{Fault, Parsed, parse_text, quoted};
 use crate::mesh::{Polygons, Scalar, Values};
 use crate::parallel::concat;
 
 pub fn decode(bytes: &[u8], header: &Header) -> Parsed<Vec<Rows>> {
-    text::parse(bytes, |text| {
+    parse_text(bytes, |text| {
         let mut body = Cursor::new(text);
         body.at = header.end.min(text.len());
         let parts = by_lines(body, header).or_else(|fault| by_words(body, header).ok_or(fault))?;

@@ -7,14 +7,14 @@ use super::{TITLE, TYPES};
 use crate::io::array::Array;
 use crate::io::cursor::Cursor;
 use crate::io::encoding::from_percent;
-use crate::io::error::{Fault, Parsed, quoted, refuse};
+use crate::io::error::{Fault, Parsed, parse_text, quoted, refuse};
 use crate::io::limits::{self, Allowance};
 use crate::io::source::Reading;
 use crate::io::text;
 use crate::mesh::{Attribute, Mesh, Polygons, Role, Scalar, Values};
 
 pub fn read(bytes: &[u8], reading: &mut Reading) -> Parsed<Mesh> {
-    let (title, is_binary, start) = text::parse(&bytes[..bytes.len().min(limits::LINE_BYTES)], preamble)?;
+    let (title, is_binary, start) = parse_text(&bytes[..bytes.len().min(limits::LINE_BYTES)], preamble)?;
     let mut parse = |bytes: &[u8]| {
         let (cursor, allowance) = (Cursor::new(bytes), &mut reading.allowance);
         let mut parser =
@@ -26,7 +26,7 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Parsed<Mesh> {
         active.iter().for_each(|(place, duty, name)| active::note(&mut mesh, *place, *duty, name));
         Ok(mesh)
     };
-    let mut mesh = if is_binary { parse(bytes) } else { text::parse(bytes, parse) }?;
+    let mut mesh = if is_binary { parse(bytes) } else { parse_text(bytes, parse) }?;
     mesh.add_remnant(TITLE, title);
     Ok(mesh)
 }

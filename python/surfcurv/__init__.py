@@ -1,0 +1,42 @@
+"""Vertex normals, curvatures and curved adaptive refinement of triangle meshes.
+
+A mesh is two arrays: `vertices`, of shape (n, 3), and `faces`, of shape (m, 3). Row i of a result belongs to vertex i.
+Keywords are the names of the command's flags, and every call on a mesh also takes those of `Options`.
+
+>>> import surfcurv
+>>> ball = surfcurv.generate("sphere:2")
+>>> surfcurv.curvature(ball.vertices, ball.faces).mean_curvature.mean().round(2).item()
+0.5
+"""
+
+from ._call import MeshWarning
+from ._curvature import Curvature, curvature
+from ._files import Mesh, read, write
+from ._generate import Generated, generate
+from ._info import info
+from ._native import VERSION
+from ._normals import normals
+from ._operators import Operators, operators
+from ._options import Options, TunedOptions
+from ._refine import Refined, refine
+
+__version__ = VERSION
+
+__all__ = [
+    "Curvature",
+    "Generated",
+    "Mesh",
+    "MeshWarning",
+    "Operators",
+    "Options",
+    "Refined",
+    "TunedOptions",
+    "curvature",
+    "generate",
+    "info",
+    "normals",
+    "operators",
+    "read",
+    "refine",
+    "write",
+]

@@ -1,0 +1,105 @@
+"""Normals and curvatures."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _native
+from ._arrays import Reals, mesh_arrays
+from ._call import call
+from ._options import Length, TunedOptions
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+class Curvature:
+    """One row for each vertex. A sphere of radius R has `mean_curvature = k1 = k2 = 1 / R`.
+
+    A vertex on a crease has the mean of its sides, and one that no face uses has NaN. A field that was not computed
+    raises `AttributeError`; `vars(result)` has those that were.
+
+    Attributes:
+        normals: Unit normals, of shape (n, 3).
+        mean_curvature: H.
+        gauss_curvature: K.
+        k1: The greater principal curvature.
+        k2: The lesser one.
+        d1: The unit direction of k1, of shape (n, 3).
+        d2: That of k2. (d1, d2, normal) is right-handed.
+        shape_index: 1 on a cap, 0.5 on a ridge, 0 on a saddle or a plane, -1 in a cup.
+        curvedness: The root mean square of k1 and k2.
+        h: The mean curvature vector, of shape (n, 3).
+        area: A third of the area of the vertex's faces.
+        flags: The sum of 1 on a border, 2 on a crease, 4 where the mesh is not manifold, and 8 if unused.
+        mean_curvature_error: An estimate of the error of H.
+        report: The command's JSON report, with "integrals" and "statistics".
+    """
+
+    normals: Reals
+    mean_curvature: Reals
+    gauss_curvature: Reals
+    k1: Reals
+    k2: Reals
+    d1: Reals
+    d2: Reals
+    shape_index: Reals
+    curvedness: Reals
+    h: Reals
+    area: Reals
+    flags: NDArray[np.uint8]
+    mean_curvature_error: Reals
+    report: dict[str, Any]
+
+    def __init__(self, **fields: object) -> None:
+        vars(self).update(fields)
+
+    def __repr__(self) -> str:
+        return f"<Curvature of {self.report['vertices']} vertices: {', '.join(vars(self))}>"
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> object:
+            if name not in Curvature.__annotations__:
+                raise AttributeError(f"'Curvature' object has no attribute '{name}'")
+            keyword = "uncertainty=True" if name == "mean_curvature_error" else "fields='all'"
+            raise AttributeError(f"{name} was not computed; it takes {keyword}, and a method that has it")
+
+
+def curvature(
+    vertices: ArrayLike,
+    faces: ArrayLike,
+    *,
+    method: Literal["fem", "best", "paper", "jet", "ssf", "dllb", "dllb-barycentric"] = "fem",
+    fields: str | Iterable[str] | None = None,
+    uncertainty: bool = False,
+    exclude_border: Length | None = None,
+    by_component: bool = False,
+    **options: Unpack[TunedOptions],
+) -> Curvature:
+    """The normal, and the mean, Gauss and principal curvatures at each vertex.
+
+    Args:
+        vertices: Positions, of shape (n, 3).
+        faces: Vertex indices from 0, of shape (m, 3).
+        method: The estimator. "best" is slower than "fem", and more accurate on clean meshes.
+        fields: "all", or some names from `Curvature`. By default all but d1 and d2, which take extra time.
+        uncertainty: Add `mean_curvature_error`.
+        exclude_border: Leave a strip this wide along the border out of the integrals and statistics.
+        by_component: Also report the integrals and statistics of each connected part.
+        **options: See `TunedOptions`.
+    """
+    names = fields.replace(",", " ").split() if isinstance(fields, str) else None if fields is None else list(fields)
+    keywords = dict(
+        options,
+        method=method,
+        fields=names,
+        uncertainty=uncertainty,
+        exclude_border=exclude_border,
+        by_component=by_component,
+    )
+    return Curvature(**call(_native.curvature, mesh_arrays(vertices, faces), keywords))

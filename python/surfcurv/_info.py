@@ -1,0 +1,27 @@
+"""A mesh's size, topology, defects and quality."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from numpy.typing import ArrayLike
+
+from . import _native
+from ._arrays import mesh_arrays
+from ._call import call
+from ._options import Options
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+def info(vertices: ArrayLike, faces: ArrayLike, **options: Unpack[Options]) -> dict[str, Any]:
+    """The report of `surfcurv info`, with keys such as "area", "volume", "closed", "euler_number" and "components".
+
+    Args:
+        vertices: Positions, of shape (n, 3).
+        faces: Vertex indices from 0, of shape (m, 3).
+        **options: See `Options`.
+    """
+    report: dict[str, Any] = call(_native.info, mesh_arrays(vertices, faces), dict(options))["report"]
+    return report

@@ -1,0 +1,32 @@
+"""Vertex normals."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from numpy.typing import ArrayLike
+
+from . import _native
+from ._arrays import Reals, mesh_arrays
+from ._call import call
+from ._options import NormalsMethod, TunedOptions
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+def normals(
+    vertices: ArrayLike, faces: ArrayLike, *, method: NormalsMethod = "fem", **options: Unpack[TunedOptions]
+) -> Reals:
+    """A unit normal for each vertex, outward where the mesh is closed, as an (n, 3) array.
+
+    A vertex on a crease has the mean of its sides, and one that no face uses has NaN.
+
+    Args:
+        vertices: Positions, of shape (n, 3).
+        faces: Vertex indices from 0, of shape (m, 3).
+        method: The estimator. "best" is slower than "fem", and more accurate on clean meshes.
+        **options: See `TunedOptions`.
+    """
+    result: Reals = call(_native.normals, mesh_arrays(vertices, faces), dict(options, method=method))["normals"]
+    return result
