@@ -35,6 +35,8 @@ pub enum Topic {
     Gaps,
     /// Whether to trust the file's own normals.
     Normals,
+    /// Whether an image holds labels or grey values.
+    Image,
 }
 
 impl Display for Doubt {

@@ -40,6 +40,7 @@ mod percentiles;
 mod picture;
 mod refine;
 mod shapes;
+mod smooth;
 mod solve;
 #[cfg(feature = "cli")]
 mod study;
@@ -47,6 +48,7 @@ mod surface;
 #[cfg(test)]
 mod testing;
 mod timing;
+mod volume;
 
 pub use api::*;
 #[cfg(feature = "cli")]

@@ -11,6 +11,7 @@ use crate::mesh::Mesh;
 use crate::parallel::pick;
 use crate::shapes::{Exact, Meshing, Sample, Shape, generate};
 use crate::surface::{Cleaned, Cleaning, Surface, clean};
+use crate::volume::Volume;
 
 pub const SPHERE: Shape = Shape::Sphere { radius: 1.0 };
 pub const ELLIPSOID: Shape = Shape::Ellipsoid { axes: [1.0, 0.7, 0.5] };
@@ -111,4 +112,10 @@ pub fn askew() -> Rotation3<f64> {
 /// Each triangle's normal, with its area as length.
 pub fn vector_areas(mesh: &Mesh) -> Vec<Vec3> {
     mesh.triangles().iter().map(|&corners| Triangle::of(mesh.points(), corners).cross / 2.0).collect()
+}
+
+/// An image of unit voxels, with a value for the centre of each.
+pub fn image(size: [usize; 3], mut value: impl FnMut(Vec3) -> f64) -> Volume {
+    let centre = |k: usize| Vec3::from([k % size[0], k / size[0] % size[1], k / size[0] / size[1]].map(|i| i as f64));
+    Volume::new(size, &(0..size.iter().product()).map(|k| value(centre(k))).collect::<Vec<_>>()).unwrap()
 }

@@ -15,13 +15,23 @@ pub fn triples<T: Element + Copy>(array: &Bound<PyAny>) -> PyResult<Vec<[T; 3]>>
     Ok(array.as_slice()?.as_chunks().0.to_vec())
 }
 
-/// Vertices and faces that have yet to be checked.
+/// The surface of an image, which knows more than its arrays say.
+#[pyclass(frozen)]
+pub struct Held(pub Mesh);
+
 #[derive(FromPyObject)]
-pub struct MeshArrays(#[pyo3(from_py_with = triples)] Vec<[f64; 3]>, #[pyo3(from_py_with = triples)] Vec<[u32; 3]>);
+pub enum MeshArrays {
+    /// Vertices and faces that have yet to be checked.
+    Arrays(#[pyo3(from_py_with = triples)] Vec<[f64; 3]>, #[pyo3(from_py_with = triples)] Vec<[u32; 3]>),
+    Held(Py<Held>),
+}
 
 impl MeshArrays {
     pub fn into_mesh(self) -> Result<Mesh, Error> {
-        Ok(Mesh::new(self.0, self.1)?)
+        match self {
+            Self::Arrays(vertices, faces) => Ok(Mesh::new(vertices, faces)?),
+            Self::Held(held) => Ok(held.get().0.clone()),
+        }
     }
 }
 
@@ -76,6 +86,10 @@ impl<'py> Answer<'py> {
 
     /// `report`, as JSON for Python to parse.
     pub fn report(self, report: &impl serde::Serialize) -> PyResult<Self> {
-        self.with("report", serde_json::to_string(report).map_err(|error| PyRuntimeError::new_err(error.to_string()))?)
+        self.json("report", report)
+    }
+
+    pub fn json(self, name: &str, value: &impl serde::Serialize) -> PyResult<Self> {
+        self.with(name, serde_json::to_string(value).map_err(|error| PyRuntimeError::new_err(error.to_string()))?)
     }
 }

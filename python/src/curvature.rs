@@ -1,8 +1,12 @@
 //! `surfcurv.curvature`.
 
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use numpy::PyReadonlyArray1;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use surfcurv::{CurvatureSettings, Quantity};
+use surfcurv::{CurvatureDetails, CurvatureSettings, Estimate, Labels, Quantity};
 
 use crate::arrays::{Answer, MeshArrays};
 use crate::call;
@@ -10,7 +14,26 @@ use crate::keywords::Keywords;
 
 #[pyfunction]
 pub fn curvature(mesh: MeshArrays, keywords: Keywords) -> PyResult<Answer> {
-    let (py, mut settings) = (keywords.py(), CurvatureSettings::default());
+    answer(keywords.py(), estimate(mesh, keywords)?)
+}
+
+#[derive(FromPyObject)]
+enum Regions<'py> {
+    /// They are on the faces if only those are as many.
+    Numbers(PyReadonlyArray1<'py, i64>),
+    File(PathBuf),
+}
+
+pub fn estimate(mesh: MeshArrays, keywords: Keywords) -> PyResult<Estimate<CurvatureDetails>> {
+    let (mut settings, mut file) = (CurvatureSettings::default(), None);
+    match keywords.get("labels", "an array of integers or a file's name")? {
+        Some(Regions::Numbers(numbers)) => {
+            let values = numbers.as_array().iter().copied().map(Some).collect();
+            settings.labels = Some(Labels::on_vertices(values, BTreeMap::new()));
+        }
+        Some(Regions::File(path)) => file = Some(path),
+        None => {}
+    }
     settings.method = keywords.choice("method")?;
     settings.tuning = keywords.tuning()?;
     settings.fields = fields(keywords.get("fields", "a list of names")?)?;
@@ -18,7 +41,19 @@ pub fn curvature(mesh: MeshArrays, keywords: Keywords) -> PyResult<Answer> {
     settings.exclude_border = keywords.length("exclude_border")?;
     settings.by_component = keywords.switch("by_component")?;
     settings.check().map_err(call::exception)?;
-    let estimate = call::on_model(mesh, keywords, |model| model.curvatures(&settings))?;
+    call::on_model(mesh, keywords, |model| {
+        let mesh = model.mesh();
+        if let Some(labels) = &mut settings.labels {
+            labels.are_on_faces =
+                labels.values.len() == mesh.face_count() && mesh.face_count() != mesh.positions().len();
+        } else {
+            settings.labels = file.map(|path| Labels::read(path, mesh)).transpose()?;
+        }
+        model.curvatures(&settings)
+    })
+}
+
+pub fn answer(py: Python<'_>, estimate: Estimate<CurvatureDetails>) -> PyResult<Answer<'_>> {
     Answer::new(py).fields(estimate.fields)?.report(&estimate.report)
 }
 

@@ -8,14 +8,14 @@ use pyo3::prelude::*;
 use surfcurv::{Annotated, Encoding, Format, Mesh};
 
 use crate::arrays::{Answer, MeshArrays, triples};
-use crate::call;
 use crate::keywords::Keywords;
+use crate::{call, image};
 
 #[pyfunction]
 pub fn read(path: PathBuf, keywords: Keywords) -> PyResult<Answer> {
-    let py = keywords.py();
-    let (mesh, warnings) = call::run(keywords, || Ok(Mesh::read_with_warnings(path)?))?;
-    Answer::new(py).mesh(&mesh)?.with("warnings", warnings)
+    let (py, settings) = (keywords.py(), image::settings(&keywords)?);
+    let (mesh, warnings) = call::run(keywords, || Ok(Mesh::read_with(path, &settings)?))?;
+    image::answer(py, mesh)?.with("warnings", warnings)
 }
 
 #[pyfunction]

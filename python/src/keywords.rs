@@ -71,10 +71,13 @@ impl<'py> Keywords<'py> {
         Ok(cleaning)
     }
 
+    pub fn smoothing(&self) -> PyResult<Option<f64>> {
+        self.unless_auto("smoothing")?.map(|value| extract(&value, "smoothing", "'auto' or a number")).transpose()
+    }
+
     pub fn tuning(&self) -> PyResult<Tuning> {
         let mut tuning = Tuning::default();
-        let smoothing = self.unless_auto("smoothing")?;
-        tuning.smoothing = smoothing.map(|value| extract(&value, "smoothing", "'auto' or a number")).transpose()?;
+        tuning.smoothing = self.smoothing()?;
         tuning.scale = self.length("scale")?;
         tuning.gamma = self.number("gamma")?;
         tuning.gamma_normals = self.number("gamma_normals")?;

@@ -7,11 +7,14 @@ mod call;
 mod curvature;
 mod files;
 mod generate;
+mod image;
 mod info;
 mod keywords;
 mod normals;
 mod operators;
 mod refine;
+mod smooth;
+mod table;
 
 // As in the command: it reuses large buffers, where the system's allocator faults them in anew.
 #[global_allocator]
@@ -25,13 +28,17 @@ mod _native {
 
     #[pymodule_export]
     use crate::{
+        arrays::Held,
         curvature::curvature,
         files::{read, write},
         generate::generate,
+        image::surface,
         info::info,
         normals::normals,
         operators::operators,
         refine::refine,
+        smooth::smooth,
+        table::Table,
     };
 
     #[pymodule_export]

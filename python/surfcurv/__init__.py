@@ -1,6 +1,7 @@
 """Vertex normals, curvatures and curved adaptive refinement of triangle meshes.
 
 A mesh is two arrays: `vertices`, of shape (n, 3), and `faces`, of shape (m, 3). Row i of a result belongs to vertex i.
+A `Mesh`, such as the `Surface` of an image, may stand for both.
 Keywords are the names of the command's flags, and every call on a mesh also takes those of `Options`.
 
 >>> import surfcurv
@@ -9,27 +10,35 @@ Keywords are the names of the command's flags, and every call on a mesh also tak
 0.5
 """
 
+from ._arrays import Mesh
 from ._call import MeshWarning
 from ._curvature import Curvature, curvature
-from ._files import Mesh, read, write
+from ._files import read, write
 from ._generate import Generated, generate
+from ._image import Surface, surface
 from ._info import info
 from ._native import VERSION
 from ._normals import normals
 from ._operators import Operators, operators
 from ._options import Options, TunedOptions
 from ._refine import Refined, refine
+from ._smooth import Smoothed, smooth
+from ._table import Histogram, Table
 
 __version__ = VERSION
 
 __all__ = [
     "Curvature",
     "Generated",
+    "Histogram",
     "Mesh",
     "MeshWarning",
     "Operators",
     "Options",
     "Refined",
+    "Smoothed",
+    "Surface",
+    "Table",
     "TunedOptions",
     "curvature",
     "generate",
@@ -38,5 +47,7 @@ __all__ = [
     "operators",
     "read",
     "refine",
+    "smooth",
+    "surface",
     "write",
 ]

@@ -1,5 +1,6 @@
 """Arrays as users hold them, made into arrays as the native module takes them."""
 
+from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -8,6 +9,19 @@ from numpy.typing import ArrayLike, NDArray
 Reals: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.int64]
 MeshArrays: TypeAlias = tuple[Reals, NDArray[np.uint32]]
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """A triangle mesh.
+
+    Attributes:
+        vertices: Positions, of shape (n, 3).
+        faces: Vertex indices from 0, of shape (m, 3).
+    """
+
+    vertices: Reals
+    faces: Indices
 
 
 def numbers(values: ArrayLike, name: str, kinds: str = "fiu") -> NDArray[Any]:
@@ -33,7 +47,13 @@ def reals(array: NDArray[Any]) -> Reals:
     return np.require(array, np.float64, ["C_CONTIGUOUS", "ALIGNED"])
 
 
-def mesh_arrays(vertices: ArrayLike, faces: ArrayLike) -> MeshArrays:
+def mesh_arrays(vertices: ArrayLike | Mesh, faces: ArrayLike | None) -> MeshArrays:
+    """Takes two arrays, or a whole mesh. The surface of an image is passed on as the native module made it."""
+    if isinstance(vertices, Mesh) and faces is None:
+        held: MeshArrays | None = getattr(vertices, "_held", None)
+        return held or mesh_arrays(vertices.vertices, vertices.faces)
+    if isinstance(vertices, Mesh) or faces is None:
+        raise TypeError("expected vertices and faces, or a mesh alone")
     points, corners = triples(vertices, "vertices"), triples(faces, "faces")
     if not len(corners):
         raise ValueError("there are no faces; a point cloud must be meshed first")

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from os import PathLike
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._arrays import Reals, mesh_arrays
+from ._arrays import Mesh, Reals, mesh_arrays, numbers
 from ._call import call
 from ._options import Length, TunedOptions
 
@@ -71,14 +72,15 @@ class Curvature:
 
 
 def curvature(
-    vertices: ArrayLike,
-    faces: ArrayLike,
+    vertices: ArrayLike | Mesh,
+    faces: ArrayLike | None = None,
     *,
     method: Literal["fem", "best", "paper", "jet", "ssf", "dllb", "dllb-barycentric"] = "fem",
     fields: str | Iterable[str] | None = None,
     uncertainty: bool = False,
     exclude_border: Length | None = None,
     by_component: bool = False,
+    labels: ArrayLike | str | PathLike[str] | None = None,
     **options: Unpack[TunedOptions],
 ) -> Curvature:
     """The normal, and the mean, Gauss and principal curvatures at each vertex.
@@ -91,15 +93,22 @@ def curvature(
         uncertainty: Add `mean_curvature_error`.
         exclude_border: Leave a strip this wide along the border out of the integrals and statistics.
         by_component: Also report the integrals and statistics of each connected part.
+        labels: Also report on each region, under "by_label": an integer for each vertex or each face, or a
+            FreeSurfer .annot or .label file, or a GIFTI label file. A `Surface` has its own by default.
         **options: See `TunedOptions`.
     """
+    keywords = dict(options, method=method, fields=fields, uncertainty=uncertainty)
+    keywords.update(exclude_border=exclude_border, by_component=by_component, labels=labels)
+    return Curvature(**call(_native.curvature, mesh_arrays(vertices, faces), native_keywords(keywords)))
+
+
+def native_keywords(keywords: dict[str, Any]) -> dict[str, Any]:
+    """Those of `curvature`, with the fields as a list and the labels as 64-bit integers."""
+    fields, labels = keywords.get("fields"), keywords.get("labels")
     names = fields.replace(",", " ").split() if isinstance(fields, str) else None if fields is None else list(fields)
-    keywords = dict(
-        options,
-        method=method,
-        fields=names,
-        uncertainty=uncertainty,
-        exclude_border=exclude_border,
-        by_component=by_component,
-    )
-    return Curvature(**call(_native.curvature, mesh_arrays(vertices, faces), keywords))
+    if labels is not None and not isinstance(labels, str | PathLike):
+        array = numbers(labels, "labels", "fiub")
+        if array.ndim != 1 or not np.isfinite(array).all() or (array % 1).any():
+            raise ValueError("labels must be a flat array of whole numbers")
+        labels = np.require(array, np.int64, ["ALIGNED"])
+    return keywords | {"fields": names, "labels": labels}

@@ -1,39 +1,43 @@
 """Meshes from and to files."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
 from os import PathLike
 
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import Indices, Reals, mesh_arrays, numbers, reals, triples
+from ._arrays import Mesh, Reals, mesh_arrays, numbers, reals, triples
 from ._call import call
+from ._image import Label, as_surface, image_keywords
 
 
-@dataclass(frozen=True, eq=False)
-class Mesh:
-    """A triangle mesh.
-
-    Attributes:
-        vertices: Positions, of shape (n, 3).
-        faces: Vertex indices from 0, of shape (m, 3).
-    """
-
-    vertices: Reals
-    faces: Indices
-
-
-def read(path: str | PathLike[str]) -> Mesh:
+def read(
+    path: str | PathLike[str],
+    *,
+    label: Label | None = None,
+    level: float | None = None,
+    spacing: float | Iterable[float] | None = None,
+    frame: int | None = None,
+    channel: int | None = None,
+) -> Mesh:
     """Read a mesh in any format that the command does, gzipped or not.
 
-    The vertices keep the file's order, and polygons are cut into triangles.
+    The vertices keep the file's order, and polygons are cut into triangles. A 3D image gives its `Surface`.
+
+    Args:
+        path: The file.
+        label: Only these labels of an image, by number or name. "all" takes any image of whole numbers for labels.
+        level: The surface where a grey image has this value; higher is inside.
+        spacing: The voxel size, in place of the file's own.
+        frame: The time point of a series, counted from 1.
+        channel: The channel of an image that has several, counted from 1.
 
     Raises:
         OSError: If the file cannot be read.
         ValueError: If it holds no valid surface.
     """
-    return Mesh(**call(_native.read, path, {}))
+    answer = call(_native.read, path, dict(image_keywords(label, level, spacing), frame=frame, channel=channel))
+    return as_surface(answer) if "image" in answer else Mesh(**answer)
 
 
 def write(

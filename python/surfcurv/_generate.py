@@ -4,9 +4,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from . import _native
-from ._arrays import Reals
+from ._arrays import Mesh, Reals
 from ._call import call
-from ._files import Mesh
 
 
 @dataclass(frozen=True, eq=False)

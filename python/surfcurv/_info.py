@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import mesh_arrays
+from ._arrays import Mesh, mesh_arrays
 from ._call import call
 from ._options import Options
 
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 
-def info(vertices: ArrayLike, faces: ArrayLike, **options: Unpack[Options]) -> dict[str, Any]:
+def info(vertices: ArrayLike | Mesh, faces: ArrayLike | None = None, **options: Unpack[Options]) -> dict[str, Any]:
     """The report of `surfcurv info`, with keys such as "area", "volume", "closed", "euler_number" and "components".
 
     Args:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import Reals, mesh_arrays
+from ._arrays import Mesh, Reals, mesh_arrays
 from ._call import call
 from ._options import NormalsMethod, TunedOptions
 
@@ -16,7 +16,11 @@ if TYPE_CHECKING:
 
 
 def normals(
-    vertices: ArrayLike, faces: ArrayLike, *, method: NormalsMethod = "fem", **options: Unpack[TunedOptions]
+    vertices: ArrayLike | Mesh,
+    faces: ArrayLike | None = None,
+    *,
+    method: NormalsMethod = "fem",
+    **options: Unpack[TunedOptions],
 ) -> Reals:
     """A unit normal for each vertex, outward where the mesh is closed, as an (n, 3) array.
 

@@ -8,9 +8,8 @@ from typing import TYPE_CHECKING, Any, Literal
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import Reals, mesh_arrays
+from ._arrays import Mesh, Reals, mesh_arrays
 from ._call import call
-from ._files import Mesh
 from ._options import Length, NormalsMethod, TunedOptions
 
 if TYPE_CHECKING:
@@ -33,8 +32,8 @@ class Refined(Mesh):
 
 
 def refine(
-    vertices: ArrayLike,
-    faces: ArrayLike,
+    vertices: ArrayLike | Mesh,
+    faces: ArrayLike | None = None,
     *,
     tol: Length | None = None,
     measure: Literal["mean-square", "l2", "distance"] = "mean-square",

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::error::{Error, require};
-use super::view::View;
+use super::view::{DISPLACEMENT, View};
 use crate::Vec3;
 use crate::io::{self, Format, WriteError};
 use crate::mesh::{Attribute, Mesh, Results, Role, Values};
@@ -118,7 +118,8 @@ impl Annotated {
             return Some(face_means(&self.mesh, |face| field.values.get(face)));
         }
         let view = self.views.last()?;
-        let (_, values) = view.scalars.iter().find(|(quantity, _)| quantity.name() == name)?;
+        let curvature = view.scalars.iter().find(|(quantity, _)| quantity.name() == name).map(|(_, values)| values);
+        let values = curvature.or((name == DISPLACEMENT).then_some(&view.displacements))?;
         Some(view.rows.as_ref()?.means(f64::NAN, |node| values[node]))
     }
 
@@ -126,6 +127,14 @@ impl Annotated {
     pub(crate) fn normals(&self) -> Option<Vec<Vec3>> {
         let written = self.results.normals.clone().map(bytemuck::cast_vec);
         written.or_else(|| self.views.last().and_then(|view| Some(view.rows.as_ref()?.normals(&view.normals))))
+    }
+
+    pub(crate) fn clear_normals(&mut self) {
+        (self.results.normals, self.results.side_normals) = (None, None);
+    }
+
+    pub(crate) fn clear_vertex_values(&mut self) {
+        self.results.vertex_fields.clear();
     }
 
     pub(crate) fn clear_face_values(&mut self) {

@@ -8,12 +8,14 @@ use super::length::Length;
 use super::methods::{CurvatureMethod, Tuning};
 use super::model::Model;
 use super::quantity::Quantity;
-use super::statistics::{Regions, Summary, summarise};
+use super::regions::{Measured, Region};
+use super::statistics::Summary;
 use super::view::View;
 use crate::Vec3;
 use crate::choice::Choice;
 use crate::estimate::{Curvatures, Extras};
 use crate::geometry::{reject, unit};
+use crate::mesh::Labels;
 use crate::parallel::tabulate;
 use crate::surface::Rows;
 use crate::timing::stage;
@@ -32,6 +34,8 @@ pub struct CurvatureSettings {
     pub exclude_border: Option<Length>,
     /// Whether to summarise each connected part too.
     pub by_component: bool,
+    /// Regions to summarise one by one. By default, the surface of a label image has its own.
+    pub labels: Option<Labels>,
     /// Whether the view has the principal directions even if no field does.
     pub(crate) view_directions: bool,
 }
@@ -44,6 +48,7 @@ impl Default for CurvatureSettings {
             fields: Quantity::USUAL.to_vec(),
             exclude_border: None,
             by_component: false,
+            labels: None,
             view_directions: false,
         }
     }
@@ -83,9 +88,14 @@ pub struct CurvatureDetails {
     /// Of the whole surface.
     #[serde(flatten)]
     pub summary: Summary,
+    /// What the surface encloses, if it is closed.
+    pub volume: Option<f64>,
     /// Of each connected part, in the order of their first vertices, if that was asked for.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub by_component: Option<Vec<Summary>>,
+    pub by_component: Option<Vec<Region>>,
+    /// Of each label that occurs, in rising order, if there are labels.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub by_label: Option<Vec<Region>>,
 }
 
 impl Model {
@@ -106,6 +116,7 @@ impl Model {
     /// If a setting is invalid, or a linear system does not converge.
     pub fn curvatures(mut self, settings: &CurvatureSettings) -> Result<Estimate<CurvatureDetails>, Error> {
         settings.check()?;
+        let labels = self.labels_at_nodes(settings.labels.as_ref())?;
         let extras = Extras {
             directions: settings.view_directions || settings.wants(Quantity::D1) || settings.wants(Quantity::D2),
             uncertainty: settings.wants(Quantity::MeanError),
@@ -115,14 +126,17 @@ impl Model {
         let view = self.keeps_views.then(|| stage("drawing", || View::of_curvatures(&self.cleaned, &found)));
 
         let margin = settings.exclude_border.map(|width| self.length(width));
-        let regions = Regions { margin, by_component: settings.by_component };
-        let (summary, by_component) = stage("statistics", || summarise(&self.cleaned, &found, regions));
+        let (summary, volume, by_component, by_label) = stage("statistics", || {
+            let measured = Measured::new(&self, &found, margin);
+            let by_component = settings.by_component.then(|| measured.by_component(labels.as_ref()));
+            (measured.whole(), self.volume(), by_component, labels.as_ref().map(|labels| measured.by_label(labels)))
+        });
         if summary.measured_area == 0.0 {
             self.report.warnings.push("--exclude-border leaves nothing to measure".to_owned());
         }
         self.report.add_doubts(found.effort.doubt.clone());
         let (smoothing, iterations) = (found.effort.smoothing, found.effort.iterations);
-        let details = CurvatureDetails { method, smoothing, iterations, summary, by_component };
+        let details = CurvatureDetails { method, smoothing, iterations, summary, volume, by_component, by_label };
         Ok(stage("rows", || {
             let fields = at_rows(&self.cleaned.rows, &found, settings);
             self.into_estimate(&settings.fields, &found.normals, fields, details, view)

@@ -8,6 +8,7 @@ use crate::mesh::InvalidMesh;
 use crate::monitor::Monitor;
 use crate::solve::NotConverged;
 use crate::surface::Unusable;
+use crate::volume::NoSurface;
 
 /// Why a call failed. It displays as a whole message, in which a setting is named by its flag, such as `--max-faces`.
 ///
@@ -85,6 +86,7 @@ macro_rules! kinds {
         }
     )+};
 }
+kinds!(NoSurface => Unusable);
 kinds!(InvalidMesh => InvalidMesh, Unusable => Unusable, NotConverged => NotConverged, ReadError => Read, WriteError => Write);
 
 /// Returns an [`ErrorKind::InvalidSetting`] with a formatted message, unless the condition holds. NaN fails any range.

@@ -2,11 +2,13 @@
 
 use std::path::Path;
 
-use crate::io::{self, Format, ReadError, WriteError};
+use super::image::{ImageSettings, load};
+use crate::io::{self, Format, Loaded, ReadError, WriteError};
 use crate::mesh::{Mesh, Results};
 
 impl Mesh {
-    /// Reads a file in any format that the command line does, gzipped or not.
+    /// Reads a file in any format that the command line does, gzipped or not. An image gives its surface, as
+    /// [`Volume::surface`](crate::Volume::surface) does by default.
     ///
     /// ```
     /// assert_eq!(surfcurv::Mesh::read("data/torus.obj")?.face_count(), 4000);
@@ -30,7 +32,19 @@ impl Mesh {
     /// # Errors
     /// If the file cannot be read, or holds no valid surface.
     pub fn read_with_warnings(path: impl AsRef<Path>) -> Result<(Self, Vec<String>), ReadError> {
-        io::load(path.as_ref()).map(|loaded| (loaded.mesh, loaded.warnings))
+        Self::read_with(path, &ImageSettings::default())
+    }
+
+    /// Like [`Mesh::read_with_warnings`], with settings that apply if the file is an image.
+    ///
+    /// # Errors
+    /// If the file cannot be read, or holds no valid surface under these settings.
+    pub fn read_with(path: impl AsRef<Path>, image: &ImageSettings) -> Result<(Self, Vec<String>), ReadError> {
+        let Loaded { mesh, mut warnings, .. } = load(path.as_ref(), image)?;
+        if let Some(imaged) = &mesh.imaged {
+            warnings.extend(imaged.image.warnings.iter().cloned().chain(imaged.doubt.iter().map(ToString::to_string)));
+        }
+        Ok((mesh, warnings))
     }
 
     /// Writes the mesh, whole or not at all. Returns warnings on what the format could not hold.

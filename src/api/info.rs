@@ -55,7 +55,11 @@ impl Model {
     /// # Ok::<(), surfcurv::Error>(())
     /// ```
     pub fn info(&self) -> Report<Info> {
-        self.report.clone().with(info(&self.cleaned, &self.report.survey))
+        let mut info = info(&self.cleaned, &self.report.survey);
+        if self.mesh.cut_faces() > 0 {
+            (info.closed, info.volume) = (true, self.volume());
+        }
+        self.report.clone().with(info)
     }
 }
 

@@ -11,6 +11,8 @@ mod error;
 mod fields;
 mod files;
 mod generate;
+mod histogram;
+mod image;
 mod info;
 mod length;
 mod margin;
@@ -20,11 +22,14 @@ mod normals;
 mod operators;
 mod quantity;
 mod refine;
+mod regions;
 mod report;
 mod rows;
+mod smooth;
 mod statistics;
 mod subdivision;
 mod survey;
+mod table;
 #[cfg(test)]
 mod tests;
 mod view;
@@ -36,6 +41,8 @@ pub use defaults::{Curvature, curvatures, normals, refine};
 pub use error::{Error, ErrorKind};
 pub use fields::{Estimate, Fields};
 pub use generate::{GenerateSettings, Generated, generate};
+pub use histogram::{Density, Histogram};
+pub use image::{ImageSettings, Voxel};
 pub use info::{Info, Spread};
 pub use length::Length;
 pub use methods::{CurvatureMethod, NormalsMethod, Tuning};
@@ -44,22 +51,26 @@ pub use normals::{NormalsDetails, NormalsSettings};
 pub use operators::Operators;
 pub use quantity::Quantity;
 pub use refine::{RefineDetails, RefineSettings, Refined, Target};
+pub use regions::Region;
 pub use report::Report;
+pub use smooth::{SmoothDetails, SmoothSettings, Smoothed};
 pub use statistics::{Integrals, Statistics, Summary};
 pub use survey::Survey;
+pub use table::Table;
 
 pub use crate::choice::Choice;
 pub use crate::doubt::{Doubt, Topic};
-pub use crate::io::{Format, ReadError, WriteError};
-pub use crate::mesh::{InvalidMesh, Mesh};
+pub use crate::io::{Format, ReadError, Stack, WriteError};
+pub use crate::mesh::{Image, InvalidMesh, Labels, Mesh};
 pub use crate::monitor::{Monitor, Progress};
 pub use crate::refine::{Curve, Measure, Pattern, Step, Stop};
 pub use crate::shapes::{Meshing, Shape};
 pub use crate::surface::{Creases, Defects, Orient};
+pub use crate::volume::{NoSurface, Selection, Volume};
 
 /// What the command line needs besides, to name its files, draw its pictures and time its stages.
 pub(crate) mod shell {
-    pub(crate) use super::view::{INDICATOR, View};
+    pub(crate) use super::view::{DISPLACEMENT, INDICATOR, View};
     pub(crate) use crate::io::{
         check_folder, discard_unfinished, input_label, is_gz, is_standard_stream, output_label, printable, sniff, stem,
         write_atomically,

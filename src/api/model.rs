@@ -4,14 +4,15 @@ use std::fmt;
 use std::path::Path;
 
 use super::error::{Error, require};
+use super::image::{self, ImageSettings};
 use super::length::Length;
 use super::report::Report;
 use super::survey::Survey;
 use crate::geometry::Bounds;
-use crate::io::{self, Format, Loaded};
+use crate::io::{Format, Loaded};
 use crate::mesh::Mesh;
+use crate::parallel::pick;
 use crate::surface::{self, Cleaned, Creases, Orient};
-use crate::timing::stage;
 
 /// How a mesh is made into a surface.
 #[derive(Debug, Clone, Default)]
@@ -66,16 +67,28 @@ impl Model {
     ///
     /// # Errors
     /// If a setting is invalid, no face has area, or the mesh's size is extreme.
-    pub fn new(mesh: Mesh, cleaning: &Cleaning) -> Result<Self, Error> {
+    pub fn new(mut mesh: Mesh, cleaning: &Cleaning) -> Result<Self, Error> {
         cleaning.check()?;
         let weld = cleaning.weld.map_or(0.0, |weld| weld.of(|| diagonal(&mesh)));
-        let settings = surface::Cleaning { creases: cleaning.creases, orient: cleaning.orient, weld };
+        let mut settings =
+            surface::Cleaning { creases: cleaning.creases, orient: cleaning.orient, weld, keeps_borders: false };
+        if mesh.imaged.is_some() {
+            settings = image::cleaning(&mut mesh, settings);
+        }
         let triangles = mesh.triangles();
-        let cleaned = surface::clean(mesh.points(), &triangles, settings)?;
+        let mut cleaned = surface::clean(mesh.points(), &triangles[..triangles.len() - mesh.cut_faces()], settings)?;
+        if let Some(imaged) = mesh.imaged.as_ref().filter(|imaged| !imaged.smoothing.is_empty()) {
+            cleaned.surface.known_smoothing = Some(pick(&imaged.smoothing, &cleaned.surface.rows));
+        }
         let (vertices, faces) = (mesh.positions.len(), triangles.len());
         drop(triangles);
-        let survey = Survey { vertices, faces, area: cleaned.area, defects: cleaned.defects.clone() };
+        let image = mesh.image().cloned();
+        let survey = Survey { vertices, faces, area: cleaned.area, defects: cleaned.defects.clone(), image };
         let mut report = Report { warnings: survey.warnings(cleaning.orient), survey, details: (), doubts: Vec::new() };
+        if let Some(imaged) = &mesh.imaged {
+            report.warnings.extend(imaged.image.warnings.iter().cloned());
+            report.add_doubts(imaged.doubt.clone());
+        }
         report.add_doubts(cleaned.doubts.iter().cloned());
         Ok(Self { mesh, cleaned, report, format: None, keeps_views: false })
     }
@@ -91,8 +104,25 @@ impl Model {
     /// # Errors
     /// Those of [`Mesh::read`] and [`Model::new`].
     pub fn read(path: impl AsRef<Path>, cleaning: &Cleaning) -> Result<Self, Error> {
+        Self::read_with(path, &ImageSettings::default(), cleaning)
+    }
+
+    /// Like [`Model::read`], with settings that apply if the file is an image.
+    ///
+    /// ```
+    /// let mut image = surfcurv::ImageSettings::default();
+    /// image.selection = surfcurv::Selection::Labels(vec!["vesicle".to_owned()]);
+    /// let model = surfcurv::Model::read_with("data/cell.seg.nrrd", &image, &Default::default())?;
+    /// assert_eq!(model.info().details.euler_number, 2);
+    /// # Ok::<(), surfcurv::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Those of [`Model::read`] and [`Volume::surface`](crate::Volume::surface).
+    pub fn read_with(path: impl AsRef<Path>, image: &ImageSettings, cleaning: &Cleaning) -> Result<Self, Error> {
+        image.check()?;
         let path = path.as_ref();
-        let Loaded { mesh, format, warnings } = stage("reading", || io::load(path))?;
+        let Loaded { mesh, format, warnings } = image::load(path, image)?;
         let mut model = Self::new(mesh, cleaning).map_err(|error| error.in_file(path))?;
         model.report.warnings.splice(..0, warnings);
         Ok(Self { format: Some(format), ..model })

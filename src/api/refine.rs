@@ -27,6 +27,10 @@ use crate::timing::stage;
 
 /// A patch that stands further than this share of the mesh's size from its face is a guess.
 const BOLD: f64 = 0.04;
+/// Data that calls for more smoothing than this, in mesh sizes, is rough enough to be worth smoothing first.
+const NOISY: f64 = 1.2;
+/// That is said only if the faces would grow by this factor.
+const MULTIPLIED: f64 = 4.0;
 const MOST_POINTS: usize = 1000;
 
 /// What [`Model::refine`] is to do.
@@ -212,9 +216,10 @@ impl Model {
         report.warnings.extend(misfit(&surface, settings));
 
         let view = |level: &Level| keeps_views.then(|| stage("drawing", || View::of_level(level)));
-        let mut views = Vec::new();
+        let (mut views, is_raw) = (Vec::new(), input.imaged.is_none() && settings.normals == Default::default());
         let refinement = refine::refine(input.points().to_vec(), surface, settings, |level| {
             views.extend((level.steps.len() == 1).then(|| view(level)).flatten());
+            report.warnings.extend((level.steps.len() == 1 && is_raw).then(|| noise(level, settings)).flatten());
             announce(level, settings);
         })?;
         let level = &refinement.level;
@@ -276,6 +281,14 @@ fn shortfall(details: &RefineDetails, settings: &Settings) -> Option<String> {
         Stop::Steps | Stop::Tolerance => format!("that takes about {needed:.1e} faces, and more --steps"),
     };
     Some(format!("the error is {error} and misses --tol {tolerance:e}: {cause}"))
+}
+
+/// A warning if the faces that the tolerance takes would mostly go into following noise.
+fn noise(level: &Level, settings: &Settings) -> Option<String> {
+    let needed = level.indicator.faces_for(settings.tolerance?, settings.measure);
+    (level.smoothing? > NOISY && needed > MULTIPLIED * level.surface.face_count() as f64).then(|| {
+        format!("the mesh is noisy or stepped, and following that takes about {needed:.1e} faces; run `surfcurv smooth` first")
+    })
 }
 
 fn bold_guess(gap: f64) -> String {

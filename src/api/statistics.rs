@@ -1,27 +1,19 @@
 //! Integrals and area-weighted statistics of the curvatures. Each side of a crease counts with its own values.
 
-use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use super::margin::near_border;
 use super::quantity::Quantity;
 use crate::estimate::Curvatures;
 use crate::parallel::{self};
 use crate::percentiles::Percentiles;
-use crate::surface::Cleaned;
 
 /// Percentiles of a larger region come from an even sample of about this many nodes.
 const PERCENTILE_SAMPLE: usize = 50_000;
 
-/// What to summarise.
-#[derive(Debug, Clone, Copy, Default)]
-pub struct Regions {
-    /// The width of a strip along the border to leave out.
-    pub margin: Option<f64>,
-    pub by_component: bool,
-}
+/// A distribution is kept as at most this many quantiles.
+const QUANTILES: usize = 1000;
 
 /// The curvatures of a region in a few figures.
 #[derive(Debug, Clone, Serialize)]
@@ -52,6 +44,12 @@ pub struct Integrals {
     /// `∫ k1² + k2²`, the Dirichlet energy of the normal.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub dirichlet: Option<f64>,
+    /// The part of that where `H` is positive or zero, as on the cusps and crests of a tooth.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub dirichlet_convex: Option<f64>,
+    /// The part where `H` is negative.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub dirichlet_concave: Option<f64>,
 }
 
 /// The distribution of a quantity, weighted by area.
@@ -74,27 +72,13 @@ pub struct Statistics {
     pub std: f64,
     /// The root mean square.
     pub rms: f64,
-}
-
-/// The whole surface, and each connected part if that is asked for.
-pub fn summarise(cleaned: &Cleaned, curvatures: &Curvatures, regions: Regions) -> (Summary, Option<Vec<Summary>>) {
-    let masses = curvatures.areas.as_ref().map_or_else(|| Cow::Owned(cleaned.surface.masses()), Cow::Borrowed);
-    let mut nodes: Vec<u32> = (0..masses.len() as u32).collect();
-    if let Some(width) = regions.margin {
-        let near = near_border(cleaned, width);
-        nodes.retain(|&node| !near[node as usize]);
-    }
-    let by_component = regions.by_component.then(|| {
-        let components = cleaned.components();
-        let mut members = vec![Vec::new(); components.count];
-        nodes.iter().for_each(|&node| members[components.of[node as usize] as usize].push(node));
-        parallel::map(&members, |nodes| Summary::new(curvatures, &masses, nodes))
-    });
-    (Summary::new(curvatures, &masses, &nodes), by_component)
+    /// The values in the middles of equal shares of the area, in order.
+    #[serde(skip)]
+    pub(super) quantiles: Vec<f64>,
 }
 
 impl Summary {
-    fn new(curvatures: &Curvatures, masses: &[f64], nodes: &[u32]) -> Self {
+    pub(super) fn new(curvatures: &Curvatures, masses: &[f64], nodes: &[u32]) -> Self {
         let measured_area = nodes.iter().fold(0.0, |area, &node| area + masses[node as usize]);
         let computed = Quantity::SCALARS.into_iter().filter(|&quantity| quantity.at(curvatures, 0).is_some());
         let describe = |quantity: Quantity| {
@@ -107,11 +91,20 @@ impl Summary {
             quantity.at(curvatures, 0).map(|_| statistics.get(quantity.name()).map_or(0.0, read) * measured_area)
         };
         let square = |quantity| integral(quantity, |field| field.rms * field.rms);
+        let dirichlet = square(Quantity::Curvedness).map(|half| 2.0 * half);
+        let where_concave = |k: usize| {
+            let node = nodes[k] as usize;
+            let curvedness = Quantity::Curvedness.at(curvatures, node).filter(|_| curvatures.mean[node] < 0.0);
+            curvedness.map_or(0.0, |curvedness| 2.0 * curvedness * curvedness * masses[node])
+        };
+        let concave = dirichlet.map(|whole| parallel::sum(nodes.len(), where_concave).min(whole));
         let integrals = Integrals {
             mean: integral(Quantity::Mean, |field| field.mean).unwrap_or(0.0),
             gauss: integral(Quantity::Gauss, |field| field.mean),
             willmore: square(Quantity::Mean).unwrap_or(0.0),
-            dirichlet: square(Quantity::Curvedness).map(|half| 2.0 * half),
+            dirichlet,
+            dirichlet_convex: dirichlet.zip(concave).map(|(whole, concave)| whole - concave),
+            dirichlet_concave: concave,
         };
         let relative_uncertainty =
             square(Quantity::MeanError).map(|error| (error / integrals.willmore.max(f64::MIN_POSITIVE)).sqrt());
@@ -134,6 +127,8 @@ impl Statistics {
             second += weight * (value - median).powi(2);
         }
         let (mean, std) = (median + first / area, (second / area - (first / area).powi(2)).max(0.0).sqrt());
-        Some(Self { min, p05, median, p95, max, mean, std, rms: mean.hypot(std) })
+        let shares = nodes.len().min(QUANTILES);
+        let quantiles = (0..shares).map(|k| sample.at((k as f64 + 0.5) / shares as f64)).collect();
+        Some(Self { min, p05, median, p95, max, mean, std, rms: mean.hypot(std), quantiles })
     }
 }

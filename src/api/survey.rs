@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use super::words::counted;
+use crate::mesh::Image;
 use crate::surface::{Defects, Orient};
 
 /// What every report says of its input.
@@ -18,6 +19,9 @@ pub struct Survey {
     /// What cleaning found.
     #[serde(flatten)]
     pub defects: Defects,
+    /// The image whose surface the mesh is, if it is one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub image: Option<Image>,
 }
 
 impl Survey {
@@ -35,7 +39,7 @@ impl Survey {
             (defects.nonmanifold_edges, "cut the surface along", "non-manifold edge", ""),
             (defects.degenerate_faces, "ignored", "face", " without area"),
             (defects.repeated_faces, "ignored", "repeated face", ""),
-            (defects.unused_vertices, "no face uses", "vertex", ""),
+            (if self.image.is_some() { 0 } else { defects.unused_vertices }, "no face uses", "vertex", ""),
         ];
         let found = findings.into_iter().filter(|finding| finding.0 > 0);
         found.map(|(count, before, noun, after)| format!("{before} {}{after}", counted(count, noun))).collect()

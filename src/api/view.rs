@@ -10,6 +10,9 @@ use crate::surface::{Cleaned, Rows, Surface};
 /// The name of the field of `refine` that has a value for each face.
 pub const INDICATOR: &str = "indicator";
 
+/// The name of the field of `smooth` that says how far each vertex moved.
+pub const DISPLACEMENT: &str = "displacement";
+
 #[derive(Debug, Clone, Default)]
 pub struct View {
     pub positions: Vec<Vec3>,
@@ -21,6 +24,8 @@ pub struct View {
     pub directions: Vec<Vec3>,
     /// For a level of refinement: its errors, and the indicator on each face.
     pub indicator: Option<(Step, Vec<f64>)>,
+    /// After smoothing: how far each node moved.
+    pub displacements: Vec<f64>,
     /// The way back to the mesh's vertices, where the view is of the mesh that is written.
     pub(super) rows: Option<Rows>,
 }
@@ -39,6 +44,11 @@ impl View {
 
     pub(super) fn of_normals(cleaned: &Cleaned, normals: &[Vec3]) -> Self {
         Self { rows: Some(cleaned.rows.clone()), ..Self::of_surface(&cleaned.surface, normals) }
+    }
+
+    pub(super) fn moved_by(mut self, moves: &[Vec3]) -> Self {
+        parallel::update(&mut self.positions, |node, position| *position += moves[node]);
+        Self { displacements: moves.iter().map(Vec3::norm).collect(), ..self }
     }
 
     pub(super) fn of_curvatures(cleaned: &Cleaned, curvatures: &Curvatures) -> Self {

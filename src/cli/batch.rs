@@ -28,7 +28,8 @@ pub fn run(options: &Input, inputs: Inputs, work: impl Fn(&Path, Model) -> Resul
     if paths.iter().filter(|path| is_standard_stream(path)).count() > 1 {
         misuse!("standard input can be read only once");
     }
-    let process = |path: &Path| record(|| work(path, Model::read(path, &options.cleaning())?));
+    let (image, cleaning) = (options.image.settings(), options.cleaning());
+    let process = |path: &Path| record(|| work(path, Model::read_with(path, &image, &cleaning)?));
     let progress = progress_bar(options);
     let print = |index: usize, (outcome, timings)| {
         progress.inc(1);

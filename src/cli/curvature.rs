@@ -7,7 +7,8 @@ use super::common::Common;
 use super::destination::Destinations;
 use super::options::Output;
 use super::report::Report;
-use super::sketch::Sketch;
+use super::sketch::{Gallery, Sketch};
+use super::tally::{Regions, Tally};
 use super::values::{self, Fields};
 use super::{Status, normals};
 use crate::api::shell::input_label;
@@ -19,12 +20,14 @@ Examples:
   surfcurv curvature scan.ply                       writes scan.curvature.ply
   surfcurv curvature part.stl -o part.csv           every field, one row for each vertex
   surfcurv curvature lh.white -o lh.H.curv          H as a FreeSurfer overlay; its own curv has the opposite sign
+  surfcurv curvature cells/*.mrc --table cells.csv  a row for each label of each image
+  surfcurv curvature lh.white --labels lh.aparc.annot --table regions.csv
   surfcurv curvature tooth.ply --scale 0.2 --exclude-border 0.5 --json | jq .integrals.dirichlet
 
 A sphere of radius R has mean_curvature = k1 = k2 = 1/R.";
 
-/// The summary lists this many components. The JSON report has them all.
-const LISTED_COMPONENTS: usize = 20;
+/// The summary lists this many labels or components. The JSON report and the table have them all.
+const LISTED_REGIONS: usize = 20;
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -51,6 +54,9 @@ pub struct Arguments {
     #[arg(long)]
     by_component: bool,
 
+    #[command(flatten)]
+    regions: Regions,
+
     /// The estimator
     #[arg(long, value_parser = values::choice::<CurvatureMethod>(), default_value = "fem", help_heading = "Method")]
     method: CurvatureMethod,
@@ -66,28 +72,41 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
     widest.check()?;
     let scalars =
         Quantity::SCALARS.into_iter().filter(|scalar| *scalar != Quantity::MeanError || widest.fields.contains(scalar));
-    pictures.check(input, &arguments.output, &scalars.map(Quantity::name).collect::<Vec<_>>())?;
+    let gallery = pictures.is_shared(input).then(Gallery::default);
+    let drawn = if gallery.is_some() { &input.meshes[..1] } else { &input.meshes };
+    pictures.check_for(drawn, &arguments.output, &scalars.map(Quantity::name).collect::<Vec<_>>())?;
     let destinations = Destinations::new(input, &arguments.output, "curvature", Format::holds_vertex_fields)?;
-    batch::run(input, Inputs::SideBySide, |path, model| {
-        let sketch = Sketch::new(pictures, path, Quantity::Mean.name())?;
+    let tally = Tally::new(&arguments.regions, input, &arguments.output)?;
+    let status = batch::run(input, Inputs::SideBySide, |path, model| {
+        let sketch = Sketch::new(pictures, path, Quantity::Mean.name())?.in_gallery(gallery.as_ref());
         let destination = destinations.of(path, model.format())?;
-        let settings = arguments.settings(destination.format);
+        let labels = arguments.regions.labels(path, model.mesh())?;
+        let settings = CurvatureSettings { labels, ..arguments.settings(destination.format) };
         let estimate = sketch.follow(model).curvatures(&settings).with_context(|| input_label(path))?;
 
         let (survey, details) = (&estimate.report.survey, &estimate.report.details);
         let mut summary = format!("{}; {}", normals::describe(survey, details.smoothing), describe(&details.summary));
-        for (index, part) in details.by_component.iter().flatten().enumerate().take(LISTED_COMPONENTS) {
-            summary += &format!("\n  component {index}: area {}, {}", figure(part.measured_area), describe(part));
+        for regions in [&details.by_label, &details.by_component].into_iter().flatten() {
+            for region in regions.iter().take(LISTED_REGIONS) {
+                let (area, curvature) = (figure(region.summary.measured_area), describe(&region.summary));
+                summary += &format!("\n  {region}: area {area}, {curvature}");
+            }
+            if let more @ 1.. = regions.len().saturating_sub(LISTED_REGIONS) {
+                summary += &format!("\n  and {more} more");
+            }
         }
         let mut report = Report::new(&estimate.report, summary)?;
         if let Some(Fields::Named(named)) = &arguments.fields {
             let missing = named.iter().filter(|&&field| !estimate.fields.has(field));
             report.warnings.extend(missing.map(|field| format!("this method does not compute {}", field.name())));
         }
+        let found = estimate.report.clone();
         let mut result = estimate.into();
         sketch.finish(&mut result, destination.format, &mut report)?;
-        report.save(destination, &result)
-    })
+        report.save(destination, &result).inspect(|_| tally.add(path, found))
+    })?;
+    tally.write()?;
+    gallery.map_or(Ok(()), |gallery| gallery.draw(pictures, &input.meshes, Quantity::Mean.name())).map(|()| status)
 }
 
 impl Arguments {
@@ -105,6 +124,7 @@ impl Arguments {
             fields,
             exclude_border: self.exclude_border,
             by_component: self.by_component,
+            labels: None,
             view_directions: self.common.pictures.is_page(),
         }
     }

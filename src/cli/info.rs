@@ -33,7 +33,7 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
     })
 }
 
-fn table(format: &str, Survey { vertices, faces, area, defects }: &Survey, info: &Info) -> String {
+fn table(format: &str, Survey { vertices, faces, area, defects, image }: &Survey, info: &Info) -> String {
     let ([low, high], lengths, angles) = (info.bounds, &info.edge_length, &info.smallest_angle);
     let rows = [
         ("format", format.to_owned()),
@@ -70,5 +70,6 @@ fn table(format: &str, Survey { vertices, faces, area, defects }: &Survey, info:
         ),
         ("smallest angle", format!("{} degrees, median {}", figure(angles.min), figure(angles.median))),
     ];
-    rows.map(|(name, value)| format!("  {name:16}{value}")).join("\n")
+    let image = image.iter().map(|image| ("image", image.to_string()));
+    image.chain(rows).map(|(name, value)| format!("  {name:16}{value}")).collect::<Vec<_>>().join("\n")
 }

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::{Condvar, Mutex, PoisonError};
 
-use crate::api::shell::is_gz;
+use crate::api::shell::{is_gz, sniff};
 
 /// Files of this many bytes in all are worked on at once, in about 1 GB. A larger one has the cores to itself.
 const BYTES_AT_ONCE: u64 = 48 << 20;
@@ -29,7 +29,9 @@ impl Memory {
 
 /// About the bytes that a file holds. A stream may hold any number.
 fn weight(path: &Path) -> u64 {
-    let packing = if is_gz(path) { 5 } else { 1 };
+    // A packed mask is far smaller than its surface.
+    let is_image = sniff(path).is_some_and(|format| format.is_image());
+    let packing = if is_image { 50 } else { 1 } * if is_gz(path) { 5 } else { 1 };
     let size = path.metadata().ok().filter(|found| found.is_file()).map(|found| found.len().saturating_mul(packing));
     size.map_or(BYTES_AT_ONCE, |size| size.min(BYTES_AT_ONCE))
 }

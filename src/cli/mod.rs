@@ -5,6 +5,7 @@ mod common;
 mod curvature;
 mod destination;
 mod generate;
+mod image;
 mod info;
 mod manual;
 mod memory;
@@ -16,7 +17,9 @@ mod refine;
 mod report;
 mod signals;
 mod sketch;
+mod smooth;
 mod study;
+mod tally;
 mod tuning;
 mod values;
 
@@ -32,6 +35,7 @@ Examples:
   surfcurv normals mesh.obj
   surfcurv curvature scan.ply -o scan.csv --picture scan.png
   surfcurv refine --tol 1e-3 bunny.ply
+  surfcurv curvature cells/*.mrc --table cells.csv
   surfcurv curvature cells/*.vtp -o results/ --json | jq .integrals.willmore
 
 Exit status: 0 done; 1 an input or output failed; 2 wrong usage; 3 refine wrote its best mesh but missed --tol.";
@@ -52,6 +56,8 @@ enum Command {
     Curvature(curvature::Arguments),
     /// Refine onto a smooth surface where the error is largest
     Refine(refine::Arguments),
+    /// Remove noise and staircases, without shrinking
+    Smooth(smooth::Arguments),
     /// Report size, topology, defects and quality; writes no file
     Info(info::Arguments),
     /// Make a test surface, with its exact normals and curvatures
@@ -103,6 +109,7 @@ pub fn run_command(arguments: Vec<OsString>) -> u8 {
         Command::Normals(arguments) => normals::run(&arguments),
         Command::Curvature(arguments) => curvature::run(&arguments),
         Command::Refine(arguments) => refine::run(&arguments),
+        Command::Smooth(arguments) => smooth::run(&arguments),
         Command::Info(arguments) => info::run(&arguments),
         Command::Generate(arguments) => generate::run(&arguments),
         Command::Study(arguments) => study::run(&arguments),

@@ -74,6 +74,7 @@ impl Arguments {
 pub fn describe(survey: &Survey, smoothing: Option<f64>) -> String {
     let creases = Some(survey.defects.crease_edges).filter(|&count| count > 0);
     let parts = [
+        survey.image.as_ref().map(ToString::to_string),
         Some(counted(survey.vertices, "vertex")),
         creases.map(|count| counted(count, "crease edge")),
         smoothing.map(|smoothing| format!("smoothing {smoothing:.2}")),

@@ -4,16 +4,21 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 
+use super::image::Image;
 use super::values;
 use crate::api::{Cleaning, Creases, Format, Length, Orient};
 
 #[derive(clap::Args)]
 pub struct Input {
-    /// Mesh files, gzipped or not, or - for standard input
+    /// Mesh files or 3D images, gzipped or not, or - for standard input
     ///
-    /// OBJ, PLY, STL, OFF, VTK, VTP, VTU, glTF, GLB, 3MF, Medit, Gmsh, GIFTI and FreeSurfer surfaces are read.
+    /// OBJ, PLY, STL, OFF, VTK, VTP, VTU, glTF, GLB, 3MF, Medit, Gmsh, GIFTI and FreeSurfer surfaces are read, and
+    /// NIfTI, MRC, NRRD and TIFF images.
     #[arg(value_name = "MESH", required = true)]
     pub meshes: Vec<PathBuf>,
+
+    #[command(flatten)]
+    pub image: Image,
 
     /// Edges that stay sharp: auto, none, or all that bend by more than DEGREES
     #[arg(long, value_name = "auto|none|DEGREES", default_value = "auto", value_parser = values::creases)]

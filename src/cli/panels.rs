@@ -1,7 +1,7 @@
 //! Results as the panels of a picture.
 
 use crate::api::Quantity;
-use crate::api::shell::{INDICATOR, View};
+use crate::api::shell::{DISPLACEMENT, INDICATOR, View};
 use crate::picture::{Field, Kind, Panel, Site};
 
 /// Curvatures below this, with the mesh's extent as the unit of length, are drawn as flat.
@@ -10,11 +10,15 @@ const FLAT: f64 = 1e-3;
 const ROUNDING: f64 = 1e-6;
 
 pub fn panel(view: View) -> Panel {
-    let View { positions, triangles, normals, creases, scalars, directions, indicator, .. } = view;
+    let View { positions, triangles, normals, creases, scalars, directions, indicator, displacements, .. } = view;
     let caption = format!("{} faces", triangles.len());
     let mut panel = Panel { caption, positions, triangles, normals, fields: Vec::new(), creases, directions };
     let extent = panel.extent();
     panel.fields.extend(scalars.into_iter().map(|(quantity, values)| curvature(quantity, values, extent)));
+    if !displacements.is_empty() {
+        let (name, negligible) = (DISPLACEMENT.to_owned(), ROUNDING * extent);
+        panel.fields.push(Field { name, site: Site::Vertex, kind: Kind::Linear, values: displacements, negligible });
+    }
     if let Some((step, values)) = indicator {
         panel.caption += &format!(", mean square {:.1e}", step.mean_square);
         let negligible = ROUNDING * (panel.area() / step.faces as f64).sqrt();

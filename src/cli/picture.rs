@@ -60,6 +60,11 @@ pub struct Pictures {
 impl Pictures {
     /// Refuses fields that are not among the command's, and pictures that would overwrite one another or a mesh.
     pub fn check(&self, input: &Input, output: &Output, fields: &[&str]) -> Result<()> {
+        self.check_for(&input.meshes, output, fields)
+    }
+
+    /// Like [`Pictures::check`], for the inputs that each get a picture.
+    pub fn check_for(&self, meshes: &[PathBuf], output: &Output, fields: &[&str]) -> Result<()> {
         let normal = Quantity::Normal.name();
         for (option, chosen, others) in
             [("--show", &self.show, &[normal, NO_FIELD][..]), ("--colors", &self.colors, &[normal])]
@@ -70,9 +75,9 @@ impl Pictures {
             }
         }
         let mut taken = HashMap::new();
-        for mesh in &input.meshes {
+        for mesh in meshes {
             let Some(path) = self.path(mesh) else { return Ok(()) };
-            if input.meshes.contains(&path) || output.output.as_ref() == Some(&path) {
+            if meshes.contains(&path) || output.output.as_ref() == Some(&path) {
                 misuse!("the picture would replace the mesh {}", path.display());
             }
             if let Some(first) = taken.insert(path.clone(), mesh) {
@@ -85,18 +90,26 @@ impl Pictures {
         Ok(())
     }
 
+    /// Whether several inputs have one picture's name.
+    pub fn is_shared(&self, input: &Input) -> bool {
+        input.meshes.len() > 1 && self.picture.as_deref().is_some_and(|name| !name.contains(STEM))
+    }
+
     pub fn is_page(&self) -> bool {
         self.picture.as_deref().is_some_and(|name| extension(name) == "html")
     }
 
     pub fn path(&self, input: &Path) -> Option<PathBuf> {
-        let parts: Vec<OsString> = self.picture.as_ref()?.split(STEM).map(OsString::from).collect();
-        Some(parts.join(stem(input)).into())
+        Some(with_stem(self.picture.as_ref()?, input))
     }
 
     pub fn style(&self, paint: Paint) -> Style {
         Style { paint, range: self.range, view: self.view, up: self.up, size: self.size, wireframe: self.wireframe }
     }
+}
+
+pub fn with_stem(name: &str, input: &Path) -> PathBuf {
+    name.split(STEM).map(OsString::from).collect::<Vec<_>>().join(stem(input)).into()
 }
 
 fn extension(name: &str) -> String {

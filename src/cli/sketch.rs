@@ -1,6 +1,8 @@
 //! One input's picture and vertex colours.
 
-use std::path::Path;
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 
 use anyhow::{Context, Result};
 use serde_json::json;
@@ -11,20 +13,46 @@ use super::picture::{NO_FIELD, Pictures};
 use super::report::Report;
 use crate::api::shell::{input_label, stage, write_atomically};
 use crate::api::{Annotated, Format, Model, Quantity};
-use crate::picture::{self, Paint, Scene};
+use crate::picture::{self, Paint, Panel, Scene};
 
 /// It does nothing unless a picture or colours were asked for.
 pub struct Sketch<'a> {
     options: &'a Pictures,
     input: &'a Path,
     shown: &'a str,
+    gallery: Option<&'a Gallery>,
+}
+
+/// The panels of inputs that share one picture.
+#[derive(Default)]
+pub struct Gallery(Mutex<HashMap<PathBuf, Vec<Panel>>>);
+
+impl Gallery {
+    /// A failed input has no place in it.
+    pub fn draw(self, options: &Pictures, inputs: &[PathBuf], main: &str) -> Result<()> {
+        let mut panels = self.0.into_inner().unwrap_or_else(PoisonError::into_inner);
+        let (shown, panels): (Vec<_>, Vec<_>) = inputs.iter().filter_map(|input| panels.remove_entry(input)).unzip();
+        let (Some(first), Some(path)) = (shown.first(), options.path(&inputs[0])) else { return Ok(()) };
+        let title = shown.iter().map(|input| file_name(input)).collect::<Vec<_>>().join(", ");
+        let scene = Scene { title, panels: vec![picture::gallery(panels.into_iter().flatten().collect())] };
+        Sketch::new(options, first, main)?.draw(&scene, &path)
+    }
+}
+
+fn file_name(input: &Path) -> String {
+    input_label(input.file_name().map_or(input, Path::new))
 }
 
 impl<'a> Sketch<'a> {
     /// Makes the picture's folder, which the output may share. `main` is the field that is shown by default.
     pub fn new(options: &'a Pictures, input: &'a Path, main: &'a str) -> Result<Self> {
         options.path(input).as_deref().and_then(Path::parent).map_or(Ok(()), make_folder)?;
-        Ok(Self { options, input, shown: options.show.as_deref().unwrap_or(main) })
+        Ok(Self { options, input, shown: options.show.as_deref().unwrap_or(main), gallery: None })
+    }
+
+    /// Leaves the drawing to a gallery, if there is one.
+    pub fn in_gallery(self, gallery: Option<&'a Gallery>) -> Self {
+        Self { gallery, ..self }
     }
 
     /// Has the model keep what [`Sketch::finish`] will need.
@@ -37,12 +65,14 @@ impl<'a> Sketch<'a> {
         let colored = self.options.colors.as_deref();
         let values = colored.and_then(|name| result.at_vertices(name));
         let normals = colored.filter(|_| values.is_none()).and_then(|_| result.normals());
-        let title = input_label(self.input.file_name().map_or(self.input, Path::new));
+        let title = file_name(self.input);
         let scene = Scene { title, panels: result.take_views().into_iter().map(panel).collect() };
 
         let colors = colored.map(|name| self.paint(&scene, name)).transpose()?;
         if let Some(path) = self.options.path(self.input) {
-            stage("drawing", || self.draw(&scene, &path))?;
+            if self.gallery.is_none() {
+                stage("drawing", || self.draw(&scene, &path))?;
+            }
             report.add(json!({ "picture": path.to_string_lossy() }))?;
         }
         if let (Some(Paint::Field(index)), Some(values)) = (colors, values) {
@@ -54,6 +84,9 @@ impl<'a> Sketch<'a> {
             report.add(json!({ "color_range": scale.range() }))?;
         } else if let Some(normals) = normals {
             result.set_colors(normals.into_iter().map(picture::normal_color).collect())?;
+        }
+        if let Some(Gallery(panels)) = self.gallery {
+            panels.lock().unwrap_or_else(PoisonError::into_inner).insert(self.input.to_owned(), scene.panels);
         }
         Ok(())
     }

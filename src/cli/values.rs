@@ -28,6 +28,10 @@ pub fn width(text: &str) -> Result<Length, &'static str> {
     length.ok_or("expected a number of at least 0, or a percentage")
 }
 
+pub fn finite(text: &str) -> Result<f64, String> {
+    number(text, "a number", |_| true)
+}
+
 pub fn not_negative(text: &str) -> Result<f64, String> {
     number(text, "a number of at least 0", |value| value >= 0.0)
 }

@@ -3,9 +3,11 @@
 use super::classic::{self, Areas, Weighting, rough_normals};
 use super::fields::{Curvatures, Effort, Extras, Normals};
 use super::jet::Jet;
+use super::normals::Lengths;
 use super::plan::{Plan, Smoothing};
 use super::{best, curvatures, directions, normals, uncertainty};
 use crate::fem::Elements;
+use crate::parallel::tabulate;
 use crate::solve::NotConverged;
 use crate::surface::Surface;
 use crate::timing::stage;
@@ -103,6 +105,22 @@ fn fem_normals(elements: &Elements, smoothing: Smoothing) -> Result<(Normals, Pl
     let (values, projection) = normals::project(elements, &plan.for_normals, rough)?;
     let effort = plan.effort(projection.iterations());
     Ok((Normals { values, effort }, plan))
+}
+
+/// The default normals, smoothed over `least` mesh sizes or more, and the length that each was smoothed over beyond
+/// what exact vertices need.
+pub fn normals_with_lengths(
+    elements: &Elements,
+    smoothing: Smoothing,
+    least: f64,
+) -> Result<(Normals, Vec<f64>), NotConverged> {
+    let (rough, sizes) = (rough_normals(elements.surface), elements.local_sizes());
+    let mut plan = Plan::new(elements, &rough, smoothing)?;
+    plan.for_normals = Lengths::new(elements, &sizes, |node| (plan.for_normals.values[node] / sizes[node]).max(least));
+    let (values, projection) = normals::project(elements, &plan.for_normals, rough)?;
+    let exact = if plan.is_fixed { 0.0 } else { Smoothing::BASE };
+    let beyond = |node: usize| (plan.for_normals.values[node].powi(2) - (exact * sizes[node]).powi(2)).max(0.0).sqrt();
+    Ok((Normals { values, effort: plan.effort(projection.iterations()) }, tabulate(sizes.len(), beyond)))
 }
 
 fn fem_curvatures(

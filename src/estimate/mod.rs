@@ -23,8 +23,8 @@ mod tests;
 mod uncertainty;
 
 pub use classic::{Areas, GAMMA_CURVATURE, GAMMA_NORMALS, Weighting};
-pub use fields::{Curvatures, Extras};
+pub use fields::{Curvatures, Effort, Extras};
 pub use jet::{Jet, MAX_DEGREE};
-pub use methods::{CurvatureMethod, NormalsMethod};
+pub use methods::{CurvatureMethod, NormalsMethod, normals_with_lengths};
 pub use plan::Smoothing;
 pub use principal::Principal;

@@ -51,6 +51,11 @@ pub struct Plan {
 impl Plan {
     pub fn new(elements: &Elements, rough: &[Vec3], smoothing: Smoothing) -> Result<Self, NotConverged> {
         match smoothing {
+            Smoothing::Auto if let Some(lengths) = &elements.surface.known_smoothing => {
+                let sizes = stage("assembly", || elements.local_sizes());
+                let for_normals = Lengths::new(elements, &sizes, |node| (lengths[node] / sizes[node]).max(BASE));
+                Ok(Self { for_normals, for_curvatures: None, is_fixed: true, doubt: None })
+            }
             Smoothing::Auto => stage("smoothing", || Self::from_data(elements, rough)),
             Smoothing::MeshSizes(multiple) => Ok(Self::fixed(elements, |_| multiple)),
             Smoothing::Length(length) => Ok(Self::fixed(elements, |size| (length / size).max(BASE))),

@@ -70,7 +70,7 @@ impl<'a> Elements<'a> {
     }
 
     /// The solver's coarse levels, which are made once and serve every smoothing.
-    pub(super) fn hierarchy(&self) -> &Hierarchy {
+    pub fn hierarchy(&self) -> &Hierarchy {
         self.hierarchy.get().unwrap_or_else(|| {
             // It is made outside of the lock: a thread that waits for its own tasks may take up another that asks for it.
             let hierarchy = self.coarsen();

@@ -13,7 +13,7 @@ mod tests;
 
 pub use defect::Corrector;
 pub use elements::{Elements, curvature_vector_load};
-pub use gradient::{face_gradient, fundamental_forms};
+pub use gradient::{Form, face_gradient, fundamental_forms};
 pub use jump::Jump;
 
 use crate::solve::{Conditioning, Lanes, NotConverged, Solver};

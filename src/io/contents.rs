@@ -30,6 +30,9 @@ impl<'a> Output<'a> {
             add_unreplaced(&mut output.face_fields, &mesh.face_attributes);
             output.drop_fields();
             output.drop_structure();
+        } else if format == Format::Csv && mesh.imaged.is_some() {
+            // Without its labels, the table would not say which object a vertex is on.
+            add_unreplaced(&mut output.vertex_fields, &mesh.vertex_attributes);
         }
         output
     }
@@ -71,7 +74,10 @@ impl<'a> Output<'a> {
             (format != ThreeMf && threemf::has_unusual_unit(mesh), "the unit, which is not the millimetre"),
             (!matches!(format, Gmsh | Gmsh22) && gmsh::has_names(mesh), "the names of regions"),
             (!matches!(format, Gifti | GiftiSurface) && freesurfer::has_volume(mesh), "FreeSurfer's volume geometry"),
-            (!space::is_held_by(format) && space::of(mesh) == Some("RAS"), "3D Slicer's `SPACE=RAS`"),
+            (
+                !space::is_held_by(format) && space::of(mesh) == Some("RAS") && mesh.imaged.is_none(),
+                "3D Slicer's `SPACE=RAS`",
+            ),
             (mesh.side_normals.is_some() && self.results.normals.is_none(), "the input's normals"),
         ];
         self.dropped.extend(losses.into_iter().filter(|&(lost, _)| lost).map(|(_, what)| what.to_owned()));

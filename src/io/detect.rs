@@ -6,7 +6,7 @@ use memchr::memmem;
 
 use super::cursor::Cursor;
 use super::format::Format::{self, *};
-use super::{freesurfer, gltf, gmsh, medit, off, stl, text, vtk, zip};
+use super::{freesurfer, gltf, gmsh, image, medit, off, stl, text, vtk, zip};
 
 /// Content decides where it is unmistakable, then the name, then a guess. `size` is that of the whole file.
 pub(super) fn detect(path: &Path, head: &[u8], size: Option<usize>) -> Option<Format> {
@@ -29,6 +29,7 @@ fn by_magic(head: &[u8]) -> Option<Format> {
         .into_iter()
         .find_map(|(magic, format)| head.starts_with(magic).then_some(format))
         .or_else(|| medit::is_binary(head).then_some(MeditBinary))
+        .or_else(|| image::by_magic(head))
 }
 
 fn by_first_word(text: &[u8]) -> Option<Format> {

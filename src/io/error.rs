@@ -42,6 +42,13 @@ impl std::error::Error for ReadError {
 impl std::panic::UnwindSafe for ReadError {}
 impl std::panic::RefUnwindSafe for ReadError {}
 
+impl ReadError {
+    /// For a file that was read, but gives no mesh.
+    pub(crate) fn new(path: &Path, cause: impl fmt::Display) -> Self {
+        Fault::new(cause).in_file(path)
+    }
+}
+
 /// Why a file could not be written.
 #[derive(Debug, thiserror::Error)]
 #[error("{file}: cannot write: {cause}")]

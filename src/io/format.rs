@@ -52,12 +52,20 @@ pub enum Format {
     ThreeMf,
     /// NumPy's archive of arrays. Only written.
     Npz,
+    /// A NIfTI image, in version 1 or 2. Only read.
+    Nifti,
+    /// An MRC or CCP4 image. Only read.
+    Mrc,
+    /// An NRRD image, or a segmentation of 3D Slicer. Only read.
+    Nrrd,
+    /// A TIFF stack. Only read.
+    Tiff,
 }
 
 use Format::*;
 
 impl Format {
-    pub(crate) const ALL: [Self; 21] = [
+    pub(crate) const ALL: [Self; 25] = [
         Obj,
         Ply,
         Stl,
@@ -79,11 +87,15 @@ impl Format {
         Curv,
         Csv,
         Npz,
+        Nifti,
+        Mrc,
+        Nrrd,
+        Tiff,
     ];
 
     /// Those that are read, in words.
-    pub(crate) const READ: &str =
-        "OBJ, PLY, STL, OFF, VTK, VTP, VTU, glTF, GLB, 3MF, Medit, Gmsh, GIFTI and FreeSurfer surfaces";
+    pub(crate) const READ: &str = "OBJ, PLY, STL, OFF, VTK, VTP, VTU, glTF, GLB, 3MF, Medit, Gmsh, GIFTI and FreeSurfer surfaces, and NIfTI, MRC, \
+         NRRD and TIFF images";
 
     /// The format that the extension names, in any case and before any `.gz`.
     pub fn from_path(path: &Path) -> Option<Self> {
@@ -108,6 +120,13 @@ impl Format {
     }
 
     fn from_extension(extension: &str) -> Option<Self> {
+        let extension = match &*extension.to_ascii_lowercase() {
+            "hdr" => "nii",
+            "map" | "rec" | "ccp4" => "mrc",
+            "nhdr" => "nrrd",
+            "tiff" => "tif",
+            _ => extension,
+        };
         // FreeSurfer's extensions say which surface a file is, so they belong to its stem.
         Self::ALL.into_iter().find(|&format| format != FreeSurfer && format.extension().eq_ignore_ascii_case(extension))
     }
@@ -144,11 +163,19 @@ impl Format {
             FreeSurfer => ("surf", "FreeSurfer"),
             Curv => ("curv", "FreeSurfer curv"),
             Csv => ("csv", "CSV"),
+            Nifti => ("nii", "NIfTI"),
+            Mrc => ("mrc", "MRC"),
+            Nrrd => ("nrrd", "NRRD"),
+            Tiff => ("tif", "TIFF"),
         }
     }
 
     pub(crate) fn is_writable(self) -> bool {
-        !matches!(self, Gltf | FreeSurfer)
+        !matches!(self, Gltf | FreeSurfer) && !self.is_image()
+    }
+
+    pub(crate) fn is_image(self) -> bool {
+        matches!(self, Nifti | Mrc | Nrrd | Tiff)
     }
 
     /// Whether it is written with a normal for each vertex.

@@ -5,6 +5,8 @@ use crate::mesh::{Attribute, Mesh};
 
 /// Bytes of a file, as stored or once decompressed.
 pub const FILE_BYTES: usize = (1usize << 30).saturating_mul(16);
+/// Voxels of an image, with all its frames and channels.
+pub const VOXELS: u64 = 1 << 33;
 /// Corners of one polygon. Cutting a tangled one takes quadratic time or worse.
 pub const POLYGON_CORNERS: usize = 16_384;
 /// Bytes in a line of a header, or in a name. Lines of numbers are never copied, and may have any length.
@@ -69,6 +71,19 @@ pub fn workable(mesh: &Mesh) -> Parsed<()> {
     let triangles = mesh.corner_count().saturating_sub(2 * mesh.face_count());
     let least = mesh.positions.len().saturating_mul(VERTEX_WORK).saturating_add(triangles.saturating_mul(FACE_WORK));
     if least > memory_limit() { Err(exceeds_memory()) } else { Ok(()) }
+}
+
+/// Refuses an unpacked image that is too large for a file, or would leave no memory to work on it.
+pub fn image_within(bytes: usize) -> Parsed<()> {
+    if bytes > memory_limit() / 2 {
+        refuse!("the image needs more than half of this process's limit of {} MiB of memory", memory_limit() >> 20);
+    }
+    at_most(bytes, FILE_BYTES, "bytes of unpacked voxels")
+}
+
+pub fn image_buffer(bytes: usize) -> Parsed<Vec<u8>> {
+    image_within(bytes)?;
+    bytemuck::try_zeroed_vec(bytes).map_err(|()| Fault::new(format_args!("there is no memory for {bytes} bytes")))
 }
 
 /// What a file may still expand to, in bytes of memory.

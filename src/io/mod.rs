@@ -20,7 +20,9 @@ mod gifti;
 mod gltf;
 mod gmsh;
 mod grid;
+mod image;
 mod join;
+mod labels;
 mod limits;
 mod links;
 mod medit;
@@ -51,16 +53,22 @@ use std::path::Path;
 use flate2::{Compression, write::GzEncoder};
 
 use crate::mesh::{InvalidMesh, Mesh, Results};
+use crate::volume::Volume;
 pub(crate) use atomic::{check_folder, discard_unfinished, write_atomically};
 use error::{Fault, Parsed, refuse};
 pub use error::{ReadError, WriteError};
 pub use format::Format;
 pub(crate) use format::stem;
+pub use image::Stack;
+pub(crate) use labels::load as load_labels;
 use output::Output;
 use path::folder_of;
 pub(crate) use path::{input_label, is_gz, is_standard_stream, output_label};
 use source::Reading;
+pub(crate) use space::set as mark_space;
 pub(crate) use text::printable;
+
+const LFS_POINTER: &[u8] = b"version https://git-lfs";
 
 /// A mesh with at least one face, all of them valid, and how reading it went.
 #[derive(Debug)]
@@ -70,12 +78,31 @@ pub(crate) struct Loaded {
     pub warnings: Vec<String>,
 }
 
-/// Reads a file, or standard input for `-`.
-pub(crate) fn load(path: &Path) -> Result<Loaded, ReadError> {
-    decode(&source::read(path).map_err(|fault| fault.in_file(path))?, path)
+/// What a file holds.
+pub(crate) enum Content {
+    Mesh(Loaded),
+    Image { volume: Volume, format: Format, warnings: Vec<String> },
 }
 
-/// Reads a file's bytes. `name` is for errors, for a format that the content leaves open, and for companion files.
+/// Reads a file, or standard input for `-`.
+pub(crate) fn load(path: &Path, stack: Stack) -> Result<Content, ReadError> {
+    open(source::read(path).map_err(|fault| fault.in_file(path))?, path, stack)
+}
+
+/// An image keeps the bytes that it is given.
+fn open(bytes: Vec<u8>, name: &Path, stack: Stack) -> Result<Content, ReadError> {
+    let (head, size) = source::unpacked_head(&bytes, Some(bytes.len()), detect::HEAD_BYTES);
+    let is_lfs = head.starts_with(LFS_POINTER);
+    let Some(format) = detect::detect(name, &head, size).filter(|format| format.is_image() && !is_lfs) else {
+        return decode(&bytes, name).map(Content::Mesh);
+    };
+    let mut reading = Reading::new(name, bytes.len());
+    let unpacked = if source::is_gzip(&bytes) { source::unpack_image(&{ bytes }) } else { Ok(bytes) };
+    let volume = unpacked.and_then(|bytes| image::read(bytes, format, stack, &mut reading));
+    Ok(Content::Image { volume: volume.map_err(|fault| fault.in_file(name))?, format, warnings: reading.warnings })
+}
+
+/// Reads the bytes of a mesh's file. `name` is for errors, for a format that the content leaves open, and for companion files.
 pub(crate) fn decode(bytes: &[u8], name: &Path) -> Result<Loaded, ReadError> {
     let mut reading = Reading::new(name, bytes.len());
     let loaded = if source::is_gzip(bytes) {
@@ -96,7 +123,7 @@ fn read(bytes: &[u8], mut reading: Reading) -> Parsed<Loaded> {
     if bytes.trim_ascii_start().is_empty() {
         refuse!("the file is empty");
     }
-    if bytes.starts_with(b"version https://git-lfs") {
+    if bytes.starts_with(LFS_POINTER) {
         refuse!("this is a Git LFS pointer, not the mesh itself; fetch that with `git lfs pull`");
     }
     let Some(format) = detect::detect(reading.path, bytes, Some(bytes.len())) else {
@@ -119,6 +146,7 @@ fn read(bytes: &[u8], mut reading: Reading) -> Parsed<Loaded> {
         Format::ThreeMf => threemf::read(bytes, &mut reading),
         Format::FreeSurfer => freesurfer::read(bytes, reading.path),
         Format::Curv | Format::Csv | Format::Npz => refuse!("a {format} file holds values, not a surface"),
+        Format::Nifti | Format::Mrc | Format::Nrrd | Format::Tiff => refuse!("a {format} file holds an image"),
     }?;
     mesh.check().map_err(|invalid| placed(invalid, format, &narrowed()))?;
     mesh.folder = folder_of(reading.path).canonicalize().ok();
@@ -203,6 +231,7 @@ fn write(output: &mut Output, sink: &mut dyn Write) -> io::Result<()> {
         Format::Curv => freesurfer::write_curv(output, sink),
         Format::Csv => csv::write(output, sink),
         Format::Gltf => Err(io::Error::other("glTF is written in its binary form only; use .glb")),
+        Format::Nifti | Format::Mrc | Format::Nrrd | Format::Tiff => Err(io::Error::other("images are only read")),
         Format::FreeSurfer => {
             Err(io::Error::other("FreeSurfer surfaces are only read; use .gii, which FreeSurfer reads"))
         }

@@ -40,6 +40,13 @@ impl<'a> Reading<'a> {
         Ok(bytes)
     }
 
+    /// Like [`Reading::companion`], for a file that is needed once and is too large to copy.
+    pub fn own_companion(&mut self, name: &str) -> Parsed<Vec<u8>> {
+        let bytes = self.companion(name)?;
+        self.companions.clear();
+        Ok(Rc::unwrap_or_clone(bytes))
+    }
+
     fn find_companion(&self, name: &Path) -> Parsed<PathBuf> {
         const OUTSIDE: &str = "it must lie in or below the folder of the mesh";
         if is_standard_stream(self.path) {
@@ -91,9 +98,11 @@ fn fill(mut file: &File, bytes: &mut [u8]) -> io::Result<()> {
     file.read_exact(bytes)
 }
 
+/// Streams are read this many bytes at a time.
+const BLOCK: usize = 1 << 20;
+
 /// Appends up to a block more. Running out of memory is an error like any other.
 fn read_block(stream: &mut impl Read, bytes: &mut Vec<u8>) -> io::Result<bool> {
-    const BLOCK: usize = 1 << 20;
     bytes.try_reserve(BLOCK)?;
     Ok(stream.take(BLOCK as u64).read_to_end(bytes)? > 0)
 }
@@ -112,20 +121,39 @@ pub fn is_gzip(bytes: &[u8]) -> bool {
 
 /// Holds the output against the input used so far, so that a bomb is refused early whatever its size.
 pub fn gunzip(packed: &[u8], allowance: &mut Allowance) -> Parsed<Vec<u8>> {
-    let (mut bytes, mut rest) = (Vec::new(), packed);
+    let bytes = unpack(packed, Vec::new(), limits::gzip_within)?;
+    allowance.spend(limits::gzip_cost(bytes.len(), packed.len())).map(|()| bytes)
+}
+
+/// Unpacks gzip however well it packed, as a mask does.
+pub fn unpack_image(packed: &[u8]) -> Parsed<Vec<u8>> {
+    /// No deflated stream grows more.
+    const GREATEST_EXPANSION: usize = 1032;
+    // The last four bytes say how much room to make, which spares the copies of a growing list.
+    let declared = packed.last_chunk().map_or(0, |&size| u32::from_le_bytes(size) as usize);
+    let mut bytes = Vec::new();
+    if declared / GREATEST_EXPANSION <= packed.len() && limits::image_within(declared).is_ok() {
+        bytes.try_reserve_exact(declared + BLOCK).map_err(|error| Fault::new(error).within("cannot unpack gzip"))?;
+    }
+    unpack(packed, bytes, |unpacked, _| limits::image_within(unpacked))
+}
+
+/// `check` gets the bytes that have come out so far, and those that have gone in.
+fn unpack(packed: &[u8], mut bytes: Vec<u8>, check: fn(usize, usize) -> Parsed<()>) -> Parsed<Vec<u8>> {
+    let mut rest = packed;
     while !rest.is_empty() {
         if !is_gzip(rest) {
             refuse!("cannot unpack gzip: its last {} bytes are neither gzip nor padding", rest.len());
         }
         let mut member = GzDecoder::new(rest);
         while read_block(&mut member, &mut bytes).map_err(|error| Fault::new(error).within("cannot unpack gzip"))? {
-            limits::gzip_within(bytes.len(), packed.len() - member.get_ref().len())?;
+            check(bytes.len(), packed.len() - member.get_ref().len())?;
         }
         // Tapes and block devices fill the last block with zeros.
         rest = member.into_inner();
         rest = &rest[rest.iter().take_while(|&&byte| byte == 0 || byte.is_ascii_whitespace()).count()..];
     }
-    allowance.spend(limits::gzip_cost(bytes.len(), packed.len())).map(|()| bytes)
+    Ok(bytes)
 }
 
 /// The first bytes of a regular file, decompressed, and its size where that is known. Never touches a pipe.
@@ -133,11 +161,16 @@ pub fn head(path: &Path, length: usize) -> Option<(Vec<u8>, Option<usize>)> {
     let size = path.metadata().ok().filter(|file| file.is_file() && !is_standard_stream(path))?.len();
     let mut stored = Vec::new();
     File::open(path).ok()?.take(length as u64).read_to_end(&mut stored).ok()?;
-    if !is_gzip(&stored) {
-        return Some((stored, usize::try_from(size).ok()));
+    Some(unpacked_head(&stored, usize::try_from(size).ok(), length))
+}
+
+/// Like [`head`], for the start of a file that is in memory.
+pub fn unpacked_head(stored: &[u8], size: Option<usize>, length: usize) -> (Vec<u8>, Option<usize>) {
+    if !is_gzip(stored) {
+        return (stored[..length.min(stored.len())].to_vec(), size);
     }
     let mut bytes = Vec::new();
-    // The stream is cut short, so an error is usual; what came before it is what counts.
-    let whole = MultiGzDecoder::new(&stored[..]).take(length as u64).read_to_end(&mut bytes).ok();
-    Some((bytes, whole.filter(|&size| size < length)))
+    // The stream may be cut short, so an error is usual; what came before it is what counts.
+    let whole = MultiGzDecoder::new(stored).take(length as u64).read_to_end(&mut bytes).ok();
+    (bytes, whole.filter(|&size| size < length))
 }

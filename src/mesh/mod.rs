@@ -5,6 +5,8 @@
 
 mod attribute;
 mod cutter;
+mod imaged;
+mod labels;
 mod normals;
 mod place;
 mod polygons;
@@ -21,6 +23,9 @@ use std::ops::Range;
 use std::path::PathBuf;
 
 pub(crate) use attribute::{Attribute, Role};
+pub use imaged::Image;
+pub(crate) use imaged::Imaged;
+pub use labels::Labels;
 pub(crate) use normals::SideNormals;
 pub(crate) use place::Pose;
 pub(crate) use polygons::Polygons;
@@ -53,6 +58,8 @@ pub struct Mesh {
     pub(crate) folder: Option<PathBuf>,
     /// What the file held and this mesh does not, in words, for a writer's warning.
     pub(crate) omitted: Vec<String>,
+    /// Only for the surface of an image.
+    pub(crate) imaged: Option<Box<Imaged>>,
 }
 
 /// Texture coordinates that belong to corners, so that one vertex can lie on both sides of a seam.
@@ -125,6 +132,9 @@ impl Mesh {
     /// The most vertices, and the most corners. The one value above it means "none".
     pub(crate) const MAX_COUNT: usize = u32::MAX as usize - 1;
 
+    /// An empty remnant, which says that the positions are no longer those of the file.
+    pub(crate) const MOVED: &str = "moved";
+
     /// Makes a mesh of triangles, each counter-clockwise when seen from outside.
     ///
     /// ```
@@ -169,6 +179,7 @@ impl Mesh {
             remnants: Vec::new(),
             folder: None,
             omitted: Vec::new(),
+            imaged: None,
         }
     }
 
@@ -217,6 +228,15 @@ impl Mesh {
     pub(crate) fn face_centres(&self) -> Vec<[f64; 3]> {
         let sum = |corners: &[u32]| corners.iter().map(|&vertex| self.points()[vertex as usize]).sum::<Vec3>();
         self.polygons.iter().map(|corners| (sum(corners) / corners.len() as f64).into()).collect()
+    }
+
+    /// Gives up what described the surface before its vertices moved.
+    pub(crate) fn note_moved(&mut self) {
+        for attributes in [&mut self.vertex_attributes, &mut self.face_attributes] {
+            attributes.retain(|attribute| attribute.role != Role::Normal);
+        }
+        self.side_normals = None;
+        self.add_remnant(Self::MOVED, []);
     }
 
     /// Turns faces over. Each keeps its first corner, and the others come in reverse order.

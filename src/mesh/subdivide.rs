@@ -73,6 +73,7 @@ impl Mesh {
             remnants: self.remnants.clone(),
             folder: self.folder.clone(),
             omitted: self.omitted.clone(),
+            imaged: self.imaged.as_deref().map(|imaged| Box::new(imaged.without_cut())),
             positions: finer.positions,
             polygons: Polygons::from_triangles(finer.triangles),
         }

@@ -4,6 +4,8 @@
 //! the same wherever it is shown.
 
 mod camera;
+mod gallery;
+mod histogram;
 mod image;
 mod page;
 pub(crate) mod plot;
@@ -14,6 +16,7 @@ mod tests;
 mod ticks;
 
 use crate::Vec3;
+pub(crate) use gallery::gallery;
 pub(crate) use image::png;
 pub(crate) use page::html;
 pub(crate) use scale::{Kind, Scale, normal_color};

@@ -11,6 +11,9 @@ use super::ticks;
 /// A chart's size without its legend. Coordinates are whole numbers, so it is large to keep curves smooth.
 const CHART: (u32, u32) = (900, 760);
 const LEGEND_WIDTH: u32 = 340;
+/// The letters of a name that fit into that width, and what each further one adds.
+const LEGEND_LETTERS: usize = 18;
+const LETTER_WIDTH: u32 = 15;
 const FONT: &str = "Helvetica, Arial, sans-serif";
 const INK: RGBColor = RGBColor(34, 38, 46);
 
@@ -56,6 +59,8 @@ pub(crate) enum Stroke {
     Smooth,
     Dashed,
     Dots,
+    /// Thin and grey, for one of a crowd.
+    Faint,
 }
 
 pub(crate) type PlotError = DrawingAreaErrorKind<std::io::Error>;
@@ -63,9 +68,11 @@ pub(crate) type PlotError = DrawingAreaErrorKind<std::io::Error>;
 /// Draws the charts, two to a row.
 pub(crate) fn svg(charts: &[Chart]) -> Result<String, PlotError> {
     let (columns, rows) = (charts.len().clamp(1, 2), charts.len().div_ceil(2).max(1));
+    let letters = charts.iter().flat_map(|chart| &chart.series).map(|series| series.name.chars().count()).max();
+    let legend_width = LEGEND_WIDTH + LETTER_WIDTH * letters.unwrap_or(0).saturating_sub(LEGEND_LETTERS) as u32;
     let mut text = String::new();
     {
-        let size = ((CHART.0 + LEGEND_WIDTH) * columns as u32, CHART.1 * rows as u32);
+        let size = ((CHART.0 + legend_width) * columns as u32, CHART.1 * rows as u32);
         let root = SVGBackend::with_string(&mut text, size).into_drawing_area();
         root.fill(&WHITE)?;
         for (chart, area) in charts.iter().zip(root.split_evenly((rows, columns))) {
@@ -111,7 +118,8 @@ fn draw_chart(chart: &Chart, area: &Area) -> Result<(), PlotError> {
 }
 
 fn draw_legend(chart: &Chart, area: &Area) -> Result<(), PlotError> {
-    for (series, y) in chart.series.iter().filter(|series| !series.name.is_empty()).zip((96..).step_by(42)) {
+    let named = || chart.series.iter().filter(|series| !series.name.is_empty());
+    for (series, y) in named().zip((96..).step_by((650 / named().count().max(1)).clamp(1, 42))) {
         draw_series(area, series, vec![(6, y), (56, y)])?;
         area.draw(&Text::new(series.name.as_str(), (74, y - 10), (FONT, 29).into_font().color(&INK)))?;
     }
@@ -127,6 +135,7 @@ fn draw_series(area: &Area, series: &Series, pixels: Vec<(i32, i32)>) -> Result<
     match series.stroke {
         Stroke::Marked | Stroke::Smooth => area.draw(&PathElement::new(pixels, color.stroke_width(4))),
         Stroke::Dashed => area.draw(&plotters::element::DashedPathElement::new(pixels, 12, 8, color.stroke_width(3))),
+        Stroke::Faint => area.draw(&PathElement::new(pixels, RGBColor(190, 194, 200).stroke_width(2))),
         Stroke::Dots => Ok(()),
     }
 }

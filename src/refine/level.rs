@@ -21,6 +21,8 @@ pub struct Level {
     pub surface: Surface,
     /// At the surface's nodes.
     pub normals: Vec<Vec3>,
+    /// How far they were smoothed, in mesh sizes, by the methods that say.
+    pub smoothing: Option<f64>,
     pub indicator: Indicator,
     /// The input first, and this level last.
     pub steps: Vec<Step>,
@@ -35,11 +37,12 @@ impl Level {
         settings: &Settings,
         mut steps: Vec<Step>,
     ) -> Result<Self, NotConverged> {
-        let normals = method.estimate(&surface)?.values;
+        let estimated = method.estimate(&surface)?;
+        let (normals, smoothing) = (estimated.values, estimated.effort.smoothing);
         let curves = Curves { surface: &surface, normals: &normals, lines, curve: settings.curve };
         let indicator = stage("measuring", || Indicator::new(&curves));
         steps.push(indicator.step());
-        Ok(Self { points, surface, normals, indicator, steps })
+        Ok(Self { points, surface, normals, smoothing, indicator, steps })
     }
 
     pub fn error(&self, measure: Measure) -> f64 {

@@ -24,6 +24,8 @@ pub struct Cleaning {
     pub orient: Orient,
     /// Open edges within this distance are stitched, beside those that are anyway.
     pub weld: f64,
+    /// Whether open edges are meant to be open, as where an image ends. Then none is stitched.
+    pub keeps_borders: bool,
 }
 
 #[derive(Clone)]
@@ -84,7 +86,9 @@ pub enum Unusable {
 pub fn clean(points: &[Vec3], triangles: &[[u32; 3]], cleaning: Cleaning) -> Result<Cleaned, Unusable> {
     check_size(points, triangles)?;
     let Repaired { mut complex, mut cuts, sources, joined, degenerate, repeated, t_junctions, gaps } =
-        stage("repair", || repair(points, triangles, Tolerance { weld: cleaning.weld }));
+        stage("repair", || {
+            repair(points, triangles, Tolerance { weld: cleaning.weld, keeps_borders: cleaning.keeps_borders })
+        });
     if sources.is_empty() {
         return Err(Unusable::NoArea);
     }

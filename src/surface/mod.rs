@@ -55,6 +55,8 @@ pub struct Surface {
     pub pieces: Parts,
     /// One side of each edge that is a border, a crease or not manifold.
     pub cuts: Vec<Side>,
+    /// The smoothing length at each node, where the data need not be searched for it.
+    pub known_smoothing: Option<Vec<f64>>,
 }
 
 impl Deref for Surface {
@@ -88,7 +90,19 @@ impl Surface {
             Some(components) if first_corners.len() == vertex_count => components.clone(),
             _ => Parts::connected(first_corners.len(), &complex.triangles),
         };
-        Self { flags: fans::flags(&complex, &cuts, tip_rows), complex, first_corners, pieces, cuts }
+        Self {
+            flags: fans::flags(&complex, &cuts, tip_rows),
+            complex,
+            first_corners,
+            pieces,
+            cuts,
+            known_smoothing: None,
+        }
+    }
+
+    /// The moves must leave each face some area.
+    pub fn move_nodes(&mut self, moves: &[Vec3]) {
+        update(&mut self.complex.positions, |node, position| *position += moves[node]);
     }
 
     pub fn node_count(&self) -> usize {

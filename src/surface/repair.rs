@@ -81,11 +81,12 @@ fn repair_within(points: &[Vec3], input: &[[u32; 3]], tolerance: Tolerance, stri
         drop_collapsed(&mut triangles, &mut sources);
         let complex = Complex::new(points, triangles);
         let (cuts, mut gaps) = (complex.edges.cuts(), None);
+        let open = if tolerance.keeps_borders { &[][..] } else { &cuts };
         let fault = (some(repeats(&complex, &sources)).map(Fault::Repeats))
-            .or_else(|| some(stitch::matching_ends(&complex, &cuts, tolerance)).map(Fault::Copies))
+            .or_else(|| some(stitch::matching_ends(&complex, open, tolerance)).map(Fault::Copies))
             .or_else(|| flat_faces(&complex, strictness))
             .or_else(|| {
-                let borders = Borders::new(&complex, &cuts);
+                let borders = Borders::new(&complex, open);
                 gaps = borders.gaps();
                 some(borders.t_junctions(tolerance)).filter(|_| round < ROUNDS).map(Fault::TJunctions)
             });

@@ -22,6 +22,7 @@ const SWEEP: Vec3 = Vec3::new(0.431_877, 0.573_263, 0.696_312);
 pub struct Tolerance {
     /// The user's distance, or zero.
     pub weld: f64,
+    pub keeps_borders: bool,
 }
 
 impl Tolerance {

@@ -7,7 +7,7 @@ mod read;
 mod write;
 
 pub use metadata::{STRUCTURE_KEY, Transform, describe_points};
-pub use read::read;
+pub use read::{read, read_labels};
 pub use write::write;
 
 /// The remnant of the file's own metadata and label table, as XML.

@@ -9,7 +9,7 @@ use crate::io::error::{Parsed, quoted, refuse};
 use crate::io::limits;
 use crate::io::source::Reading;
 use crate::io::xml::{self, Element};
-use crate::mesh::{Attribute, Mesh, Polygons, Role, Scalar};
+use crate::mesh::{Attribute, Labels, Mesh, Polygons, Role, Scalar};
 
 pub fn read(bytes: &[u8], reading: &mut Reading) -> Parsed<Mesh> {
     xml::parse(bytes, false, reading.allowance, |root| {
@@ -35,6 +35,30 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Parsed<Mesh> {
             }
         }
         Ok(mesh)
+    })
+}
+
+/// The first array of labels, or else the first array, with the names in the file's table.
+pub fn read_labels(bytes: &[u8], reading: &mut Reading) -> Parsed<Labels> {
+    xml::parse(bytes, false, reading.allowance, |root| {
+        let arrays = || root.all("DataArray");
+        let Some(array) = arrays().find(|array| intent(array) == "LABEL").or(arrays().next()) else {
+            refuse!("the file has no array");
+        };
+        let Some(mut labels) = Labels::from_values(&table(array, Some(1), reading)?.into_values()) else {
+            refuse!("its values are not whole numbers, so they are not labels");
+        };
+        if let maps @ 2.. = arrays().filter(|array| intent(array) == "LABEL").count() {
+            refuse!("it has {maps} maps of labels; save the one that is meant in a file of its own");
+        }
+        for entry in root.all("LabelTable").flat_map(|table| table.all("Label")) {
+            // Before version 1.0, the key was called the index.
+            let key = ["Key", "Index"].iter().find_map(|name| entry.attribute(name).trim().parse().ok());
+            labels
+                .names
+                .insert(key.ok_or_else(|| entry.unexpected("Key", "an integer"))?, entry.text.trim().to_owned());
+        }
+        Ok(labels)
     })
 }
 

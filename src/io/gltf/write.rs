@@ -24,7 +24,8 @@ const FAR: f64 = 100.0;
 
 pub fn write(output: &mut Output, sink: &mut dyn Write) -> io::Result<()> {
     let source = Source::of(output.mesh);
-    let (mut json, container) = match source.as_ref().and_then(|source| amend(source, output)) {
+    let in_place = source.as_ref().filter(|_| output.mesh.remnants(crate::mesh::Mesh::MOVED).next().is_none());
+    let (mut json, container) = match in_place.and_then(|source| amend(source, output)) {
         Some(amended) => amended,
         None => new_scene(source.as_ref(), output)?,
     };

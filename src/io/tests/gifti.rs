@@ -1,5 +1,5 @@
 use super::*;
-use crate::io::{load, save};
+use crate::io::save;
 
 fn array(intent: &str, kind: &str, [rows, width]: [usize; 2], attributes: &str, content: &str) -> String {
     format!(
@@ -60,7 +60,7 @@ fn an_external_file_is_read_from_its_offset() {
     std::fs::write(folder.path().join("points.dat"), [vec![9; 5], square_bytes(false)].concat()).unwrap();
     let attributes = "Encoding='ExternalFileBinary' ExternalFileName='points.dat' ExternalFileOffset='5'";
     std::fs::write(folder.path().join("a.gii"), with_points(attributes, "")).unwrap();
-    assert_eq!(load(&folder.path().join("a.gii")).unwrap().mesh.positions, SQUARE);
+    assert_eq!(Mesh::read(folder.path().join("a.gii")).unwrap().positions, SQUARE);
 }
 
 #[test]

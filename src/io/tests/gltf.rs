@@ -3,7 +3,6 @@ use std::fs;
 use serde_json::{Value, json};
 
 use super::*;
-use crate::io::load;
 use crate::mesh::{SectionKind, SideNormals};
 
 /// The square's points with a spare byte or four after each, two triangles, a changed point, and an image.
@@ -153,7 +152,7 @@ fn external_buffers_lie_in_or_below_the_folder() {
     fs::write(&outside, buffer()).unwrap();
     let with_uri = |uri: &str| {
         fs::write(folder.join("a.gltf"), changed("/buffers/0", "uri", json!(uri))).unwrap();
-        load(&folder.join("a.gltf")).map(|loaded| loaded.mesh.positions).map_err(|error| error.to_string())
+        Mesh::read(folder.join("a.gltf")).map(|mesh| mesh.positions).map_err(|error| error.to_string())
     };
     assert_eq!(with_uri("./data/a%20b.bin").unwrap(), SQUARE);
     for uri in ["../outside.bin", "data/%2E%2E/../outside.bin", outside.to_str().unwrap()] {

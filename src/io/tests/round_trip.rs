@@ -290,7 +290,7 @@ fn a_name_gives_its_stem_format_and_compression() {
     save(&path, &square(), &Results::default(), Format::Off, true).unwrap();
     assert!(std::fs::read(&path).unwrap().starts_with(&[0x1F, 0x8B]));
     assert_eq!(crate::io::sniff(&path), Some(Format::Off));
-    assert_eq!(crate::io::load(&path).unwrap().mesh.positions, SQUARE);
+    assert_eq!(Mesh::read(&path).unwrap().positions, SQUARE);
 }
 
 #[test]

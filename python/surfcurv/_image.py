@@ -1,0 +1,82 @@
+"""The smooth surfaces that 3D images show."""
+
+import json
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _native
+from ._arrays import Indices, Mesh, numbers
+from ._call import call
+
+Label: TypeAlias = int | str | Iterable[int | str]
+
+
+@dataclass(frozen=True, eq=False)
+class Surface(Mesh):
+    """The closed surface of an image, in the world's coordinates.
+
+    Pass it to a call whole, as in `curvature(surface)`. Its arrays alone do not say which faces lie on the image's
+    edge, which side of a cavity is out, or how far it has been smoothed. They are read-only for that reason.
+
+    Attributes:
+        image: The report's "image", with "size", "spacing", "unit", "level" and "cut_faces".
+        names: The name of each label, which may be empty.
+        labels: The label of each vertex, or None for a surface at a level.
+    """
+
+    image: dict[str, Any]
+    names: dict[int, str]
+    _held: _native.Held = field(repr=False)
+    labels: Indices | None = None
+
+
+def surface(
+    image: ArrayLike,
+    *,
+    spacing: float | Iterable[float] | None = None,
+    affine: ArrayLike | None = None,
+    label: Label | None = None,
+    level: float | None = None,
+    threads: int | None = None,
+) -> Surface:
+    """The smooth surface of a mask, a label image or a grey image.
+
+    Args:
+        image: A 3D array. Its axes become x, y and z in that order, as in scikit-image's marching cubes.
+        spacing: The voxel size along each of them, by default 1.
+        affine: The 4 x 4 matrix from a voxel's indices to the world, as nibabel has it.
+        label: Only these labels. By default all but 0, and "all" takes any image of whole numbers for labels.
+        level: The surface where a grey image has this value; higher is inside. By default from its histogram.
+        threads: By default all cores.
+    """
+    array = numbers(image, "image", "fiub")
+    if array.ndim != 3:
+        raise ValueError(f"image must have three axes, not the shape {array.shape}")
+    kind = {"b1": "u1", "f2": "f4", "f12": "f8", "f16": "f8"}.get(array.dtype.str[1:], array.dtype.str[1:])
+    keywords = dict(image_keywords(label, level, spacing), threads=threads)
+    if affine is not None:
+        matrix = numbers(affine, "affine")
+        if matrix.shape != (4, 4):
+            raise ValueError(f"affine must have the shape (4, 4), not {matrix.shape}")
+        keywords["affine"] = matrix[:3].tolist()
+    return as_surface(call(_native.surface, np.require(array, kind, ["F_CONTIGUOUS", "ALIGNED"]), keywords))
+
+
+def image_keywords(label: Label | None, level: float | None, spacing: float | Iterable[float] | None) -> dict[str, Any]:
+    labels = label if isinstance(label, Iterable) and not isinstance(label, str) else [label]
+    sizes = list(spacing) if isinstance(spacing, Iterable) else [spacing] * 3
+    return dict(
+        label=None if label is None else [str(one) for one in labels],
+        level=level,
+        spacing=None if spacing is None else sizes,
+    )
+
+
+def as_surface(answer: dict[str, Any]) -> Surface:
+    for name in {"vertices", "faces", "labels"} & answer.keys():
+        answer[name].flags.writeable = False
+    return Surface(**answer | {"image": json.loads(answer["image"])})

@@ -1,0 +1,60 @@
+"""One table for many surfaces, and the distributions of their curvatures."""
+
+import csv
+import io
+from dataclasses import dataclass
+from os import PathLike
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from . import _native
+from ._arrays import Mesh, Reals, mesh_arrays
+from ._call import call
+from ._curvature import Curvature, native_keywords
+
+
+@dataclass(frozen=True, eq=False)
+class Histogram:
+    """Area-weighted distributions on common bins, which leave out outliers.
+
+    Attributes:
+        edges: The bounds of the bins.
+        names: One for each curve.
+        densities: A row for each curve: each bin's share of the area, over its width.
+    """
+
+    edges: Reals
+    names: list[str]
+    densities: Reals
+
+
+class Table:
+    """The table of `--table`, with a row for each surface, or for each of its labels or components."""
+
+    def __init__(self) -> None:
+        self._table = _native.Table()
+
+    def add(self, name: str, vertices: ArrayLike | Mesh, faces: ArrayLike | None = None, **keywords: Any) -> Curvature:
+        """Run `curvature` with these keywords, and add its rows under a name. If it raises, nothing is added."""
+        return Curvature(**call(self._table.add, name, mesh_arrays(vertices, faces), native_keywords(keywords)))
+
+    @property
+    def rows(self) -> list[dict[str, Any]]:
+        """A dict for each row, as `pandas.DataFrame` takes them. An empty cell is None."""
+        kinds = {"input": str, "name": str, "label": int, "vertices": int, "component": int}
+        rows = csv.DictReader(io.StringIO(self._table.csv()))
+        return [{key: kinds.get(key, float)(cell) if cell else None for key, cell in row.items()} for row in rows]
+
+    def write(self, path: str | PathLike[str]) -> None:
+        """Write it as CSV, whole or not at all."""
+        self._table.write(path)
+
+    def histogram(self, field: str = "mean_curvature") -> Histogram:
+        """The distribution of a curvature over each row."""
+        found = self._table.histogram(field)
+        return Histogram(found["edges"], found["names"], found["densities"].reshape(len(found["names"]), -1))
+
+    def draw(self, path: str | PathLike[str], *fields: str) -> None:
+        """Write the distributions as SVG, with a chart for each field: by default the mean curvature."""
+        self._table.draw(path, list(fields or ["mean_curvature"]))

@@ -1,0 +1,77 @@
+"""Images, regions, tables and smoothing, against closed forms."""
+
+import math
+from pathlib import Path
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+
+import surfcurv
+
+CELL = Path(__file__).parents[2] / "data/cell.seg.nrrd"
+
+
+def distances(shape, centre, spacing=(1, 1, 1)):
+    return np.linalg.norm(np.moveaxis(np.indices(shape), 0, -1) * spacing - centre, axis=-1)
+
+
+@pytest.mark.parametrize("kind", [bool, "u1", ">i2", "i8", "f2", "f4"])
+def test_a_mask_of_any_type_gives_its_ball(kind):
+    centre, spacing = (14.2, 13.1, 15.3), (1, 1, 2)
+    mask = (distances((30, 28, 16), centre, spacing) < 11).astype(kind)
+    ball = surfcurv.surface(mask, spacing=spacing)
+    assert np.linalg.norm(ball.vertices - centre, axis=1) == pytest.approx(11, abs=0.3)
+    assert set(ball.labels) == {1}
+    (region,) = surfcurv.curvature(ball).report["by_label"]
+    assert region["volume"] == pytest.approx(2 * np.count_nonzero(mask), rel=1e-3)
+
+
+def test_a_mirrored_affine_and_a_cut_leave_the_curvature_right():
+    depth = 10 - distances((26, 26, 14), (12.4, 12.7, 2))
+    with pytest.warns(surfcurv.MeshWarning, match="edge cuts"):
+        dome = surfcurv.surface(depth, level=0, affine=np.diag([-2, 2, 2, 1]))
+        found = surfcurv.curvature(dome)
+    assert dome.labels is None and dome.image["cut_faces"] > 0
+    assert found.mean_curvature[found.area > 0] == pytest.approx(1 / 20, rel=0.1)
+
+
+def test_bad_images_are_refused():
+    with pytest.raises(ValueError, match="three axes"):
+        surfcurv.surface(np.ones((4, 4)))
+    with pytest.raises(ValueError, match="empty"):
+        surfcurv.surface(np.zeros((4, 4, 4)))
+    with pytest.raises(ValueError, match="1 ring, 2 vesicle"):
+        surfcurv.read(CELL, label="nucleus")
+    with pytest.raises(TypeError, match="faces"):
+        surfcurv.curvature(np.eye(3))
+
+
+def test_a_table_has_a_row_and_a_curve_for_each_region(tmp_path):
+    table, ball = surfcurv.Table(), surfcurv.generate("sphere:20")
+    table.add("cell", surfcurv.read(CELL))
+    table.add("ball", ball.vertices, ball.faces, labels=ball.vertices[:, 2] > 0)
+    with pytest.raises(ValueError, match="3 labels"):
+        table.add("wrong", ball, labels=[1, 2, 3])
+    assert [(row["input"], row["label"], row["name"]) for row in table.rows] == [
+        ("cell", 1, "ring"),
+        ("cell", 2, "vesicle"),
+        ("ball", 0, None),
+        ("ball", 1, None),
+    ]
+    assert table.rows[1]["volume"] == pytest.approx(4 / 3 * math.pi * 25**3, rel=0.01)
+    assert table.rows[2]["volume"] is None
+    histogram = table.histogram("H")
+    assert histogram.edges[histogram.densities[3].argmax()] == pytest.approx(1 / 20, abs=1e-3)
+    table.write(tmp_path / "table.csv")
+    table.draw(tmp_path / "H.svg")
+    assert len((tmp_path / "table.csv").read_text().splitlines()) == 5
+    assert "cell: vesicle" in "".join(ElementTree.parse(tmp_path / "H.svg").getroot().itertext())
+
+
+def test_smoothing_brings_a_noisy_ball_back():
+    noisy = surfcurv.generate("sphere:1", noise=0.1, vertices=4000)
+    smoothed = surfcurv.smooth(noisy.vertices, noisy.faces)
+    before, after = (np.std(np.linalg.norm(mesh.vertices, axis=1)) for mesh in (noisy, smoothed))
+    assert after < 0.3 * before and np.array_equal(smoothed.faces, noisy.faces)
+    assert smoothed.displacement == pytest.approx(np.linalg.norm(smoothed.vertices - noisy.vertices, axis=1))

@@ -1,0 +1,142 @@
+//! 3D images: NIfTI, MRC, NRRD and TIFF stacks.
+//!
+//! A mask packs a thousand times smaller, so the meshes' limit on expansion cannot apply. The limit is on voxels.
+
+mod mrc;
+mod nifti;
+mod nrrd;
+mod slicer;
+mod tiff;
+
+use super::Format;
+use super::error::{Parsed, refuse};
+use super::limits;
+use super::source::Reading;
+use crate::mesh::{Number, Scalar};
+use crate::volume::Volume;
+
+/// Which 3D image to read from a file that holds several. Both count from 1.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Stack {
+    /// The time point of a series.
+    pub frame: Option<usize>,
+    /// The channel of an image that has several.
+    pub channel: Option<usize>,
+}
+
+impl Stack {
+    /// The frame and the channel, counted from 0, given how many of each a file has.
+    fn among(self, frames: usize, channels: usize) -> Parsed<[usize; 2]> {
+        let choose = |chosen: Option<usize>, count: usize, noun: &str, kind: &str| match chosen {
+            None if count > 1 => {
+                refuse!("the image {kind} {count} {noun}s; choose one with --{noun}, from 1 to {count}")
+            }
+            Some(number) if !(1..=count).contains(&number) => {
+                refuse!("there is no {noun} {number}; the image's are counted from 1 to {count}")
+            }
+            _ => Ok(chosen.unwrap_or(1) - 1),
+        };
+        Ok([choose(self.frame, frames, "frame", "is a series of")?, choose(self.channel, channels, "channel", "has")?])
+    }
+}
+
+pub(super) fn by_magic(head: &[u8]) -> Option<Format> {
+    match () {
+        () if nifti::has_magic(head) => Some(Format::Nifti),
+        () if head.starts_with(nrrd::MAGIC) => Some(Format::Nrrd),
+        () if tiff::has_magic(head) => Some(Format::Tiff),
+        () => mrc::has_magic(head).then_some(Format::Mrc),
+    }
+}
+
+pub(super) fn read(bytes: Vec<u8>, format: Format, stack: Stack, reading: &mut Reading) -> Parsed<Volume> {
+    let volume = match format {
+        Format::Nifti => nifti::read(bytes, stack, reading),
+        Format::Mrc => mrc::read(bytes, stack, reading),
+        Format::Nrrd => nrrd::read(bytes, stack, reading),
+        Format::Tiff => tiff::read(&bytes, stack, reading),
+        _ => refuse!("a {format} file holds no image"),
+    }?;
+    if !volume.is_placed() {
+        refuse!("the header's origin or axes are not finite, or its axes lie in one plane");
+    }
+    Ok(volume)
+}
+
+/// Numbers at fixed places in a header.
+#[derive(Clone, Copy)]
+struct Header<'a> {
+    bytes: &'a [u8],
+    big_endian: bool,
+}
+
+impl<'a> Header<'a> {
+    /// The first `length` bytes, in which every later read must lie.
+    fn new(bytes: &'a [u8], length: usize, big_endian: bool) -> Parsed<Self> {
+        let Some(bytes) = bytes.get(..length) else { refuse!("the file is cut short: it ends within its header") };
+        Ok(Self { bytes, big_endian })
+    }
+
+    fn number<T: Number>(self, at: usize) -> T {
+        T::from_bytes(&self.bytes[at..at + size_of::<T>()], self.big_endian)
+    }
+
+    fn reals<const N: usize>(self, scalar: Scalar, at: usize) -> [f64; N] {
+        std::array::from_fn(|k| scalar.read(&self.bytes[at + k * scalar.size()..], self.big_endian).unwrap_or(f64::NAN))
+    }
+}
+
+/// Checks the lengths that a header declares for all its axes, and returns the bytes that they take.
+fn declared_bytes(lengths: &[usize], scalar: Scalar) -> Parsed<usize> {
+    let voxels = lengths.iter().fold(1, |voxels: usize, &length| voxels.saturating_mul(length));
+    let bytes = voxels.saturating_mul(scalar.size());
+    if voxels == 0 {
+        refuse!("the header declares {} voxels, which is none", by(lengths));
+    }
+    if voxels as u64 > limits::VOXELS || bytes > limits::FILE_BYTES {
+        let (most, gib) = (limits::VOXELS, limits::FILE_BYTES >> 30);
+        refuse!("the header declares {} voxels, which is more than the limit of {most} or of {gib} GiB", by(lengths));
+    }
+    Ok(bytes)
+}
+
+/// Checks that the voxels which a header declares are there, from `start` on. Returns the bytes left over.
+fn check_present(lengths: &[usize], scalar: Scalar, start: usize, bytes: &[u8]) -> Parsed<usize> {
+    let (needed, left) = (declared_bytes(lengths, scalar)?, bytes.len().saturating_sub(start));
+    if needed > left {
+        refuse!(
+            "the file is cut short: it declares {} voxels, which take {needed} bytes, but only {left} are left for them",
+            by(lengths)
+        );
+    }
+    Ok(left - needed)
+}
+
+/// A header that declares too few voxels would shear or crop the image without any other sign.
+fn warn_of_surplus(surplus: usize, lengths: &[usize], reading: &mut Reading) {
+    // Writers pad a file to a whole block.
+    const PADDING: usize = 512;
+    if surplus > PADDING {
+        let lengths = by(lengths);
+        reading.warnings.push(format!("ignored {surplus} bytes after the {lengths} voxels that the header declares"));
+    }
+}
+
+/// Such as `256 x 256 x 40`.
+fn by(lengths: &[usize]) -> String {
+    let shown = lengths.iter().rposition(|&length| length != 1).map_or(0, |last| last + 1).max(3);
+    lengths.iter().take(shown).map(usize::to_string).collect::<Vec<_>>().join(" x ")
+}
+
+/// IEEE 754's reals of 16 bits, as those of 32 in little-endian bytes.
+fn widen_halves(bytes: &[u8], big_endian: bool) -> Parsed<Vec<u8>> {
+    let mut singles = limits::image_buffer(bytes.len().saturating_mul(2))?;
+    for (single, half) in singles.chunks_exact_mut(4).zip(bytes.chunks_exact(2)) {
+        let half = u32::from(u16::from_bytes(half, big_endian));
+        // The exponents' biases differ by 112, and the product is right for subnormal numbers too.
+        let (shifted, is_finite) = ((half & 0x8000) << 16 | (half & 0x7FFF) << 13, half & 0x7C00 != 0x7C00);
+        let value = if is_finite { f32::from_bits(shifted) * 2f32.powi(112) } else { f32::NAN };
+        value.to_bytes(single, false);
+    }
+    Ok(singles)
+}

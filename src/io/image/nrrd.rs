@@ -1,0 +1,229 @@
+//! NRRD: a header of text lines, and the voxels behind it or in a file that it names.
+
+use std::collections::HashMap;
+
+use super::{Stack, check_present, declared_bytes, slicer, warn_of_surplus};
+use crate::Vec3;
+use crate::io::array::Array;
+use crate::io::cursor::Cursor;
+use crate::io::error::{Fault, Parsed, quoted, refuse};
+use crate::io::source::{Reading, unpack_image};
+use crate::io::{limits, text};
+use crate::mesh::Scalar::{self, *};
+use crate::volume::{Volume, Voxels};
+
+pub const MAGIC: &[u8] = b"NRRD000";
+
+/// The standard's own limit.
+const MOST_AXES: usize = 16;
+
+#[derive(Default)]
+struct Header {
+    /// Each field's text and line, by its name in lower case without spaces.
+    fields: HashMap<String, (String, usize)>,
+    /// What the file's maker adds, as `key:=value`.
+    pairs: HashMap<String, String>,
+    length: usize,
+}
+
+pub fn read(bytes: Vec<u8>, stack: Stack, reading: &mut Reading) -> Parsed<Volume> {
+    let header = Header::parse(&bytes)?;
+    let Some(lengths) = header.get("sizes", "counts", |text| each(text, |word| word.parse::<usize>().ok()))? else {
+        refuse!("the header has no `sizes`");
+    };
+    limits::at_most(lengths.len(), MOST_AXES, "axes")?;
+    let count = lengths.len();
+    header.get("dimension", "the number of `sizes`", |text| (text.parse() == Ok(count)).then_some(()))?;
+    let mut voxels = voxels(bytes, &header, &lengths, reading)?;
+
+    let directions = header.per_axis("space directions", count, vectors)?;
+    let kinds = header.per_axis("kinds", count, |text| each(text, |kind| Some(kind.to_ascii_lowercase())))?;
+    let kind = |axis: usize| kinds.as_ref().map_or("none", |kinds| &kinds[axis]);
+    let is_spatial = |&axis: &usize| match &directions {
+        Some(directions) => directions[axis].is_some(),
+        None => matches!(kind(axis), "domain" | "space" | "none" | "???"),
+    };
+    let Ok(spatial) = <[usize; 3]>::try_from((0..count).filter(is_spatial).take(3).collect::<Vec<_>>()) else {
+        refuse!("the image has fewer than three axes in space");
+    };
+    let size = voxels.scalar.size();
+    let stride = |axis: usize| lengths[..axis].iter().product::<usize>() * size;
+    (voxels.size, voxels.strides) = (spatial.map(|axis| lengths[axis]), spatial.map(stride));
+
+    let others: Vec<usize> = (0..count).filter(|axis| !spatial.contains(axis) && lengths[*axis] > 1).collect();
+    let (length, step) = match others[..] {
+        [] => (1, 0),
+        [axis] => (lengths[axis], stride(axis)),
+        _ => refuse!("the image has {} axes besides those of space, and only one is read", others.len()),
+    };
+    let (segments, start) = (slicer::segments(&header.pairs, length)?, voxels.layers[0]);
+    voxels.layers = if segments.is_empty() {
+        let is_series = others.iter().all(|&axis| matches!(kind(axis), "time" | "list" | "domain" | "none" | "???"));
+        let [frame, channel] = if is_series { stack.among(length, 1) } else { stack.among(1, length) }?;
+        vec![start + (frame + channel) * step]
+    } else {
+        stack.among(1, 1)?;
+        let used = segments.iter().map(|segment| segment.layer + 1).max().unwrap_or(1);
+        (0..used).map(|layer| start + layer * step).collect()
+    };
+
+    let is_cropped = slicer::cropped_sides(&header.pairs, voxels.size).unwrap_or_default();
+    let mut volume = Volume { segments, is_cropped, ..Volume::unplaced(voxels) };
+    if let Some(directions) = directions {
+        volume.axes = nalgebra::Matrix3::from_columns(&spatial.map(|axis| directions[axis].unwrap_or_default()));
+        volume.has_spacing = [true; 3];
+    }
+    place(&mut volume, &header, spatial, count)?;
+    Ok(volume)
+}
+
+fn place(volume: &mut Volume, header: &Header, spatial: [usize; 3], count: usize) -> Parsed<()> {
+    let of_axes = |name| -> Parsed<_> {
+        let reals = header.per_axis(name, count, |text| each(text, |word| word.parse::<f64>().ok()))?;
+        Ok(reals.map(|reals| spatial.map(|axis| reals[axis])))
+    };
+    if let Some(spacing) = of_axes("spacings")?.filter(|_| volume.has_spacing == [false; 3]) {
+        volume.set_spacing(spacing);
+    }
+    if let Some(origin) = header.get("space origin", "a point", |text| vectors(text)?.first().copied())?.flatten() {
+        volume.origin = origin;
+    } else if let Some(least) = of_axes("axis mins")? {
+        // An axis starts at the side of its first cell, unless its samples are nodes.
+        let on_nodes = header.text("centers").or(header.text("centerings")).is_some_and(|text| text.contains("node"));
+        let inset = volume.axes * Vec3::repeat(if on_nodes { 0.0 } else { 0.5 });
+        volume.origin = (Vec3::from(least) + inset).map(|x| if x.is_nan() { 0.0 } else { x });
+    }
+    volume.space = match header.text("space").map(str::to_ascii_lowercase).as_deref() {
+        Some("right-anterior-superior" | "ras") => Some("RAS"),
+        Some("left-posterior-superior" | "lps") => Some("LPS"),
+        _ => None,
+    };
+    let units = header.text("space units").or(header.text("units")).unwrap_or_default();
+    volume.unit = units.split('"').map(str::trim).find(|unit| !unit.is_empty()).map(text::printable);
+    Ok(())
+}
+
+/// All the file's numbers, as yet without a shape.
+fn voxels(bytes: Vec<u8>, header: &Header, lengths: &[usize], reading: &mut Reading) -> Parsed<Voxels> {
+    let Some(mut scalar) = header.get("type", "a type of number", scalar)? else { refuse!("the header has no `type`") };
+    let needed = declared_bytes(lengths, scalar)?;
+    let (mut bytes, mut start) = match header.text("data file") {
+        None => (bytes, header.length),
+        Some(name) if name.starts_with("LIST") || name.contains('%') && name.contains(' ') => {
+            refuse!("the voxels are spread over several files, and only one is read")
+        }
+        Some(name) => (reading.own_companion(name)?, 0),
+    };
+    let lines = header.get("line skip", "a count", |text| text.parse::<usize>().ok())?.unwrap_or(0);
+    start += bytes[start..].split_inclusive(|&byte| byte == b'\n').take(lines).map(<[u8]>::len).sum::<usize>();
+    let skip = header.get("byte skip", "a count or -1", |text| text.parse().ok().filter(|&skip: &isize| skip >= -1))?;
+    let order = |text: &str| ["little", "big"].iter().position(|order| order.eq_ignore_ascii_case(text));
+    let mut big_endian = header.get("endian", "`little` or `big`", order)?.map(|order| order == 1);
+    match header.text("encoding").unwrap_or_default().to_ascii_lowercase().as_str() {
+        "raw" => {}
+        "gzip" | "gz" => (bytes, start) = (unpack_image(&bytes[start..])?, 0),
+        "ascii" | "text" | "txt" => {
+            let numbers = Array::parse(&mut Cursor::new(&bytes[start..]), scalar, needed / scalar.size());
+            let values = numbers.map_err(|fault| fault.moved_by(start).locate(&bytes))?.into_values();
+            (bytes, start, scalar) = (values.as_bytes().to_vec(), 0, values.scalar());
+            big_endian = Some(cfg!(target_endian = "big"));
+        }
+        other => refuse!("the encoding {} is not read; use `raw`, `gzip` or `ascii`", quoted(other)),
+    }
+    // A skip of -1 puts the voxels at the very end.
+    let from_end = |_| bytes.len().saturating_sub(needed).max(start);
+    start = usize::try_from(skip.unwrap_or(0)).map_or_else(from_end, |skip| start.saturating_add(skip));
+    warn_of_surplus(check_present(lengths, scalar, start, &bytes)?, lengths, reading);
+    if big_endian.is_none() && scalar.size() > 1 {
+        reading.warnings.push("the header has no `endian`, so `little` was assumed".to_owned());
+    }
+    Ok(Voxels::packed(bytes, start, scalar, big_endian.unwrap_or(false), [1; 3]))
+}
+
+fn scalar(name: &str) -> Option<Scalar> {
+    let name = name.to_ascii_lowercase();
+    let (is_unsigned, rest) = match name.strip_prefix("unsigned ").or(name.strip_prefix('u')) {
+        Some(rest) => (true, rest),
+        None => (false, name.trim_start_matches("signed ")),
+    };
+    let either = match rest.trim_end_matches("_t").trim_end_matches(" int") {
+        "char" | "int8" => [I8, U8],
+        "short" | "int16" => [I16, U16],
+        "int" | "int32" => [I32, U32],
+        "longlong" | "long long" | "int64" => [I64, U64],
+        "float" => [F32; 2],
+        "double" => [F64; 2],
+        _ => return None,
+    };
+    Some(either[usize::from(is_unsigned)])
+}
+
+fn each<T>(text: &str, parse: impl Fn(&str) -> Option<T>) -> Option<Vec<T>> {
+    text.split_whitespace().map(parse).collect()
+}
+
+/// Such as `none (1, 0, 0) (0,1,0)`. A step in time alone, or of NaN, is none.
+fn vectors(mut text: &str) -> Option<Vec<Option<Vec3>>> {
+    let mut vectors = Vec::new();
+    while !text.is_empty() {
+        let (vector, rest) = match text.strip_prefix("none") {
+            Some(rest) => (None, rest),
+            None => {
+                let (inside, rest) = text.strip_prefix('(')?.split_once(')')?;
+                let parts: Vec<f64> = inside.split(',').map(|part| part.trim().parse().ok()).collect::<Option<_>>()?;
+                let vector = Vec3::from_column_slice(parts.get(..3)?);
+                let is_time = parts.len() > 3 && vector == Vec3::zeros();
+                ((!is_time && !vector.iter().all(|x| x.is_nan())).then_some(vector), rest)
+            }
+        };
+        vectors.push(vector);
+        text = rest.trim_start();
+    }
+    Some(vectors)
+}
+
+impl Header {
+    fn parse(bytes: &[u8]) -> Parsed<Self> {
+        if !bytes.starts_with(MAGIC) {
+            refuse!("this is not NRRD: it does not start with `NRRD000`");
+        }
+        let mut header = Self::default();
+        for (line, number) in bytes.split_inclusive(|&byte| byte == b'\n').zip(1..) {
+            header.length += line.len();
+            limits::at_most(line.len(), limits::LINE_BYTES, "bytes in a line")
+                .map_err(|fault| fault.on_line(number))?;
+            let line = text::to_string(line.trim_ascii());
+            match line.split_once(':') {
+                _ if line.is_empty() => break,
+                _ if number == 1 || line.starts_with('#') => {}
+                Some((key, value)) if value.starts_with('=') => {
+                    header.pairs.insert(key.to_owned(), value[1..].replace("\\n", " ").replace("\\\\", "\\"));
+                }
+                Some((name, value)) => {
+                    header.fields.insert(name.to_ascii_lowercase().replace(' ', ""), (value.trim().to_owned(), number));
+                }
+                // The names of a list of files follow.
+                None if header.text("data file").is_some() => break,
+                None => {
+                    return Err(Fault::new(format_args!("expected a field, found {}", quoted(line))).on_line(number));
+                }
+            }
+        }
+        Ok(header)
+    }
+
+    fn text(&self, name: &str) -> Option<&str> {
+        self.fields.get(&name.replace(' ', "")).map(|(text, _)| text.as_str())
+    }
+
+    /// A field that need not be there, but must then be `what` it should.
+    fn get<T>(&self, name: &str, what: &str, parse: impl Fn(&str) -> Option<T>) -> Parsed<Option<T>> {
+        let Some((text, line)) = self.fields.get(&name.replace(' ', "")) else { return Ok(None) };
+        let unexpected = || Fault::new(format_args!("expected {what} for `{name}`, found {}", quoted(text)));
+        parse(text).map(Some).ok_or_else(|| unexpected().on_line(*line))
+    }
+
+    fn per_axis<T>(&self, name: &str, axes: usize, parse: impl Fn(&str) -> Option<Vec<T>>) -> Parsed<Option<Vec<T>>> {
+        self.get(name, "an entry for each axis", |text| parse(text).filter(|entries| entries.len() == axes))
+    }
+}

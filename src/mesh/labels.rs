@@ -1,0 +1,44 @@
+//! The regions of a mesh, as numbers on its vertices or faces.
+
+use std::collections::BTreeMap;
+
+use super::{Attribute, Role, Values};
+
+/// A region for each vertex or each face of a mesh, and the regions' names.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Labels {
+    /// A vertex or a face may be in no region.
+    pub values: Vec<Option<i64>>,
+    /// Whether the values belong to the faces.
+    pub are_on_faces: bool,
+    /// A label need not have a name.
+    pub names: BTreeMap<i64, String>,
+}
+
+impl Labels {
+    /// The name of the field that holds those of an image.
+    pub(crate) const FIELD: &str = "label";
+
+    /// A label, or none, for each vertex.
+    pub fn on_vertices(values: Vec<Option<i64>>, names: BTreeMap<i64, String>) -> Self {
+        Self { values, are_on_faces: false, names }
+    }
+
+    /// Whole numbers on the vertices, where NaN is no region. There are none if any other number is not whole.
+    pub(crate) fn from_values(values: &Values) -> Option<Self> {
+        let label = |x: f64| if x.is_nan() { Some(None) } else { (x as i64 as f64 == x).then_some(Some(x as i64)) };
+        let values = match values {
+            Values::I64(exact) => exact.iter().copied().map(Some).collect(),
+            Values::U64(exact) => exact.iter().map(|&x| x.try_into().ok().map(Some)).collect::<Option<_>>()?,
+            _ => (0..values.len()).map(|k| label(values.get(k))).collect::<Option<_>>()?,
+        };
+        Some(Self::on_vertices(values, BTreeMap::new()))
+    }
+
+    /// In 32 bits if they suffice, since more formats hold those.
+    pub(crate) fn field(labels: Vec<i64>) -> Attribute {
+        let narrow: Option<Vec<i32>> = labels.iter().map(|&label| label.try_into().ok()).collect();
+        Attribute::new(Self::FIELD, Role::Plain, 1, narrow.map_or(Values::I64(labels), Values::I32))
+    }
+}

@@ -1,0 +1,129 @@
+//! Smoothing nears the true surface and keeps what is not noise, on meshes and on images.
+
+use std::f64::consts::PI;
+
+use super::*;
+use crate::api::{CurvatureDetails, CurvatureSettings, Estimate, Model};
+use crate::geometry::Triangle;
+use crate::shapes::{Meshing, Shape};
+use crate::testing::{SPHERE, Soup, askew, cleaned, cone, cylinder, image, jittered, lathe, soup};
+use crate::volume::Volume;
+
+fn smoothed(input: &Soup, smoothing: Smoothing) -> Vec<Vec3> {
+    let (cleaned, mut points) = (cleaned(input), input.0.clone());
+    smooth(&cleaned, smoothing).unwrap().apply(&cleaned, &mut points);
+    points
+}
+
+fn rms(values: impl Iterator<Item = f64>) -> f64 {
+    let (sum, count) = values.fold((0.0, 0.0), |(sum, count), value| (sum + value * value, count + 1.0));
+    (sum / count).sqrt()
+}
+
+fn largest_gap(a: &[Vec3], b: &[Vec3]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| (a - b).norm()).fold(0.0, f64::max)
+}
+
+#[test]
+fn noise_and_steps_go_without_shrinking_or_folding() {
+    for (meshing, noise) in [(Meshing::Irregular, 0.1), (Meshing::Voxels, 0.0)] {
+        let input = soup(SPHERE, meshing, 4000, noise);
+        let points = smoothed(&input, Smoothing::Auto);
+        let [before, after] = [&input.0, &points].map(|points| rms(points.iter().map(|point| point.norm() - 1.0)));
+        let growth = points.iter().zip(&input.0).map(|(after, before)| after.norm() - before.norm()).sum::<f64>();
+        assert!(after < 0.3 * before && growth.abs() / 4000.0 < 1e-3, "{meshing:?}: {before} {after} {growth}");
+        assert!(input.1.iter().all(|&face| Triangle::of(&points, face).cross.dot(&points[face[0] as usize]) > 0.0));
+    }
+}
+
+#[test]
+fn strong_smoothing_leaves_a_sphere_its_size() {
+    let points = smoothed(&soup(SPHERE, Meshing::Unstructured, 2000, 0.0), Smoothing::MeshSizes(6.0));
+    assert!(points.iter().all(|point| (point.norm() - 1.0).abs() < 2e-3));
+}
+
+#[test]
+fn clean_meshes_stay_where_they_are() {
+    for input in [soup(SPHERE, Meshing::Irregular, 3000, 0.0), cylinder(24), cone()] {
+        assert!(largest_gap(&smoothed(&input, Smoothing::Auto), &input.0) < 1e-4);
+    }
+}
+
+#[test]
+fn a_noisy_rim_stays_sharp_and_gets_straighter() {
+    let steps = || (0..16).map(|k| f64::from(k) / 16.0);
+    let profile = steps().map(|t| [t, 0.0]).chain(steps().map(|t| [1.0, t])).chain(steps().map(|t| [1.0 - t, 1.0]));
+    let exact = lathe(&profile.chain([[0.0, 1.0]]).collect::<Vec<_>>(), 90);
+    let noisy = jittered(exact.clone(), 1e-3);
+    let off_rim = |points: &[Vec3]| {
+        let rim = points.iter().zip(&exact.0).filter(|(_, at)| at.xy().norm() > 0.99 && at.z.fract() == 0.0);
+        rms(rim.map(|(point, at)| (point.xy().norm() - 1.0).hypot(point.z - at.z)))
+    };
+    assert!(off_rim(&smoothed(&noisy, Smoothing::MeshSizes(2.0))) < 0.6 * off_rim(&noisy.0));
+}
+
+#[test]
+fn a_border_does_not_creep_inwards() {
+    let (points, triangles) = soup(Shape::Patch, Meshing::Structured, 2500, 0.0);
+    let flat = points.iter().zip(0..).map(|(at, k)| Vec3::new(at.x, at.y, 2e-3 * f64::from(k * k).sin())).collect();
+    let moved = smoothed(&(flat, triangles), Smoothing::Auto);
+    assert!(moved.iter().zip(&points).all(|(after, before)| (after - before).xy().norm() < 2e-4));
+    assert!(rms(moved.iter().map(|point| point.z)) < 5e-4);
+}
+
+#[test]
+fn the_result_follows_a_turn_and_a_change_of_scale() {
+    let input = soup(SPHERE, Meshing::Irregular, 2000, 0.1);
+    for scale in [1e-9, 1e9] {
+        let placed = (input.0.iter().map(|point| askew() * point * scale).collect(), input.1.clone());
+        let back = smoothed(&placed, Smoothing::Auto).into_iter().map(|point| askew().inverse() * point / scale);
+        assert!(largest_gap(&back.collect::<Vec<_>>(), &smoothed(&input, Smoothing::Auto)) < 5e-4);
+    }
+}
+
+const CENTRE: Vec3 = Vec3::new(16.3, 15.8, 16.1);
+
+fn measured(volume: Volume) -> Estimate<CurvatureDetails> {
+    let model = Model::new(volume.surface(&Default::default()).unwrap(), &Default::default()).unwrap();
+    model.curvatures(&CurvatureSettings { by_component: true, ..Default::default() }).unwrap()
+}
+
+#[test]
+fn the_mask_of_a_ball_gives_its_place_area_and_curvature() {
+    for (radius, distance, error) in [(4.0, 0.12, 0.05), (13.0, 0.06, 0.03)] {
+        let ball = measured(image([33; 3], |at| f64::from((at - CENTRE).norm() < radius)));
+        let found = [
+            rms(ball.mesh.points().iter().map(|point| (point - CENTRE).norm() - radius)) / distance,
+            rms(ball.fields.mean_curvature.unwrap().iter().map(|mean| mean * radius - 1.0)) / error,
+            (ball.report.survey.area / (4.0 * PI * radius * radius) - 1.0).abs() / (error / 2.0),
+        ];
+        assert!(found.iter().all(|&share| share < 1.0), "{radius}: {found:?}");
+    }
+}
+
+#[test]
+fn thin_objects_keep_the_volume_of_their_voxels() {
+    let (line, sheet) = (|at: Vec3| at.y == 4.0 && at.z == 1.0, |at: Vec3| (1.0..11.0).contains(&at.y) && at.z == 4.0);
+    let is_inside = |at: Vec3| at == Vec3::repeat(1.0) || (1.0..11.0).contains(&at.x) && (line(at) || sheet(at));
+    let parts = measured(image([12, 12, 6], |at| f64::from(is_inside(at)))).report.details.by_component.unwrap();
+    let volumes: Vec<f64> = parts.iter().map(|part| part.volume.unwrap()).collect();
+    assert_eq!(volumes.len(), 3);
+    assert!(
+        volumes.iter().zip([1.0, 10.0, 100.0]).all(|(found, exact)| (found / exact - 1.0).abs() < 0.02),
+        "{volumes:?}"
+    );
+}
+
+#[test]
+fn a_cavity_faces_inwards_and_a_cut_is_no_surface() {
+    let shell = |at: Vec3| f64::from((7.0..13.0).contains(&(at - CENTRE).norm()));
+    let whole = measured(image([33; 3], shell)).report.details.by_component.unwrap();
+    assert!(whole[0].volume.unwrap() > 0.0 && whole[1].volume.unwrap() < 0.0);
+    assert!((whole[1].summary.statistics["mean_curvature"].mean * 7.0 + 1.0).abs() < 0.02);
+
+    let half = measured(image([33, 33, 17], shell)).report;
+    let (area, volume) = (2.0 * PI * (169.0 + 49.0), 2.0 / 3.0 * PI * (2197.0 - 343.0) + 0.4 * PI * 120.0);
+    assert!((half.survey.area / area - 1.0).abs() < 0.02 && (half.details.volume.unwrap() / volume - 1.0).abs() < 0.02);
+    assert!(half.details.summary.statistics["curvedness"].max < 1.4 / 7.0 && half.warnings[0].contains("edge cuts"));
+    assert_eq!(half.details.by_component.unwrap().len(), 1);
+}

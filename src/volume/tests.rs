@@ -1,0 +1,98 @@
+//! Contours are closed and outward whatever the voxels, and the image's kind and level are found.
+
+use std::collections::HashMap;
+
+use nalgebra::Matrix3;
+use proptest::prelude::*;
+
+use super::*;
+use crate::geometry::Triangle;
+use crate::testing::{image, seeded};
+
+fn enclosed(contour: &Contour, label: i64) -> f64 {
+    let own = |face: &&[u32; 3]| contour.labels.as_ref().is_none_or(|labels| labels[face[0] as usize] == label);
+    let cone =
+        |&face: &[u32; 3]| Triangle::of(&contour.positions, face).cross.dot(&contour.positions[face[0] as usize]);
+    contour.triangles.iter().filter(own).map(cone).sum::<f64>() / 6.0
+}
+
+fn depth_in_ball(at: Vec3) -> f64 {
+    7.0 - (at - Vec3::new(10.2, 9.7, 10.4)).norm()
+}
+
+proptest! {
+    #![proptest_config(seeded(60))]
+
+    #[test]
+    fn every_label_of_random_voxels_is_closed_and_outward(seed: u64, labels in 1..4u8, is_mirrored: bool) {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let mut volume = image([6, 5, 4], |_| random.u8(0..=labels).into());
+        volume.axes = Matrix3::new(1.0, 0.2, 0.0, 0.0, 2.0, 0.3, 0.1, 0.0, if is_mirrored { -3.0 } else { 3.0 });
+        let contour = volume.contour(&Selection::Auto).unwrap();
+        let (of_vertices, faces) = (contour.labels.as_ref().unwrap(), contour.voxel_faces.as_ref().unwrap());
+
+        let mut uses = HashMap::new();
+        for (from, to) in contour.triangles.iter().flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)]) {
+            prop_assert_eq!(of_vertices[from as usize], of_vertices[to as usize]);
+            *uses.entry((from, to)).or_insert(0) += 1;
+        }
+        prop_assert!(uses.iter().all(|(&(from, to), &count)| count == 1 && uses.get(&(to, from)) == Some(&1)));
+        for &label in contour.names.keys() {
+            let voxels = (0..120).filter(|k| volume.voxels.get(0, [k % 6, k / 6 % 5, k / 30]) == label as f64).count();
+            let own = (0..of_vertices.len()).filter(|&vertex| of_vertices[vertex] == label);
+            let by_faces: f64 = own.map(|vertex| contour.positions[vertex].dot(&faces.area(vertex)) / 3.0).sum();
+            prop_assert!((by_faces / volume.axes.determinant().abs() - voxels as f64).abs() < 1e-9);
+            prop_assert!(enclosed(&contour, label) > by_faces / 6.01);
+        }
+    }
+}
+
+#[test]
+fn voxels_that_share_an_edge_are_one_object() {
+    let diagonal = image([6, 6, 3], |at| f64::from(at.x == at.y && at.z == 1.0 && (1.0..5.0).contains(&at.x)));
+    let contour = diagonal.contour(&Selection::Auto).unwrap();
+    assert_eq!(2 * contour.positions.len() - contour.triangles.len(), 4);
+}
+
+#[test]
+fn a_grey_image_gets_the_level_between_its_plateaus() {
+    let blurred = |at| (100.0 + 60.0 * depth_in_ball(at).tanh() + (37.0 * at.sum()).sin()).round();
+    let contour = image([21; 3], blurred).contour(&Selection::Auto).unwrap();
+    assert!((contour.level.unwrap() - 100.0).abs() < 6.0 && contour.labels.is_none() && contour.voxel_faces.is_none());
+    assert!(contour.positions.iter().all(|&at| depth_in_ball(at).abs() < 0.2));
+}
+
+#[test]
+fn many_labels_are_not_taken_for_grey_and_a_level_joins_them() {
+    let blocks = image([21; 3], |at| f64::from(depth_in_ball(at) > 0.0) * (at / 4.0).map(f64::ceil).sum());
+    let contour = blocks.contour(&Selection::Auto).unwrap();
+    assert!(contour.names.len() > 8 && contour.doubt.is_none());
+    let joined = blocks.contour(&Selection::Level(0.5)).unwrap();
+    assert!(joined.voxel_faces.is_some() && (enclosed(&joined, 0) / 1437.0 - 1.0).abs() < 0.03);
+}
+
+#[test]
+fn only_the_sides_that_were_not_cropped_cut_an_object() {
+    let mut block = image([3; 3], |at| f64::from(at.z < 2.0));
+    assert!(block.contour(&Selection::Auto).unwrap().cut_faces > 0);
+    block.is_cropped = [[true; 2], [true; 2], [true, false]];
+    assert_eq!(block.contour(&Selection::Auto).unwrap().cut_faces, 0);
+}
+
+#[test]
+fn an_image_without_the_surface_says_why() {
+    let (ball, labels) = (image([21; 3], depth_in_ball), |label: &str| Selection::Labels(vec![label.to_owned()]));
+    let cases = [
+        (image([4; 3], |_| 0.0), Selection::Auto, "every voxel is 0"),
+        (image([4; 3], |_| 3.0), Selection::Auto, "every voxel is 3"),
+        (image([4; 3], |_| f64::NAN), Selection::Auto, "every voxel is NaN"),
+        (image([4, 4, 1], |at| at.x), Selection::Auto, "4 x 4 x 1"),
+        (image([4; 3], |at| at.x), labels("9"), "the image has 1, 2, 3"),
+        (ball.clone(), labels("1"), "use --level"),
+        (ball, Selection::Level(8.0), "no surface has the level 8"),
+    ];
+    for (volume, selection, cause) in cases {
+        let error = volume.contour(&selection).err().unwrap().to_string();
+        assert!(error.contains(cause), "{error}");
+    }
+}
