@@ -39,6 +39,7 @@ mod percentiles;
 #[cfg(feature = "cli")]
 mod picture;
 mod refine;
+mod remesh;
 mod shapes;
 mod smooth;
 mod solve;

@@ -31,6 +31,12 @@ pub enum Progress {
         /// At step 0, the tolerance, and about how many faces it will take.
         forecast: Option<(f64, f64)>,
     },
+    /// Remeshing has finished a round of edits.
+    #[non_exhaustive]
+    Remeshed {
+        /// How many faces there are now.
+        faces: usize,
+    },
 }
 
 /// Follows calls, and cancels them from any thread. Clones stand for the same monitor.

@@ -13,6 +13,7 @@ mod keywords;
 mod normals;
 mod operators;
 mod refine;
+mod remesh;
 mod smooth;
 mod table;
 
@@ -37,6 +38,7 @@ mod _native {
         normals::normals,
         operators::operators,
         refine::refine,
+        remesh::remesh,
         smooth::smooth,
         table::Table,
     };

@@ -22,6 +22,7 @@ from ._normals import normals
 from ._operators import Operators, operators
 from ._options import Options, TunedOptions
 from ._refine import Refined, refine
+from ._remesh import Remeshed, remesh
 from ._smooth import Smoothed, smooth
 from ._table import Histogram, Table
 
@@ -36,6 +37,7 @@ __all__ = [
     "Operators",
     "Options",
     "Refined",
+    "Remeshed",
     "Smoothed",
     "Surface",
     "Table",
@@ -47,6 +49,7 @@ __all__ = [
     "operators",
     "read",
     "refine",
+    "remesh",
     "smooth",
     "surface",
     "write",

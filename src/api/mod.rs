@@ -20,9 +20,11 @@ mod methods;
 mod model;
 mod normals;
 mod operators;
+mod partitions;
 mod quantity;
 mod refine;
 mod regions;
+mod remesh;
 mod report;
 mod rows;
 mod smooth;
@@ -32,6 +34,7 @@ mod survey;
 mod table;
 #[cfg(test)]
 mod tests;
+mod transfer;
 mod view;
 pub(crate) mod words;
 
@@ -52,6 +55,7 @@ pub use operators::Operators;
 pub use quantity::Quantity;
 pub use refine::{RefineDetails, RefineSettings, Refined, Target};
 pub use regions::Region;
+pub use remesh::{RemeshDetails, RemeshSettings, Remeshed};
 pub use report::Report;
 pub use smooth::{SmoothDetails, SmoothSettings, Smoothed};
 pub use statistics::{Integrals, Statistics, Summary};

@@ -3,11 +3,11 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf, is_separator};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 
 use super::options::{Input, Output};
 use super::{misuse, values};
-use crate::api::shell::{check_folder, is_standard_stream, sniff, stem};
+use crate::api::shell::{check_folder, is_standard_stream, output_label, sniff, stem};
 use crate::api::{Annotated, Encoding, Format};
 
 pub struct Destinations<'a> {
@@ -138,6 +138,13 @@ impl Destination {
         let path = file.map_or_else(|| folder.join(format!("{stem}.{}", format.extension())), Path::to_owned);
         check_folder(&path)?;
         Ok(Self { format: format.for_file(&path), path, ascii: output.ascii })
+    }
+
+    pub fn check_holds_mesh(&self) -> Result<()> {
+        if matches!(self.format, Format::Curv | Format::GiftiShape | Format::GiftiFunc) {
+            bail!("{}: cannot write: a {} file holds values, not a mesh", output_label(&self.path), self.format);
+        }
+        Ok(())
     }
 
     /// Returns warnings on what the format could not hold.

@@ -14,6 +14,7 @@ mod options;
 mod panels;
 mod picture;
 mod refine;
+mod remesh;
 mod report;
 mod signals;
 mod sketch;
@@ -38,7 +39,7 @@ Examples:
   surfcurv curvature cells/*.mrc --table cells.csv
   surfcurv curvature cells/*.vtp -o results/ --json | jq .integrals.willmore
 
-Exit status: 0 done; 1 an input or output failed; 2 wrong usage; 3 refine wrote its best mesh but missed --tol.";
+Exit status: 0 done; 1 an input or output failed; 2 wrong usage; 3 the best mesh was written but misses --tol.";
 
 /// Accurate vertex normals and curvatures of triangle meshes, and refinement onto a smooth surface
 #[derive(Parser)]
@@ -58,6 +59,8 @@ enum Command {
     Refine(refine::Arguments),
     /// Remove noise and staircases, without shrinking
     Smooth(smooth::Arguments),
+    /// Make few, well-shaped triangles within a distance
+    Remesh(remesh::Arguments),
     /// Report size, topology, defects and quality; writes no file
     Info(info::Arguments),
     /// Make a test surface, with its exact normals and curvatures
@@ -110,6 +113,7 @@ pub fn run_command(arguments: Vec<OsString>) -> u8 {
         Command::Curvature(arguments) => curvature::run(&arguments),
         Command::Refine(arguments) => refine::run(&arguments),
         Command::Smooth(arguments) => smooth::run(&arguments),
+        Command::Remesh(arguments) => remesh::run(&arguments),
         Command::Info(arguments) => info::run(&arguments),
         Command::Generate(arguments) => generate::run(&arguments),
         Command::Study(arguments) => study::run(&arguments),

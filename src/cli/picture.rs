@@ -19,7 +19,7 @@ const STEM: &str = "{stem}";
 pub const NO_FIELD: &str = "none";
 const SIDES: std::ops::RangeInclusive<u32> = 100..=8000;
 
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 #[command(next_help_heading = "Picture")]
 #[group(skip)]
 #[command(group = clap::ArgGroup::new("painted").args(["picture", "colors"]).multiple(true))]
@@ -48,7 +48,7 @@ pub struct Pictures {
     #[arg(long, value_name = "DIRECTION", requires = "picture", allow_hyphen_values = true, value_parser = direction)]
     up: Option<Vec3>,
 
-    /// The image's size in pixels [default: 1400x1200, for refine 2000x1200]
+    /// The image's size in pixels [default: 1400x1200, for two panels 2000x1200]
     #[arg(long, value_name = "WIDTHxHEIGHT", requires = "picture", value_parser = size)]
     size: Option<[u32; 2]>,
 
@@ -93,6 +93,11 @@ impl Pictures {
     /// Whether several inputs have one picture's name.
     pub fn is_shared(&self, input: &Input) -> bool {
         input.meshes.len() > 1 && self.picture.as_deref().is_some_and(|name| !name.contains(STEM))
+    }
+
+    /// For a command whose result is the edges.
+    pub fn with_edges(&self) -> Self {
+        Self { wireframe: true, ..self.clone() }
     }
 
     pub fn is_page(&self) -> bool {

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result};
 
 use super::batch::{self, Inputs};
 use super::common::Common;
@@ -11,7 +11,7 @@ use super::options::Output;
 use super::report::{Report, say};
 use super::sketch::Sketch;
 use super::{Status, misuse, values};
-use crate::api::shell::{INDICATOR, input_label, output_label};
+use crate::api::shell::{INDICATOR, input_label};
 use crate::api::words::counted;
 use crate::api::{
     Annotated, Curve, Format, Length, Measure, Mesh, Monitor, NormalsMethod, Pattern, Progress, RefineSettings, Target,
@@ -83,9 +83,7 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
     batch::run(input, Inputs::OneAtATime, |path, model| {
         let sketch = Sketch::new(pictures, path, INDICATOR)?;
         let destination = destinations.of(path, model.format())?;
-        if destination.format == Format::Curv {
-            bail!("{}: cannot write: a curv file holds values, not a mesh", output_label(&destination.path));
-        }
+        destination.check_holds_mesh()?;
         let refined = monitor.watch(|| sketch.follow(model).refine(&settings)).with_context(|| input_label(path))?;
 
         let details = &refined.report.details;

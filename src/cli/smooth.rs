@@ -1,6 +1,6 @@
 //! `surfcurv smooth`.
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result};
 
 use super::batch::{self, Inputs};
 use super::destination::Destinations;
@@ -10,9 +10,9 @@ use super::report::Report;
 use super::sketch::Sketch;
 use super::values::{self, Auto};
 use super::{Status, normals};
-use crate::api::shell::{DISPLACEMENT, input_label, output_label};
+use crate::api::shell::{DISPLACEMENT, input_label};
 use crate::api::words::figure;
-use crate::api::{Annotated, Format, Length, SmoothDetails, SmoothSettings, Survey};
+use crate::api::{Annotated, Length, SmoothDetails, SmoothSettings, Survey};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -58,9 +58,7 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
         let sketch = Sketch::new(pictures, path, NO_FIELD)?;
         let destination = destinations.of(path, model.format())?;
         let format = destination.format;
-        if matches!(format, Format::Curv | Format::GiftiShape | Format::GiftiFunc) {
-            bail!("{}: cannot write: a {format} file holds values, not a mesh", output_label(&destination.path));
-        }
+        destination.check_holds_mesh()?;
         let smoothed = sketch.follow(model).smooth(&settings).with_context(|| input_label(path))?;
         let mut report = Report::new(&smoothed.report, describe(&smoothed.report.survey, &smoothed.report.details))?;
         let mut result = Annotated::from(smoothed);

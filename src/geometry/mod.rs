@@ -6,6 +6,6 @@ mod triangle;
 mod vector;
 
 pub use bounds::Bounds;
-pub use nearest::{Nearest, barycentric};
+pub use nearest::{Hit, Nearest, barycentric, squared_distance, squared_distance_to_segment};
 pub use triangle::{Triangle, at_corners};
 pub use vector::{angle_between, reject, tangent_frame, unit};

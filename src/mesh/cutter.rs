@@ -3,7 +3,7 @@
 //! A vertex on a straight stretch matters as much as any other: a neighbouring face uses it, so leaving it out would
 //! open a crack.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 use std::f64::consts::PI;
 
 use earcut::Earcut;
@@ -11,6 +11,7 @@ use nalgebra::Vector2;
 
 use crate::Vec3;
 use crate::geometry::angle_between;
+use crate::surface::{Edge, Editable, Hinge};
 
 /// A corner counts as straight if the sine of its turn is below this, which covers coordinates rounded to `f32`.
 const STRAIGHT: f64 = 1e-6;
@@ -23,8 +24,6 @@ pub struct Cutter {
     earcut: Earcut<f64>,
     ears: Vec<u32>,
     triangles: Vec<[u32; 3]>,
-    /// The triangle on the left of each directed edge, and its third corner.
-    beside: HashMap<[u32; 2], (usize, u32)>,
 }
 
 impl Cutter {
@@ -126,37 +125,27 @@ impl Cutter {
     /// Ear cutting leaves slivers, some without area where rounding has bent a straight stretch. Flipping each
     /// diagonal whose opposite angles exceed a half turn removes all that can be removed.
     fn flip_to_delaunay(&mut self) {
-        self.beside.clear();
-        let mut pending = Vec::new();
-        for index in 0..self.triangles.len() {
-            self.set_triangle(index, self.triangles[index], &mut pending);
+        let mut pending: Vec<Edge> = self.triangles.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]).collect();
+        // An outline of one repeated point leaves triangles that repeat a corner.
+        if pending.iter().any(|[a, b]| a == b) {
+            return;
         }
+        let mut mesh = Editable::new(self.points.clone(), self.triangles.clone());
         // Enough for any outline of a hundred corners; it stops the quadratic worst case of far longer ones.
         let mut flips_left = 5000 + 4 * self.outline.len();
-        while let Some([a, b]) = pending.pop().filter(|_| flips_left > 0) {
-            let [Some(&(left, c)), Some(&(right, d))] = [[a, b], [b, a]].map(|edge| self.beside.get(&edge)) else {
-                continue;
-            };
-            let angle_at = |apex: u32| {
-                let [p, q] = [a, b].map(|end| self.points[end as usize] - self.points[apex as usize]);
-                angle_between(&p, &q)
-            };
+        while let Some([p, q]) = pending.pop().filter(|_| flips_left > 0) {
+            // Ear cutting may leave a vertex with very many faces, so the search starts from the other end.
+            let edge = if mesh.star(p).len() <= mesh.star(q).len() { [p, q] } else { [q, p] };
+            let Some(hinge @ Hinge { edge: [a, b], apexes: [c, d], .. }) = mesh.hinge(edge) else { continue };
+            let angle_at = |apex: u32| angle_between(&(mesh.at(a) - mesh.at(apex)), &(mesh.at(b) - mesh.at(apex)));
             if angle_at(c) + angle_at(d) > PI + STRAIGHT && self.area([a, d, c]).min(self.area([b, c, d])) > 0.0 {
-                self.beside.remove(&[a, b]);
-                self.beside.remove(&[b, a]);
-                self.set_triangle(left, [a, d, c], &mut pending);
-                self.set_triangle(right, [b, c, d], &mut pending);
+                mesh.flip(&hinge);
+                pending.extend([[a, d], [d, b], [b, c], [c, a]]);
                 flips_left -= 1;
             }
         }
-    }
-
-    fn set_triangle(&mut self, index: usize, [a, b, c]: [u32; 3], pending: &mut Vec<[u32; 2]>) {
-        self.triangles[index] = [a, b, c];
-        for (edge, apex) in [([a, b], c), ([b, c], a), ([c, a], b)] {
-            self.beside.insert(edge, (index, apex));
-            pending.push(edge);
-        }
+        self.triangles.clear();
+        self.triangles.extend(mesh.faces().map(|face| mesh.triangle(face)));
     }
 
     /// What remains is repeated points and spikes. Triangles without area keep them attached.

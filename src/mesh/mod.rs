@@ -30,7 +30,7 @@ pub(crate) use normals::SideNormals;
 pub(crate) use place::Pose;
 pub(crate) use polygons::Polygons;
 pub(crate) use results::Results;
-pub(crate) use subdivide::{Blend, Subdivision};
+pub(crate) use subdivide::{Blend, Resampling, Subdivision};
 pub(crate) use triangulate::Triangulation;
 pub(crate) use values::{Number, Scalar, Values, with_type, with_values};
 pub(crate) use weld::Welder;

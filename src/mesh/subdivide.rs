@@ -1,4 +1,4 @@
-//! Carries what a mesh holds over to a finer mesh of the same surface.
+//! Carries what a mesh holds over to another mesh of the same surface.
 
 use rayon::prelude::*;
 
@@ -16,6 +16,19 @@ pub(crate) struct Subdivision {
     pub parents: Vec<u32>,
     /// Three for each triangle, over the input's flat corners. Empty unless [`Mesh::has_corner_data`].
     pub corner_blends: Vec<Blend>,
+}
+
+/// A mesh with new vertices throughout, and where each of its parts came from.
+pub(crate) struct Resampling {
+    pub positions: Vec<[f64; 3]>,
+    /// Sorted by parent.
+    pub triangles: Vec<[u32; 3]>,
+    /// One for each vertex, over the input's rows. Empty unless [`Mesh::has_vertex_data`].
+    pub vertex_blends: Vec<Blend>,
+    /// The input polygon under each triangle.
+    pub parents: Vec<u32>,
+    /// Whether the input had copies of a vertex, as along the seams of a texture.
+    pub has_seams: bool,
 }
 
 /// A weighted mean of up to three sources. One of weight zero is ignored.
@@ -77,6 +90,23 @@ impl Mesh {
             positions: finer.positions,
             polygons: Polygons::from_triangles(finer.triangles),
         }
+    }
+
+    /// Like [`Mesh::subdivided`]. Texture coordinates with seams are left behind too, since new faces cross those.
+    pub(crate) fn resampled(&self, new: Resampling) -> Self {
+        let mut mesh = Self::unchecked(new.positions, Polygons::from_triangles(new.triangles));
+        (mesh.face_attributes, mesh.sections) = self.inherited_by(&new.parents);
+        mesh.face_attributes.retain(|attribute| attribute.role != Role::Normal);
+        (mesh.remnants, mesh.folder, mesh.omitted) = (self.remnants.clone(), self.folder.clone(), self.omitted.clone());
+        mesh.imaged = self.imaged.as_deref().map(|imaged| Box::new(imaged.without_cut()));
+        let added: Vec<u32> = (self.positions.len() as u32..).take(new.vertex_blends.len()).collect();
+        let is_torn = |attribute: &Attribute| attribute.role == Role::Uv && new.has_seams;
+        let kept = self.vertex_data().filter(|attribute| !is_torn(attribute));
+        mesh.vertex_attributes = kept.map(|attribute| extended(attribute, &new.vertex_blends).select(&added)).collect();
+        if self.texture.is_some() || self.vertex_data().any(is_torn) {
+            mesh.omit("texture coordinates");
+        }
+        mesh
     }
 
     fn vertex_data(&self) -> impl Iterator<Item = &Attribute> {

@@ -3,14 +3,15 @@
 //! A coarse mesh grows by splitting its longest edges, which evens out the density. In between, edges are flipped to
 //! be Delaunay and vertices push their neighbours away, which evens out the shapes.
 
-use std::collections::HashMap;
-
 use fastrand::Rng;
+use nalgebra::Vector2;
 
 use super::patch::patch_point;
 use super::{Shape, Triangulation, grid};
 use crate::Vec3;
-use crate::parallel::{select, tabulate, update};
+use crate::geometry::{Triangle, reject};
+use crate::parallel::{self, sum, tabulate};
+use crate::surface::{Edge, Editable, Hinge};
 
 /// The first mesh has this many times fewer vertices than the last, so that nothing of its grid is left.
 const TOTAL_GROWTH: usize = 24;
@@ -25,64 +26,25 @@ const UNFOLDING_STEP: f64 = 0.15;
 
 pub(super) fn near_equilateral(shape: Shape, vertices: usize, random: &mut Rng) -> Triangulation {
     let first = (vertices / TOTAL_GROWTH).max(120).min(vertices / 2);
-    let mut mesh = CornerTable::new(shape, grid::irregular(shape, first, random));
-    while mesh.positions.len() < vertices {
-        let count = mesh.positions.len();
-        mesh.split_longest_edges((count / 3).min(vertices - count));
-        mesh.improve(SWEEPS_WHILE_GROWING);
+    let (positions, triangles) = grid::irregular(shape, first, random);
+    let mut springs = Springs { shape, mesh: Editable::new(positions, triangles), normals: Vec::new() };
+    while springs.mesh.positions.len() < vertices {
+        let count = springs.mesh.positions.len();
+        springs.split_longest_edges((count / 3).min(vertices - count));
+        springs.mesh = springs.mesh.reordered();
+        springs.improve(SWEEPS_WHILE_GROWING);
     }
-    mesh.improve(FINAL_SWEEPS);
-    (mesh.positions, mesh.vertices.as_chunks().0.to_vec())
+    springs.improve(FINAL_SWEEPS);
+    springs.mesh.compacted()
 }
 
-/// Corner `3 f + i` is the `i`th of face `f`, and also stands for the edge across from it.
-struct CornerTable {
+struct Springs {
     shape: Shape,
-    positions: Vec<Vec3>,
+    mesh: Editable,
     normals: Vec<Vec3>,
-    vertices: Vec<u32>,
-    /// The corner that faces the same edge from its other side.
-    opposite: Vec<Option<u32>>,
 }
 
-fn next(corner: usize) -> usize {
-    corner - corner % 3 + (corner + 1) % 3
-}
-
-fn previous(corner: usize) -> usize {
-    next(next(corner))
-}
-
-impl CornerTable {
-    fn new(shape: Shape, (positions, triangles): Triangulation) -> Self {
-        let vertices = triangles.into_flattened();
-        let ends = |corner| (vertices[next(corner)], vertices[previous(corner)]);
-        let facing: HashMap<_, _> = (0..vertices.len()).map(|corner| (ends(corner), corner as u32)).collect();
-        let opposite = (0..vertices.len()).map(ends).map(|(from, to)| facing.get(&(to, from)).copied()).collect();
-        Self { shape, positions, normals: Vec::new(), vertices, opposite }
-    }
-
-    fn at(&self, corner: usize) -> Vec3 {
-        self.positions[self.vertices[corner] as usize]
-    }
-
-    fn across(&self, corner: usize) -> Option<usize> {
-        self.opposite[corner].map(|other| other as usize)
-    }
-
-    fn link(&mut self, corner: usize, other: Option<usize>) {
-        self.opposite[corner] = other.map(|other| other as u32);
-        if let Some(other) = other {
-            self.opposite[other] = Some(corner as u32);
-        }
-    }
-
-    /// What `find` returns for each edge.
-    fn edges<T: Send>(&self, find: impl Fn(usize) -> Option<T> + Sync) -> Vec<T> {
-        let owns = |corner| self.across(corner).is_none_or(|other| corner < other);
-        select(self.vertices.len(), |corner| if owns(corner) { find(corner) } else { None })
-    }
-
+impl Springs {
     fn improve(&mut self, sweeps: usize) {
         self.flip_edges();
         for _ in 0..sweeps {
@@ -93,126 +55,90 @@ impl CornerTable {
 
     /// Splits up to `count` edges, but no face twice.
     fn split_longest_edges(&mut self, count: usize) {
-        let length = |corner| (self.at(next(corner)) - self.at(previous(corner))).norm();
-        let mut edges = self.edges(|corner| Some((length(corner), corner)));
-        edges.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let mesh = &mut self.mesh;
+        let sides = mesh.faces().map(|face| mesh.triangle(face)).flat_map(|[a, b, c]| [[a, b], [b, c], [c, a]]);
+        let edges = sides.filter(|&[a, b]| a < b || self.shape == Shape::Patch && mesh.hinge([a, b]).is_none());
+        // The bits of a length sort as it does.
+        let mut edges: Vec<_> = edges.map(|edge| (!mesh.squared_length(edge).to_bits(), edge)).collect();
+        edges.select_nth_unstable(count - 1);
         edges.truncate(count);
-        edges.sort_unstable_by_key(|&(_, corner)| corner);
-        let mut whole = vec![true; self.vertices.len() / 3];
-        for (_, corner) in edges {
-            let sides = [Some(corner), self.across(corner)];
-            if sides.iter().flatten().all(|side| whole.get(side / 3) == Some(&true)) {
-                sides.iter().flatten().for_each(|side| whole[side / 3] = false);
-                self.split(corner);
+        edges.sort_unstable_by_key(|&(_, edge)| edge);
+        let mut whole = vec![true; mesh.face_limit()];
+        for (_, edge @ [a, b]) in edges {
+            if mesh.faces_on(edge).all(|(face, _)| whole.get(face as usize) == Some(&true)) {
+                mesh.faces_on(edge).for_each(|(face, _)| whole[face as usize] = false);
+                mesh.split(edge, place(self.shape, (mesh.at(a) + mesh.at(b)) / 2.0));
             }
         }
-    }
-
-    fn split(&mut self, corner: usize) {
-        self.positions.push(place(self.shape, (self.at(next(corner)) + self.at(previous(corner))) / 2.0));
-        let other = self.across(corner);
-        let added = self.halve_face(corner);
-        if let Some(other) = other {
-            let other_added = self.halve_face(other);
-            self.link(corner, Some(other_added));
-            self.link(other, Some(added));
-        }
-    }
-
-    /// Cuts a face from `corner` to the newest vertex, and returns that corner's copy in the new half.
-    fn halve_face(&mut self, corner: usize) -> usize {
-        let (middle, added) = (self.positions.len() as u32 - 1, self.vertices.len());
-        let far = std::mem::replace(&mut self.vertices[previous(corner)], middle);
-        self.vertices.extend([self.vertices[corner], middle, far]);
-        self.opposite.extend([None; 3]);
-        self.link(added + 1, self.across(next(corner)));
-        self.link(added + 2, Some(next(corner)));
-        added
     }
 
     fn flip_edges(&mut self) {
-        self.normals = tabulate(self.positions.len(), |vertex| self.shape.normal(self.positions[vertex]));
-        let candidates: Vec<usize> = self.edges(|corner| self.flip_helps(corner).then_some(corner));
-        for corner in candidates {
-            if let Some(other) = self.across(corner)
-                && self.flip_helps(corner)
-                && !self.has_neighbour(corner, self.vertices[other])
-            {
-                let (beyond, other_beyond) = (self.across(next(corner)), self.across(next(other)));
-                self.vertices[previous(corner)] = self.vertices[other];
-                self.vertices[previous(other)] = self.vertices[corner];
-                self.link(corner, other_beyond);
-                self.link(other, beyond);
-                self.link(next(corner), Some(next(other)));
+        let mesh = &self.mesh;
+        self.normals = tabulate(mesh.positions.len(), |vertex| self.shape.normal(mesh.positions[vertex]));
+        // An edge that is not Delaunay faces an obtuse angle.
+        let suspects = |face: usize| {
+            let (vertices @ [a, b, c], triangle) =
+                (mesh.triangle(face as u32), Triangle::new(mesh.corners(face as u32)));
+            let [ab, bc, ca] = triangle.squared_lengths();
+            let (is_obtuse, is_askew) = ([ab > bc + ca, bc > ca + ab, ca > ab + bc], self.fit(vertices) < GOOD_FIT);
+            let sides: [Edge; 3] = [[a, b], [b, c], [c, a]];
+            (0..3).filter(move |&side| is_obtuse[side] || is_askew).map(move |side| sides[side])
+        };
+        let chunks = parallel::map(parallel::ranges(mesh.face_limit()), |faces| {
+            faces.flat_map(suspects).filter(|&edge| self.better_flipped(edge).is_some()).collect::<Vec<_>>()
+        });
+        for edge in chunks.concat() {
+            if let Some(hinge) = self.better_flipped(edge).filter(|hinge| self.mesh.can_flip(hinge)) {
+                self.mesh.flip(&hinge);
             }
         }
     }
 
-    /// How well the triangle between three corners follows the surface, up to `GOOD_FIT`. A fold is negative.
-    fn fit(&self, [a, b, c]: [usize; 3]) -> f64 {
-        let normal = (self.at(b) - self.at(a)).cross(&(self.at(c) - self.at(a)));
-        let agreement = |corner: usize| self.normals[self.vertices[corner] as usize].dot(&normal);
+    /// How well a triangle follows the surface, up to `GOOD_FIT`. A fold is negative.
+    fn fit(&self, vertices @ [a, b, c]: [u32; 3]) -> f64 {
+        let normal = Triangle::of(&self.mesh.positions, vertices).cross;
+        let agreement = |vertex: u32| self.normals[vertex as usize].dot(&normal);
         (agreement(a).min(agreement(b)).min(agreement(c)) / normal.norm()).min(GOOD_FIT)
     }
 
-    /// Whether the other diagonal keeps nearer to the surface or, if both keep near enough, is the Delaunay one.
-    fn flip_helps(&self, corner: usize) -> bool {
-        let Some(other) = self.across(corner) else { return false };
-        let [a, b, c, d] = [corner, next(corner), other, previous(corner)];
-        let cosine = |tip| {
-            let (u, v) = (self.at(b) - self.at(tip), self.at(d) - self.at(tip));
-            u.dot(&v) / (u.norm_squared() * v.norm_squared()).sqrt()
-        };
-        let is_delaunay = cosine(a) + cosine(c) > -1e-9;
-        let before = self.fit([a, b, d]).min(self.fit([c, d, b]));
-        if is_delaunay && before == GOOD_FIT {
-            return false;
-        }
-        let after = self.fit([a, b, c]).min(self.fit([a, c, d]));
-        after > before || (after == before && !is_delaunay)
-    }
-
-    /// Whether an edge joins the vertex at `corner` to `vertex`. Walks both ways round, since a border ends a walk.
-    fn has_neighbour(&self, corner: usize, vertex: u32) -> bool {
-        [next, previous].into_iter().any(|turn| {
-            let swing = |&at: &usize| self.across(turn(at)).map(turn).filter(|&at| at != corner);
-            std::iter::successors(Some(corner), swing)
-                .any(|at| self.vertices[next(at)] == vertex || self.vertices[previous(at)] == vertex)
-        })
+    /// The hinge, if its other diagonal keeps nearer to the surface or, if both keep near enough, is the Delaunay one.
+    fn better_flipped(&self, edge @ [a, b]: Edge) -> Option<Hinge> {
+        let hinge @ Hinge { apexes: [left, right], .. } = self.mesh.hinge(edge)?;
+        let is_delaunay = self.mesh.delaunay_margin(&hinge) > -1e-9;
+        let before = self.fit([a, b, left]).min(self.fit([b, a, right]));
+        let after = self.fit([a, right, left]).min(self.fit([b, left, right]));
+        (after > before || (after == before && !is_delaunay)).then_some(hinge)
     }
 
     fn relax(&mut self) {
-        let spring = |corner| (corner, self.at(next(corner)) - self.at(previous(corner)));
-        let springs = self.edges(|corner| Some(spring(corner)));
-        let rest = PRESSURE * springs.iter().map(|(_, edge)| edge.norm()).sum::<f64>() / springs.len() as f64;
-        // Pushing would hold a fold open; springs of no length pull it straight.
-        let mut folded = vec![false; self.positions.len()];
-        for first in (0..self.vertices.len()).step_by(3).filter(|&first| self.fit([first, first + 1, first + 2]) < 0.0)
-        {
-            self.vertices[first..first + 3].iter().for_each(|&vertex| folded[vertex as usize] = true);
-        }
-        let mut pushes = vec![Vec3::zeros(); self.positions.len()];
-        for (corner, edge) in springs {
-            let push = TIME_STEP * (rest / edge.norm() - 1.0).max(0.0);
-            for (end, away) in [(next(corner), edge), (previous(corner), -edge)] {
-                let vertex = self.vertices[end] as usize;
-                pushes[vertex] += away * if folded[vertex] { -UNFOLDING_STEP } else { push };
+        let (shape, mesh) = (self.shape, &self.mesh);
+        let perimeter =
+            |face: usize| Triangle::new(mesh.corners(face as u32)).sides.iter().map(Vec3::norm).sum::<f64>();
+        let rest = PRESSURE * sum(mesh.face_limit(), perimeter) / (3 * mesh.face_limit()) as f64;
+        let is_folded = tabulate(mesh.face_limit(), |face| self.fit(mesh.triangle(face as u32)) < 0.0);
+        let moved = |vertex: usize| {
+            let (position, star) = (mesh.positions[vertex], mesh.star(vertex as u32));
+            // Pushing would hold a fold open; springs of no length pull it straight.
+            let unfolds = star.iter().any(|&face| is_folded[face as usize]);
+            let push = |neighbour: u32| {
+                let away = position - mesh.at(neighbour);
+                away * if unfolds { -UNFOLDING_STEP } else { TIME_STEP * (rest / away.norm() - 1.0).max(0.0) }
+            };
+            let mut total: Vec3 = star.iter().map(|&face| push(mesh.rim(face, vertex as u32)[0])).sum();
+            if shape != Shape::Patch {
+                return place(shape, position + reject(total, &self.normals[vertex]));
             }
-        }
-        let shape = self.shape;
-        update(&mut self.positions, |vertex, position| {
-            let (normal, push) = (self.normals[vertex], pushes[vertex]);
-            let mut moved = *position + push - normal * normal.dot(&push);
-            if shape == Shape::Patch {
-                // Vertices slide along the border, and the others stay clear of it.
-                let inner = (1.0 - rest / 2.0).max(0.5);
-                for axis in 0..2 {
-                    moved[axis] =
-                        if position[axis].abs() == 1.0 { position[axis] } else { moved[axis].clamp(-inner, inner) };
-                }
-            }
-            *position = place(shape, moved);
-        });
+            // On the border, one neighbour only ends a rim.
+            let ends = star.iter().map(|&face| mesh.rim(face, vertex as u32)[1]);
+            total += ends.filter(|&end| mesh.hinge([vertex as u32, end]).is_none()).map(push).sum::<Vec3>();
+            // Vertices slide along the border, and the others stay clear of it.
+            let (moved, inner) = (position + reject(total, &self.normals[vertex]), (1.0 - rest / 2.0).max(0.5));
+            let kept = |axis: usize| {
+                if position[axis].abs() == 1.0 { position[axis] } else { moved[axis].clamp(-inner, inner) }
+            };
+            patch_point(Vector2::new(kept(0), kept(1)))
+        };
+        self.mesh.positions = tabulate(mesh.positions.len(), moved);
     }
 }
 

@@ -136,7 +136,7 @@ impl Complex {
 
 /// Numbers vertices in the order that the faces first use them, which keeps the faces' locality.
 /// Returns the old number of each.
-fn number_by_first_use(triangles: &mut [[u32; 3]], vertex_count: usize) -> Vec<u32> {
+pub(super) fn number_by_first_use(triangles: &mut [[u32; 3]], vertex_count: usize) -> Vec<u32> {
     let mut numbers = vec![NONE; vertex_count];
     let (mut old, mut count) = (vec![0; vertex_count + 1], 0);
     for corner in triangles.as_flattened_mut() {

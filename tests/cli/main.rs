@@ -8,6 +8,7 @@ mod generate;
 mod pictures;
 mod pitfalls;
 mod refine;
+mod remesh;
 mod scratch;
 #[cfg(unix)]
 mod shell;

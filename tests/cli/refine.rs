@@ -1,15 +1,7 @@
 //! What `refine` reports, and what its output inherits.
 
 use crate::fixtures::{Fixture, sphere};
-use crate::scratch::{Scratch, assert_all_near, number, warns_of};
-
-/// The rows of numbers in a text PLY file that have so many.
-fn rows(text: &str, width: usize) -> Vec<Vec<f64>> {
-    let body = text.split_once("end_header\n").unwrap().1.lines();
-    body.map(|line| line.split(' ').map(|word| word.parse().unwrap()).collect::<Vec<f64>>())
-        .filter(|row| row.len() == width)
-        .collect()
-}
+use crate::scratch::{Scratch, assert_all_near, number, ply_rows, warns_of};
 
 #[test]
 fn a_missed_tolerance_is_foreseen_explained_and_still_written() {
@@ -26,7 +18,7 @@ fn a_missed_tolerance_is_foreseen_explained_and_still_written() {
 fn the_indicators_add_up_to_the_report() {
     let scratch = Scratch::with("ball.ply", sphere(2).ply());
     let report = scratch.report("refine ball.ply --steps 1 --ascii");
-    let square: f64 = rows(&scratch.text("ball.refined.ply"), 5).iter().map(|face| face[4] * face[4]).sum();
+    let square: f64 = ply_rows(&scratch.text("ball.refined.ply"), 5).iter().map(|face| face[4] * face[4]).sum();
     assert_all_near([square.sqrt()], number(&report["steps"][1]["l2"]), 1e-6);
 }
 
@@ -69,7 +61,7 @@ fn vertex_values_are_interpolated_and_stay_apart_where_they_jump() {
         let scratch = Scratch::with("in.ply", ply(jump));
         scratch.report("refine in.ply --uniform --steps 2 --ascii -o out.ply");
         let text = scratch.text("out.ply");
-        let (vertices, faces) = (rows(&text, 7), rows(&text, 6));
+        let (vertices, faces) = (ply_rows(&text, 7), ply_rows(&text, 6));
         assert_eq!((vertices.len(), faces.len()), (vertex_count, 32));
         let misfit = |face: &Vec<f64>| {
             [1, 2, 3].map(|k| &vertices[face[k] as usize]).map(|at| at[6] - at[0] - 2.0 * at[1] - jump * face[5])

@@ -148,6 +148,14 @@ pub fn refined(options: &str, mesh: &Fixture) -> Fixture {
     Fixture::from_obj(&scratch.text("out.obj"))
 }
 
+/// The rows of numbers in a text PLY file that have so many.
+pub fn ply_rows(text: &str, width: usize) -> Vec<Vec<f64>> {
+    let body = text.split_once("end_header\n").unwrap().1.lines();
+    body.map(|line| line.split(' ').map(|word| word.parse().unwrap()).collect::<Vec<f64>>())
+        .filter(|row| row.len() == width)
+        .collect()
+}
+
 #[track_caller]
 pub fn number(value: &Value) -> f64 {
     value.as_f64().unwrap()

@@ -1,0 +1,73 @@
+//! The regions of a mesh, whose borders remeshing keeps: tags, materials and groups of faces, and labels of vertices.
+
+use std::collections::HashSet;
+
+use crate::mesh::{Attribute, Mesh, Role, SectionKind, Triangulation};
+use crate::parallel::{sum, tabulate};
+use crate::surface::{Side, Surface};
+
+/// An array with more values than this, and more than one for every few rows, holds numbers and not labels.
+const MOST_LABELS: usize = 256;
+const ROWS_PER_LABEL: usize = 16;
+/// Values that differ across more than this share of the edges, as colours may, do not form regions.
+const MOST_BORDER: f64 = 0.25;
+
+/// For each face of the surface, a key of its region under each way to part the mesh.
+pub struct Partitions(Vec<Vec<u64>>);
+
+impl Partitions {
+    /// `sources` are the input triangles of the surface's faces.
+    pub fn new(mesh: &Mesh, triangulation: &Triangulation, surface: &Surface, sources: &[u32]) -> Self {
+        let polygon = |face: usize| triangulation.polygon(sources[face] as usize);
+        let mut partitions = Vec::new();
+        for kind in [SectionKind::Object, SectionKind::Group, SectionKind::Material] {
+            let sections: Vec<_> = mesh.sections.iter().filter(|section| section.kind == kind).collect();
+            let name = |face: usize| {
+                let before = sections.partition_point(|section| section.first_face <= polygon(face));
+                before.checked_sub(1).map_or(0, |section| key(&sections[section].name))
+            };
+            partitions.extend((!sections.is_empty()).then(|| tabulate(sources.len(), name)));
+        }
+        for attribute in mesh.face_attributes.iter().filter(|attribute| has_labels(attribute)) {
+            let keys = tabulate(sources.len(), |face| row_key(attribute, polygon(face)));
+            let is_tag = attribute.role == Role::Plain;
+            partitions.extend((is_tag || has_short_borders(surface, &keys)).then_some(keys));
+        }
+        let is_label = |attribute: &&Attribute| attribute.role == Role::Plain && attribute.name != "flags";
+        for attribute in mesh.vertex_attributes.iter().filter(is_label).filter(|attribute| has_labels(attribute)) {
+            let majority = |face: usize| {
+                let [a, b, c] =
+                    triangulation.triangles[sources[face] as usize].map(|row| row_key(attribute, row as usize));
+                if b == c { b } else { a }
+            };
+            partitions.extend(Some(tabulate(sources.len(), majority)).filter(|keys| has_short_borders(surface, keys)));
+        }
+        Self(partitions)
+    }
+
+    pub fn part(&self, face: usize, other: usize) -> bool {
+        self.0.iter().any(|keys| keys[face] != keys[other])
+    }
+}
+
+fn has_labels(attribute: &Attribute) -> bool {
+    let distinct = || (0..attribute.rows()).map(|row| row_key(attribute, row)).collect::<HashSet<_>>().len();
+    (attribute.role == Role::Color || !attribute.values.scalar().is_real())
+        && distinct() <= MOST_LABELS.max(attribute.rows() / ROWS_PER_LABEL)
+}
+
+fn has_short_borders(surface: &Surface, keys: &[u64]) -> bool {
+    let differs = |side: Side| surface.edges.twin(side).is_some_and(|twin| keys[twin.face()] != keys[side.face()]);
+    let sides = sum(keys.len(), |face| Side::of(face).into_iter().filter(|&side| differs(side)).count());
+    sides as f64 <= MOST_BORDER * (3 * keys.len()) as f64
+}
+
+fn row_key(attribute: &Attribute, row: usize) -> u64 {
+    let size = attribute.width * attribute.values.scalar().size();
+    key(&attribute.values.as_bytes()[row * size..][..size])
+}
+
+/// The FNV-1a hash.
+fn key(bytes: &[u8]) -> u64 {
+    bytes.iter().fold(0xcbf2_9ce4_8422_2325, |hash, &byte| (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3))
+}
