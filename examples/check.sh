@@ -33,5 +33,7 @@ near python "$(python "$examples/load_results.py" meshes/torus.obj | sed -n 's/^
 # On the outer equator, the torus has the mean curvature (1/r + 1/(R + r)) / 2.
 near library "$("$built/examples/library" meshes/torus.obj refined.ply | awk '/^greatest/ { print $4 }')" 1.333
 
+cp "$examples/../data/cell.seg.nrrd" meshes/
 snakemake --snakefile "$examples/snakemake/Snakefile" --cores 2 --quiet all
 near snakemake "$(awk -F , '/ball/ { print $9 }' results/summary.csv)" 12.566
+near "snakemake on an image" "$(awk -F , '/vesicle/ { print $9 }' results/summary.csv)" 12.566

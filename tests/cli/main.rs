@@ -5,6 +5,7 @@ mod curvature;
 mod fixtures;
 mod formats;
 mod generate;
+mod images;
 mod pictures;
 mod pitfalls;
 mod refine;
@@ -12,4 +13,5 @@ mod remesh;
 mod scratch;
 #[cfg(unix)]
 mod shell;
+mod smooth;
 mod study;

@@ -1,6 +1,7 @@
 """Other programs' readers open what the binary writes, and it opens what their writers do.
 
-Needs `pip install pytest lib3mf meshio nibabel vtk`, and `npm install gltf-validator` where Node.js finds it:
+Needs `pip install pytest imagecodecs lib3mf meshio mrcfile nibabel pynrrd tifffile vtk`, and
+`npm install gltf-validator` where Node.js finds it:
 
     SURFCURV=target/release/surfcurv NODE_PATH=node_modules pytest tests/readers
 """

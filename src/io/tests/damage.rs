@@ -27,6 +27,9 @@ static FILES: LazyLock<Vec<Vec<u8>>> = LazyLock::new(|| {
     files
 });
 
+static IMAGES: LazyLock<Vec<Vec<u8>>> = LazyLock::new(images::forms);
+static LABELS: LazyLock<Vec<Vec<u8>>> = LazyLock::new(labels::forms);
+
 fn survives(bytes: &[u8]) {
     let Ok(Loaded { mesh, .. }) = decode(bytes, Path::new("-")) else { return };
     assert_eq!(mesh.check(), Ok(()));
@@ -86,6 +89,18 @@ fn any_harm() -> impl Strategy<Value = Harm> {
     ]
 }
 
+fn any_harms() -> impl Strategy<Value = Vec<(Harm, Index)>> {
+    proptest::collection::vec((any_harm(), any::<Index>()), 1..4)
+}
+
+fn harmed(file: &[u8], harms: Vec<(Harm, Index)>) -> Vec<u8> {
+    let mut bytes = file.to_vec();
+    for (harm, at) in harms {
+        apply(harm, at.index(bytes.len() + 1), &mut bytes);
+    }
+    bytes
+}
+
 fn apply(harm: Harm, at: usize, bytes: &mut Vec<u8>) {
     let (start, length, new) = match &harm {
         Harm::Overwrite(new) => (at, new.len(), &new[..]),
@@ -103,12 +118,24 @@ proptest! {
     #![proptest_config(seeded(6000))]
 
     #[test]
-    fn a_harmed_file_is_handled(file: Index, harms in proptest::collection::vec((any_harm(), any::<Index>()), 1..4)) {
-        let mut bytes = file.get(&FILES).clone();
-        for (harm, at) in harms {
-            apply(harm, at.index(bytes.len() + 1), &mut bytes);
+    fn a_harmed_file_is_handled(file: Index, harms in any_harms()) {
+        survives(&harmed(&FILES[file.index(FILES.len())], harms));
+    }
+
+    #[test]
+    fn a_harmed_image_is_handled(file: Index, harms in any_harms()) {
+        if let Ok((volume, _)) = images::opened("-", &harmed(&IMAGES[file.index(IMAGES.len())], harms), Default::default())
+            && let Ok(mesh) = volume.surface(&Default::default())
+        {
+            prop_assert_eq!(mesh.check(), Ok(()));
         }
-        survives(&bytes);
+    }
+
+    #[test]
+    fn harmed_labels_are_handled(file: Index, harms in any_harms()) {
+        if let Ok(labels) = labels::labels(&harmed(&LABELS[file.index(LABELS.len())], harms), 4) {
+            prop_assert_eq!(labels.values.len(), 4);
+        }
     }
 }
 
@@ -117,11 +144,7 @@ proptest! {
 
     /// The archive's checksum would stop nearly all harm before it reached the model.
     #[test]
-    fn a_harmed_3mf_model_is_handled(harms in proptest::collection::vec((any_harm(), any::<Index>()), 1..4)) {
-        let mut model = Vec::from(threemf::ASSEMBLY);
-        for (harm, at) in harms {
-            apply(harm, at.index(model.len() + 1), &mut model);
-        }
-        survives(&threemf::package(&model));
+    fn a_harmed_3mf_model_is_handled(harms in any_harms()) {
+        survives(&threemf::package(&harmed(threemf::ASSEMBLY.as_ref(), harms)));
     }
 }

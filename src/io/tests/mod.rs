@@ -6,6 +6,8 @@ mod gltf;
 mod gltf_scene;
 mod gmsh;
 mod grid;
+mod images;
+mod labels;
 mod limits;
 mod medit;
 mod obj;

@@ -1,0 +1,91 @@
+//! From images and labelled meshes to tables and histograms.
+
+use std::collections::HashMap;
+use std::f64::consts::PI;
+
+use crate::scratch::{Scratch, assert_all_near, number, warns_of};
+
+const CELL: &[u8] = include_bytes!("../../data/cell.seg.nrrd");
+
+/// The rows of a table whose cells hold no comma.
+fn rows(scratch: &Scratch, name: &str) -> Vec<HashMap<String, String>> {
+    let text = scratch.text(name);
+    let lines: Vec<Vec<String>> = text.lines().map(|line| line.split(',').map(str::to_owned).collect()).collect();
+    lines[1..].iter().map(|cells| lines[0].iter().cloned().zip(cells.iter().cloned()).collect()).collect()
+}
+
+fn share(row: &HashMap<String, String>, column: &str, exact: f64) -> f64 {
+    row[column].parse::<f64>().unwrap() / exact
+}
+
+#[test]
+fn a_segmentation_gives_a_row_for_each_structure_and_a_bad_input_none() {
+    let scratch = Scratch::with("=cell.nrrd", CELL);
+    scratch.write("short.nrrd", &CELL[..CELL.len() - 200]);
+    scratch.run("curvature short.nrrd =cell.nrrd --table out/all.csv --histogram H.svg").ended(1, "short.nrrd: ");
+    let start =
+        "input,label,name,vertices,area,volume,mean,gauss,willmore,dirichlet,dirichlet_convex,dirichlet_concave,";
+    assert!(scratch.text("out/all.csv").starts_with(&format!("{start}mean_curvature_mean,mean_curvature_median,")));
+    let [ring, ball] = &rows(&scratch, "out/all.csv")[..] else { panic!("expected two rows") };
+    assert_eq!([&ring["input"], &ring["name"], &ball["label"]], ["'=cell.nrrd", "ring", "2"]);
+    let shares = [
+        share(ring, "area", 4.0 * PI * PI * 34.0 * 14.0),
+        share(ring, "volume", 2.0 * PI * PI * 34.0 * 14.0 * 14.0),
+        share(ball, "mean_curvature_median", 1.0 / 25.0),
+        share(ball, "dirichlet_convex", 8.0 * PI),
+    ];
+    assert_all_near(shares, 1.0, 0.01);
+    assert!(scratch.text("H.svg").contains("vesicle") && scratch.path("=cell.curvature.ply").exists());
+}
+
+#[test]
+fn options_choose_the_label_the_spacing_and_the_side() {
+    let scratch = Scratch::with("cell.nrrd", CELL);
+    let table = scratch.table("curvature cell.nrrd --label Vesicle --spacing 4,4,6 --orient flip");
+    assert_all_near(table.column("label"), 2.0, 0.0);
+    assert_all_near(table.column("mean_curvature"), -1.0 / 50.0, 2e-3);
+    let integrals = &table.report["integrals"];
+    assert_eq!(
+        (&integrals["dirichlet_concave"], number(&integrals["dirichlet_convex"])),
+        (&integrals["dirichlet"], 0.0)
+    );
+    scratch.run("info cell.nrrd --label 3").ended(1, "the image has 1 ring, 2 vesicle");
+    scratch.run("info cell.nrrd --spacing 1,2").ended(2, "--spacing");
+    scratch.run("curvature cell.nrrd --table cell.nrrd").ended(2, "another file of this run");
+}
+
+#[test]
+fn a_missing_spacing_is_warned_of_and_threads_change_no_byte() {
+    let voxels = (0..1000)
+        .map(|k: i32| u8::from([k % 10, k / 10 % 10, k / 100].map(|i| (i - 4).pow(2)).iter().sum::<i32>() < 11));
+    let header = "NRRD0001\ntype: uchar\ndimension: 3\nsizes: 10 10 10\nencoding: raw\n\n";
+    let scratch = Scratch::with("ball.nrrd", header.bytes().chain(voxels).collect::<Vec<_>>());
+    assert!(warns_of(&scratch.report("info ball.nrrd"), "--spacing"));
+    assert!(!warns_of(&scratch.report("info ball.nrrd --spacing 1"), "--spacing"));
+    let [one, three] =
+        [1, 3].map(|threads| scratch.pipe(&format!("curvature - -o - --threads {threads}"), CELL).stdout);
+    assert!(one.len() > 1000 && one == three);
+}
+
+#[test]
+fn regions_come_from_a_file_or_an_array() {
+    let scratch = Scratch::with("cell.nrrd", CELL);
+    scratch.run("smooth cell.nrrd -o cell.ply").ended(0, "");
+    scratch.run("curvature cell.ply --labels label --table arrays.csv").ended(0, "label 2");
+    assert_all_near([share(&rows(&scratch, "arrays.csv")[1], "volume", 4.0 / 3.0 * PI * 15625.0)], 1.0, 0.01);
+
+    scratch.write("cell.label", "#!ascii label\n2\n0 0 0 0 0\n7 0 0 0 0\n");
+    let table = scratch.table("curvature cell.ply --labels {stem}.label");
+    let (region, areas) = (&table.report["by_label"][0], table.column("area"));
+    assert!(region["name"] == "cell" && region["vertices"] == 2 && region["volume"].is_null());
+    assert_all_near([number(&region["area"])], areas[0] + areas[7], 1e-9);
+    scratch.run("curvature cell.ply --labels region").ended(1, "no array `region`; it has");
+}
+
+#[test]
+fn inputs_share_a_picture_and_their_names_stay_text() {
+    let scratch = Scratch::with("a.nrrd", CELL);
+    scratch.write("b&c.nrrd", CELL);
+    scratch.run("curvature a.nrrd b&c.nrrd --label 2 --picture all.html --histogram H.svg -o /dev/null").ended(0, "");
+    assert!(scratch.text("all.html").contains("2 inputs") && scratch.text("H.svg").contains("b&amp;c.nrrd: vesicle"));
+}

@@ -1,0 +1,60 @@
+"""The manual's recipes, on generated files with known answers."""
+
+import csv
+import os
+import re
+import subprocess
+from pathlib import Path
+
+import meshio
+import mrcfile
+import nibabel
+import numpy as np
+import pytest
+
+PAGE = (Path(__file__).parents[2] / "docs/recipes.md").read_text(encoding="utf-8")
+RECIPES = dict(re.findall(r"## ([^\n]+)\n.*?```sh\n(.*?)```", PAGE, re.DOTALL))
+FOLDER = Path(os.environ.get("SURFCURV", "target/release/surfcurv")).resolve().parent
+
+
+def follow(title, table, column):
+    subprocess.run(["sh", "-ec", RECIPES[title]], check=True, env={"PATH": f"{FOLDER}:{os.environ['PATH']}"})
+    return [float(row[column]) for row in csv.DictReader(Path(table).read_text().splitlines())]
+
+
+def test_membranes(surfcurv):
+    Path("cells").mkdir()
+    for radius in (10, 14):
+        mask = np.linalg.norm(np.indices((34, 34, 34)) - 16.3, axis=0) < radius
+        mrcfile.write(f"cells/{radius}.mrc", mask.astype("i1"))
+    assert follow("Membranes", "cells.csv", "curvedness_median") == pytest.approx([1 / 14, 1 / 19.6], rel=0.02)
+    assert Path("cells.html").exists() and "curvedness" in Path("cells.svg").read_text()
+
+
+def test_cortical_regions(ball):
+    nibabel.freesurfer.write_geometry("lh.white", ball.points[:-1], ball.cells[0].data)
+    labels, colours = (ball.points[:-1, 0] > 0).astype("i4"), np.array([[9, 0, 0, 0], [1, 2, 3, 0]])
+    nibabel.freesurfer.write_annot("lh.aparc.annot", labels, colours, ["insula", "cuneus"])
+    assert follow("Cortical regions", "regions.csv", "mean_curvature_mean") == pytest.approx([0.5, 0.5], rel=0.02)
+    assert nibabel.freesurfer.read_morph_data("lh.H.curv") == pytest.approx(-0.5, abs=0.02)
+
+
+def test_teeth(surfcurv):
+    Path("teeth").mkdir()
+    surfcurv("generate patch --vertices 4000 -o teeth/coarse.ply")
+    surfcurv("generate patch --vertices 16000 --noise 0.02 -o teeth/fine.ply")
+    coarse, fine = follow("Teeth", "teeth.csv", "dirichlet_convex")
+    assert coarse == pytest.approx(fine, rel=0.08)
+
+
+def test_cad_parts(surfcurv):
+    turns = np.linspace(0, 2 * np.pi, 32, endpoint=False)
+    points = [[4 * np.cos(turn), 4 * np.sin(turn), z] for z in (0, 9) for turn in turns] + [[0, 0, 0], [0, 0, 9]]
+    a, b = np.arange(32), (np.arange(32) + 1) % 32
+    faces = [(a, b, b + 32), (a, b + 32, a + 32), (b, a, 0 * a + 64), (a + 32, b + 32, 0 * a + 65)]
+    shaft = meshio.Mesh(points, {"triangle": np.hstack(faces).T}, cell_data={"region": [np.repeat([1, 1, 2, 3], 32)]})
+    shaft.write("shaft.vtu")
+    surfcurv("normals shaft.vtu -o part.msh")
+    surfcurv("generate torus --noise 0.1 -o scanned.stl")
+    assert follow("CAD parts", "faces.csv", "k1_median") == pytest.approx([1 / 4, 0, 0], abs=3e-3)
+    assert surfcurv("info scanned.smoothed.stl")["area"] == pytest.approx(2 * np.pi**2, rel=0.01)
