@@ -1,11 +1,16 @@
-"""Score surfcurv, VTK, libigl and MeshLab on generated meshes, and print the tables of docs/accuracy.md.
+"""Score surfcurv, VTK, libigl, MeshLab and CGAL on generated meshes, and print the tables of docs/accuracy.md.
 
 Needs `pip install numpy vtk pymeshlab libigl`. It takes about three minutes.
+CGAL joins in, for ten minutes more, if `CGAL_PREFIX` names a folder with conda-forge's `cgal-cpp` and `eigen`.
 """
 
+import functools
 import itertools
-from collections import Counter, defaultdict
+import os
+import subprocess
+from collections import defaultdict
 from collections.abc import Iterator
+from pathlib import Path
 
 import igl
 import numpy as np
@@ -26,7 +31,8 @@ KINDS = {
     "10 % noise": ("irregular", 0.1),
     "Voxels": ("voxels", 0.0),
 }
-PEERS = ["VTK", "libigl", "MeshLab"]
+CGAL = os.environ.get("CGAL_PREFIX")
+PEERS = ["VTK", "libigl", "MeshLab"] + ["CGAL"] * bool(CGAL)
 
 # The tool, the quantity, and its values at the vertices. A tool has one for each of its settings.
 Estimate = tuple[str, str, Array]
@@ -75,6 +81,22 @@ def by_meshlab(points: Array, triangles: Array) -> Iterator[Estimate]:
         yield "MeshLab", quantity, meshes.current_mesh().vertex_scalar_array().copy()
 
 
+@functools.cache
+def cgal_program() -> Path:
+    source, program = Path(__file__).with_name("cgal_peer.cpp"), SCRATCH / "cgal_peer"
+    options = ["-O2", "-DNDEBUG", "-DCGAL_EIGEN3_ENABLED", f"-I{CGAL}/include", f"-I{CGAL}/include/eigen3"]
+    subprocess.run(["c++", "-std=c++17", "-w", *options, source, "-o", program], check=True)
+    return program
+
+
+def by_cgal(points: Array, triangles: Array) -> Iterator[Estimate]:
+    if CGAL:
+        mesh = write_ply("cgal.ply", points, triangles, "double")
+        output = subprocess.run([cgal_program(), mesh], capture_output=True, check=True).stdout
+        for setting in np.frombuffer(output).reshape(-1, len(points), 5):
+            yield from (("CGAL", "n", setting[:, :3]), ("CGAL", "H", setting[:, 3]), ("CGAL", "K", setting[:, 4]))
+
+
 def quantities(table: Array) -> dict[str, Array]:
     return {"n": vectors(table, "n"), "H": table["mean_curvature"], "K": table["gauss_curvature"]}
 
@@ -98,7 +120,7 @@ def errors(shape: str, meshing: str, vertices: int, noise: float) -> dict[tuple[
         return float(np.sqrt(masses @ (np.nan_to_num(values).reshape(len(masses), -1) ** 2).sum(1)))
 
     least: dict[tuple[str, str], float] = defaultdict(lambda: np.inf)
-    for estimates in (by_surfcurv, by_vtk, by_libigl, by_meshlab):
+    for estimates in (by_surfcurv, by_vtk, by_libigl, by_meshlab, by_cgal):
         for tool, quantity, values in estimates(points, triangles):
             if quantity == "uncertainty":
                 least[tool, quantity] = norm(values) / norm(exact["H"]) / least[tool, "H"]
@@ -117,24 +139,18 @@ def main() -> None:
     scores = {
         kind: [errors(shape, meshing, size, noise) for shape, size in cases] for kind, (meshing, noise) in KINDS.items()
     }
-    tools, losses = ["fem", "best", *PEERS], Counter[tuple[str, str]]()
+    tools = ["fem", "best", *PEERS]
     for quantity in "nHK":
         rows = []
         for kind, meshes in scores.items():
             rivals = [min(mesh[peer, quantity] for peer in PEERS) for mesh in meshes]
             ratios = [mesh["fem", quantity] / rival for mesh, rival in zip(meshes, rivals, strict=True)]
-            losses.update(
-                (f"{kind}, `{shape}`, {size}", quantity)
-                for (shape, size), ratio in zip(cases, ratios, strict=True)
-                if ratio > 1
-            )
             figures = [typical([mesh[tool, quantity] for mesh in meshes]) for tool in tools]
-            rows.append([kind, *figures, typical(ratios), f"{max(ratios):.2f}"])
-        print_table([quantity, "`fem`", "`best`", *PEERS, "`fem` over the best peer", "At worst"], rows)
-    names = dict.fromkeys(name for name, _ in losses)
-    print_table(
-        ["A peer beats `fem` on", "In"], ([name, ", ".join(q for q in "nHK" if losses[name, q])] for name in names)
-    )
+            of_best = [mesh["best", quantity] / rival for mesh, rival in zip(meshes, rivals, strict=True)]
+            wins = f"{sum(ratio < 1 for ratio in ratios)} of {len(ratios)}"
+            rows.append([kind, *figures, typical(ratios), wins, typical(of_best)])
+        versus = ["`fem` over the best peer", "`fem` wins", "`best` over the best peer"]
+        print_table([quantity, "`fem`", "`best`", *PEERS, *versus], rows)
     spreads = {kind: [mesh["fem", "uncertainty"] for mesh in meshes] for kind, meshes in scores.items()}
     print_table(
         ["Estimated over true error of H", "Least", "Most", "Within a factor of 2"],

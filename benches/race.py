@@ -36,8 +36,8 @@ def ours(*arguments: object, runs: int = 5) -> float:
     return seconds(lambda: surfcurv(*arguments, "-o", OUT), runs)
 
 
-def torus(name: str, meshing: str, vertices: int, shuffled: bool = False) -> Path:
-    table, triangles = generate("torus", meshing, vertices)
+def torus(name: str, meshing: str, vertices: int, shuffled: bool = False, noise: float = 0) -> Path:
+    table, triangles = generate("torus", meshing, vertices, noise)
     if shuffled:
         random = np.random.default_rng(0)
         order = random.permutation(len(table))
@@ -81,6 +81,10 @@ def against_peers(mesh: Path) -> Iterator[list[str]]:
         own = ours(*command.split(), mesh, runs=1 if peers is fits else 5)
         theirs = "; ".join(f"{name} {value:.2f} s" for name, value in peers.items())
         yield [f"`{command}`", f"{own:.2f} s", theirs, f"{own / min(peers.values()):.2f}"]
+    for noise in (0.01, 0.1):
+        own = ours("curvature", torus("noisy.ply", "irregular", VERTICES, noise=noise), runs=3)
+        job, theirs = f"`curvature`, with {100 * noise:g} % noise", "As without noise"
+        yield [job, f"{own:.2f} s", theirs, f"{own / min(curvature.values()):.2f}"]
 
 
 def refinement() -> list[str]:
@@ -108,7 +112,8 @@ def against_itself(mesh: Path) -> Iterator[list[str]]:
         "A tenth of the vertices": ours("curvature", torus("small.ply", "irregular", VERTICES // 10)),
         "Vertices and faces in random order": ours("curvature", torus("shuffled.ply", "irregular", VERTICES, True)),
         "One thread": ours("curvature", mesh, "--threads", 1),
-        "A voxel staircase": ours("curvature", torus("voxels.ply", "voxels", VERTICES), runs=1),
+        "A voxel staircase": ours("curvature", torus("voxels.ply", "voxels", VERTICES), runs=2),
+        **{f"`--smoothing {sizes}`": ours("curvature", mesh, "--smoothing", sizes, runs=2) for sizes in (2, 8, 32)},
     }
     for name, value in variants.items():
         yield [name, f"{value / usual:.2f} times as long"]

@@ -33,8 +33,6 @@ pub enum Topic {
     Orientation,
     /// Whether open edges belong together.
     Gaps,
-    /// Whether to trust the file's own normals.
-    Normals,
     /// Whether an image holds labels or grey values.
     Image,
 }

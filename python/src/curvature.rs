@@ -38,6 +38,7 @@ pub fn estimate(mesh: MeshArrays, keywords: Keywords) -> PyResult<Estimate<Curva
     settings.tuning = keywords.tuning()?;
     settings.fields = fields(keywords.get("fields", "a list of names")?)?;
     settings.fields.extend(keywords.switch("uncertainty")?.then_some(Quantity::MeanError));
+    settings.at = keywords.choice("at")?;
     settings.exclude_border = keywords.length("exclude_border")?;
     settings.by_component = keywords.switch("by_component")?;
     settings.check().map_err(call::exception)?;

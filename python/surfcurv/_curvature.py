@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 
 class Curvature:
-    """One row for each vertex. A sphere of radius R has `mean_curvature = k1 = k2 = 1 / R`.
+    """One row for each vertex or face. A sphere of radius R has `mean_curvature = k1 = k2 = 1 / R`.
 
     A vertex on a crease has the mean of its sides, and one that no face uses has NaN. A field that was not computed
     raises `AttributeError`; `vars(result)` has those that were.
@@ -77,6 +77,7 @@ def curvature(
     *,
     method: Literal["fem", "best", "paper", "jet", "ssf", "dllb", "dllb-barycentric"] = "fem",
     fields: str | Iterable[str] | None = None,
+    at: Literal["vertices", "faces"] = "vertices",
     uncertainty: bool = False,
     exclude_border: Length | None = None,
     by_component: bool = False,
@@ -90,6 +91,7 @@ def curvature(
         faces: Vertex indices from 0, of shape (m, 3).
         method: The estimator. "best" is slower than "fem", and more accurate on clean meshes.
         fields: "all", or some names from `Curvature`. By default all but d1 and d2, which take extra time.
+        at: What each row is for. Faces suit CAD parts, whose vertices mostly lie on creases.
         uncertainty: Add `mean_curvature_error`.
         exclude_border: Leave a strip this wide along the border out of the integrals and statistics.
         by_component: Also report the integrals and statistics of each connected part.
@@ -97,7 +99,7 @@ def curvature(
             FreeSurfer .annot or .label file, or a GIFTI label file. A `Surface` has its own by default.
         **options: See `TunedOptions`.
     """
-    keywords = dict(options, method=method, fields=fields, uncertainty=uncertainty)
+    keywords = dict(options, method=method, fields=fields, at=at, uncertainty=uncertainty)
     keywords.update(exclude_border=exclude_border, by_component=by_component, labels=labels)
     return Curvature(**call(_native.curvature, mesh_arrays(vertices, faces), native_keywords(keywords)))
 

@@ -129,16 +129,22 @@ impl Annotated {
         written.or_else(|| self.views.last().and_then(|view| Some(view.rows.as_ref()?.normals(&view.normals))))
     }
 
-    pub(crate) fn clear_normals(&mut self) {
-        (self.results.normals, self.results.side_normals) = (None, None);
-    }
-
     pub(crate) fn clear_vertex_values(&mut self) {
         self.results.vertex_fields.clear();
     }
 
-    pub(crate) fn clear_face_values(&mut self) {
-        self.results.face_fields.clear();
+    pub(crate) fn add_face_values(&mut self, name: &str, values: Vec<f64>) {
+        self.results.face_fields.push(Attribute::scalar(name, values));
+    }
+
+    pub(crate) fn retain_face_values(&mut self, is_kept: impl Fn(&str) -> bool) {
+        self.results.face_fields.retain(|field| is_kept(&field.name));
+    }
+
+    /// Takes away the computed normals, and those that the mesh came with.
+    pub(crate) fn clear_normals(&mut self) {
+        (self.results.normals, self.results.side_normals, self.mesh.side_normals) = (None, None, None);
+        self.mesh.vertex_attributes.retain(|attribute| attribute.role != Role::Normal);
     }
 }
 

@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use super::error::{Error, require};
+use super::faces::{Faces, Site};
 use super::fields::{Estimate, Fields};
 use super::length::Length;
 use super::methods::{CurvatureMethod, Tuning};
@@ -13,7 +14,7 @@ use super::statistics::Summary;
 use super::view::View;
 use crate::Vec3;
 use crate::choice::Choice;
-use crate::estimate::{Curvatures, Extras};
+use crate::estimate::{Curvatures, Extras, curvatures_of};
 use crate::geometry::{reject, unit};
 use crate::mesh::Labels;
 use crate::parallel::tabulate;
@@ -30,6 +31,8 @@ pub struct CurvatureSettings {
     pub tuning: Tuning,
     /// What to return, by default [`Quantity::USUAL`]. The directions and the error estimate take extra time.
     pub fields: Vec<Quantity>,
+    /// Whether the fields have a row for each vertex or for each face.
+    pub at: Site,
     /// The width of a strip along the border to leave out of the integrals and statistics.
     pub exclude_border: Option<Length>,
     /// Whether to summarise each connected part too.
@@ -46,6 +49,7 @@ impl Default for CurvatureSettings {
             method: CurvatureMethod::default(),
             tuning: Tuning::default(),
             fields: Quantity::USUAL.to_vec(),
+            at: Site::Vertices,
             exclude_border: None,
             by_component: false,
             labels: None,
@@ -122,7 +126,11 @@ impl Model {
             uncertainty: settings.wants(Quantity::MeanError),
         };
         let method = settings.method;
-        let found = settings.tuning.curvature(method, self.cleaned.area).estimate(&self.cleaned.surface, extras)?;
+        let given = (method == CurvatureMethod::Given).then(|| self.adopt_given_normals()).transpose()?;
+        let found = match given {
+            Some(normals) => curvatures_of(&self.cleaned.surface, normals, extras)?,
+            None => settings.tuning.curvature(method, self.cleaned.area).estimate(&self.cleaned.surface, extras)?,
+        };
         let view = self.keeps_views.then(|| stage("drawing", || View::of_curvatures(&self.cleaned, &found)));
 
         let margin = settings.exclude_border.map(|width| self.length(width));
@@ -137,10 +145,30 @@ impl Model {
         self.report.add_doubts(found.effort.doubt.clone());
         let (smoothing, iterations) = (found.effort.smoothing, found.effort.iterations);
         let details = CurvatureDetails { method, smoothing, iterations, summary, volume, by_component, by_label };
-        Ok(stage("rows", || {
-            let fields = at_rows(&self.cleaned.rows, &found, settings);
-            self.into_estimate(&settings.fields, &found.normals, fields, details, view)
+        Ok(stage("rows", || match settings.at {
+            Site::Vertices => {
+                let fields = at_rows(&self.cleaned.rows, &found, settings);
+                self.into_estimate(&settings.fields, &found.normals, fields, details, view)
+            }
+            Site::Faces => {
+                let fields = at_faces(Faces::new(&self.mesh, &self.cleaned), &found, settings);
+                Estimate {
+                    at: Site::Faces,
+                    fields,
+                    ..self.into_estimate(&[], &found.normals, Fields::default(), details, view)
+                }
+            }
         }))
+    }
+}
+
+fn at_faces(faces: Faces, at_nodes: &Curvatures, settings: &CurvatureSettings) -> Fields {
+    let (rows, curvatures) = (faces.rows(), faces.curvatures(at_nodes));
+    Fields {
+        normals: settings.wants(Quantity::Normal).then(|| bytemuck::cast_vec(rows.normals(&curvatures.normals))),
+        flags: settings.wants(Quantity::Flags).then(|| faces.flags()),
+        area: settings.wants(Quantity::Area).then_some(faces.areas),
+        ..at_rows(&rows, &curvatures, settings)
     }
 }
 

@@ -1,12 +1,13 @@
 //! Normals and curvatures at the vertices of a mesh.
 
 use super::annotated::Annotated;
+use super::faces::Site;
 use super::quantity::Quantity;
 use super::report::Report;
 use super::view::View;
 use crate::mesh::{Attribute, Mesh, Results, SideNormals};
 
-/// One value of each quantity for each vertex. Those that were not asked for, or that the method does not compute,
+/// One value of each quantity for each vertex, or each face. Those that were not asked for, or that the method does not compute,
 /// are `None`.
 ///
 /// A vertex on a crease has the mean of its sides, and one that no face uses has NaN.
@@ -43,7 +44,7 @@ pub struct Fields {
 
 impl Fields {
     /// As a file holds them, in the order of [`Quantity`].
-    pub(super) fn into_results(self) -> Results {
+    pub(super) fn into_results(self, at: Site) -> Results {
         let scalar = |quantity: Quantity, values: Option<_>| Some(Attribute::scalar(quantity.name(), values?));
         let vector = |quantity: Quantity, values: Option<_>| {
             Some(Attribute::vector(quantity.name(), quantity.components()?, values?))
@@ -62,10 +63,15 @@ impl Fields {
             self.flags.map(|flags| Attribute::bytes(Quantity::Flags.name(), flags)),
             scalar(Quantity::MeanError, self.mean_curvature_error),
         ];
-        Results {
-            normals: self.normals,
-            vertex_fields: attributes.into_iter().flatten().collect(),
-            ..Results::default()
+        let attributes = attributes.into_iter().flatten();
+        match at {
+            Site::Vertices => {
+                Results { normals: self.normals, vertex_fields: attributes.collect(), ..Results::default() }
+            }
+            Site::Faces => {
+                let face_fields = vector(Quantity::Normal, self.normals).into_iter().chain(attributes).collect();
+                Results { face_fields, ..Results::default() }
+            }
         }
     }
 
@@ -94,7 +100,9 @@ impl Fields {
 pub struct Estimate<D> {
     /// The input, with its faces wound to agree with the normals.
     pub mesh: Mesh,
-    /// The values at its vertices.
+    /// What the fields have a row for.
+    pub at: Site,
+    /// The values there.
     pub fields: Fields,
     /// What was repaired, chosen and measured.
     pub report: Report<D>,
@@ -103,8 +111,8 @@ pub struct Estimate<D> {
 }
 
 impl<D> From<Estimate<D>> for Annotated {
-    fn from(Estimate { mesh, fields, side_normals, view, .. }: Estimate<D>) -> Self {
+    fn from(Estimate { mesh, at, fields, side_normals, view, .. }: Estimate<D>) -> Self {
         let side_normals = side_normals.filter(|_| fields.normals.is_some());
-        Self { mesh, results: Results { side_normals, ..fields.into_results() }, views: view.into_iter().collect() }
+        Self { mesh, results: Results { side_normals, ..fields.into_results(at) }, views: view.into_iter().collect() }
     }
 }

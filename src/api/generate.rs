@@ -2,6 +2,7 @@
 
 use super::annotated::Annotated;
 use super::error::{Error, ErrorKind, require};
+use super::faces::Site;
 use super::fields::Fields;
 use crate::mesh::Mesh;
 use crate::shapes::{self, Meshing, Sample, Shape};
@@ -62,7 +63,7 @@ pub struct Generated {
 
 impl From<Generated> for Annotated {
     fn from(Generated { mesh, exact }: Generated) -> Self {
-        Self { results: exact.into_results(), ..mesh.into() }
+        Self { results: exact.into_results(Site::Vertices), ..mesh.into() }
     }
 }
 

@@ -32,6 +32,8 @@ choice! {
         Mwrelr = "mwrelr",
         /// The direction of the cotangent Laplacian.
         Dllb = "dllb",
+        /// The file's own normals, with creases where they are split.
+        Given = "given",
     }
 }
 
@@ -52,6 +54,8 @@ choice! {
         Dllb = "dllb",
         /// The cotangent formula, with a third of each face's area.
         DllbBarycentric = "dllb-barycentric",
+        /// The derivatives of the file's own normals, with creases where they are split.
+        Given = "given",
     }
 }
 
@@ -119,11 +123,11 @@ impl Tuning {
         Ok(())
     }
 
-    /// The estimator for a mesh of this area.
+    /// The estimator for a mesh of this area. Where given normals do not reach, it is the default.
     pub(super) fn normals(&self, method: NormalsMethod, area: f64) -> estimate::NormalsMethod {
         use estimate::NormalsMethod as Method;
         match method {
-            NormalsMethod::Fem => Method::Fem(self.smoothing(area)),
+            NormalsMethod::Fem | NormalsMethod::Given => Method::Fem(self.smoothing(area)),
             NormalsMethod::Best => Method::Best,
             NormalsMethod::Paper => Method::Paper { gamma: self.gamma.or(self.gamma_normals).unwrap_or(GAMMA_NORMALS) },
             NormalsMethod::Jet => Method::Jet(self.jet()),
@@ -142,7 +146,7 @@ impl Tuning {
     pub(super) fn curvature(&self, method: CurvatureMethod, area: f64) -> estimate::CurvatureMethod {
         use estimate::CurvatureMethod as Method;
         match method {
-            CurvatureMethod::Fem => Method::Fem(self.smoothing(area)),
+            CurvatureMethod::Fem | CurvatureMethod::Given => Method::Fem(self.smoothing(area)),
             CurvatureMethod::Best => Method::Best,
             CurvatureMethod::Paper => Method::Paper {
                 gamma: self.gamma.unwrap_or(GAMMA_CURVATURE),

@@ -8,9 +8,11 @@ mod annotated;
 mod curvature;
 mod defaults;
 mod error;
+mod faces;
 mod fields;
 mod files;
 mod generate;
+mod given;
 mod histogram;
 mod image;
 mod info;
@@ -42,6 +44,7 @@ pub use annotated::{Annotated, Encoding};
 pub use curvature::{CurvatureDetails, CurvatureSettings};
 pub use defaults::{Curvature, curvatures, normals, refine};
 pub use error::{Error, ErrorKind};
+pub use faces::Site;
 pub use fields::{Estimate, Fields};
 pub use generate::{GenerateSettings, Generated, generate};
 pub use histogram::{Density, Histogram};
@@ -74,7 +77,7 @@ pub use crate::volume::{NoSurface, Selection, Volume};
 
 /// What the command line needs besides, to name its files, draw its pictures and time its stages.
 pub(crate) mod shell {
-    pub(crate) use super::view::{DISPLACEMENT, INDICATOR, View};
+    pub(crate) use super::view::{ANGLE, DISPLACEMENT, INDICATOR, View, angle};
     pub(crate) use crate::io::{
         check_folder, discard_unfinished, input_label, is_gz, is_standard_stream, output_label, printable, sniff, stem,
         write_atomically,

@@ -55,6 +55,7 @@ impl Cleaning {
 #[derive(Clone)]
 pub struct Model {
     pub(super) mesh: Mesh,
+    pub(super) cleaning: surface::Cleaning,
     pub(super) cleaned: Cleaned,
     pub(super) report: Report<()>,
     pub(super) format: Option<Format>,
@@ -82,15 +83,16 @@ impl Model {
         }
         let (vertices, faces) = (mesh.positions.len(), triangles.len());
         drop(triangles);
-        let image = mesh.image().cloned();
-        let survey = Survey { vertices, faces, area: cleaned.area, defects: cleaned.defects.clone(), image };
+        let (image, has_normals) = (mesh.image().cloned(), mesh.has_normals());
+        let survey =
+            Survey { vertices, faces, area: cleaned.area, has_normals, defects: cleaned.defects.clone(), image };
         let mut report = Report { warnings: survey.warnings(cleaning.orient), survey, details: (), doubts: Vec::new() };
         if let Some(imaged) = &mesh.imaged {
             report.warnings.extend(imaged.image.warnings.iter().cloned());
             report.add_doubts(imaged.doubt.clone());
         }
         report.add_doubts(cleaned.doubts.iter().cloned());
-        Ok(Self { mesh, cleaned, report, format: None, keeps_views: false })
+        Ok(Self { mesh, cleaning: settings, cleaned, report, format: None, keeps_views: false })
     }
 
     /// Reads a file, or standard input for `-`, and cleans its mesh. The reader's warnings go into the report.

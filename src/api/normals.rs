@@ -9,6 +9,7 @@ use super::model::Model;
 use super::quantity::Quantity;
 use super::view::View;
 use crate::choice::Choice;
+use crate::estimate::Normals;
 use crate::timing::stage;
 
 /// What [`Model::normals`] is to do.
@@ -78,7 +79,10 @@ impl Model {
     pub fn normals(mut self, settings: &NormalsSettings) -> Result<Estimate<NormalsDetails>, Error> {
         settings.check()?;
         let method = settings.method;
-        let normals = settings.tuning.normals(method, self.cleaned.area).estimate(&self.cleaned.surface)?;
+        let normals = match method {
+            NormalsMethod::Given => Normals { values: self.adopt_given_normals()?, effort: Default::default() },
+            _ => settings.tuning.normals(method, self.cleaned.area).estimate(&self.cleaned.surface)?,
+        };
         let view = self.keeps_views.then(|| stage("drawing", || View::of_normals(&self.cleaned, &normals.values)));
         self.report.add_doubts(normals.effort.doubt.clone());
         let details =

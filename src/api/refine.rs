@@ -13,10 +13,12 @@ use super::model::Model;
 use super::report::Report;
 use super::rows::side_normals;
 use super::subdivision::{Lineage, Subdivided};
-use super::view::{INDICATOR, View};
-use super::words::figure;
+use super::view::{INDICATOR, View, angle};
+use super::words::{counted, figure};
+use crate::Vec3;
 use crate::choice::Choice;
-use crate::geometry::{Bounds, Nearest};
+use crate::estimate::smoothing_called_for;
+use crate::geometry::{Bounds, Nearest, Triangle};
 use crate::mesh::{Attribute, Mesh, Results, SideNormals};
 use crate::monitor::{self, Progress};
 use crate::parallel::tabulate;
@@ -25,10 +27,10 @@ use crate::shapes::Shape;
 use crate::surface::{Cleaned, Rows, Side, Surface};
 use crate::timing::stage;
 
-/// A patch that stands further than this share of the mesh's size from its face is a guess.
+/// A surface that has moved by more than this share of the mesh's size is a guess.
 const BOLD: f64 = 0.04;
 /// Data that calls for more smoothing than this, in mesh sizes, is rough enough to be worth smoothing first.
-const NOISY: f64 = 1.2;
+const NOISY: f64 = 0.9;
 /// That is said only if the faces would grow by this factor.
 const MULTIPLIED: f64 = 4.0;
 const MOST_POINTS: usize = 1000;
@@ -92,7 +94,7 @@ impl RefineSettings {
         self.tuning.check_for_normals(self.method.name())
     }
 
-    fn resolve(&self, model: &Model) -> Settings {
+    fn resolve(&self, model: &Model, given: Option<Vec<Vec3>>) -> Settings {
         let once = matches!(self.pattern, Pattern::Tessellate(_)) && self.tolerance.is_none();
         let max_steps = self.steps.or(once.then_some(1));
         let tolerance = self.tolerance.map(|tolerance| model.length(tolerance));
@@ -104,6 +106,7 @@ impl RefineSettings {
             pattern: self.pattern,
             curve: self.curve,
             normals: self.tuning.normals(self.method, model.cleaned.area),
+            given,
             target: self.project.clone().map(|target| target.0),
         }
     }
@@ -158,6 +161,15 @@ pub struct Refined {
     views: Vec<View>,
 }
 
+impl Refined {
+    /// For each face, the root-mean-square angle in degrees between its normal and those of its vertices. Unlike the
+    /// indicator, it does not depend on the face's size.
+    pub fn angles(&self) -> Vec<f64> {
+        let (points, triangles) = (self.mesh.points(), self.mesh.triangles());
+        tabulate(triangles.len(), |face| angle(self.indicator[face], Triangle::of(points, triangles[face]).area()))
+    }
+}
+
 impl From<Refined> for Annotated {
     fn from(Refined { mesh, normals, indicator, side_normals, views, .. }: Refined) -> Self {
         let face_fields = vec![Attribute::scalar(INDICATOR, indicator)];
@@ -186,6 +198,10 @@ pub struct RefineDetails {
     pub faces_needed: Option<f64>,
     /// New vertices that were left on their straight edge, since the curve would have folded a face.
     pub flattened_vertices: usize,
+    /// The largest distance of a new vertex from the input's face that it descends from.
+    pub largest_move: f64,
+    /// The faces that pass through another, where the input's did not.
+    pub crossing_faces: usize,
     /// The input first, and the result last.
     pub steps: Vec<Step>,
 }
@@ -207,9 +223,10 @@ impl Model {
     /// # Errors
     /// If a setting is invalid, or a linear system does not converge. A missed tolerance is no error: see
     /// [`Refined::reached`].
-    pub fn refine(self, settings: &RefineSettings) -> Result<Refined, Error> {
+    pub fn refine(mut self, settings: &RefineSettings) -> Result<Refined, Error> {
         settings.check()?;
-        let (method, settings) = (settings.method, &settings.resolve(&self));
+        let given = (settings.method == NormalsMethod::Given).then(|| self.adopt_given_normals()).transpose()?;
+        let (method, settings) = (settings.method, &settings.resolve(&self, given));
         let Self { mesh: input, cleaned: Cleaned { surface, rows, sources, .. }, mut report, keeps_views, .. } = self;
         let lineage = Lineage::new(&input, &surface, &rows, sources);
         let extent = Bounds::of(&surface.positions).extent();
@@ -233,11 +250,14 @@ impl Model {
             tolerance: settings.tolerance,
             faces_needed: missed.map(|tolerance| level.indicator.faces_for(tolerance, settings.measure).round()),
             flattened_vertices: refinement.flattened,
+            largest_move: refinement.audit.largest_move,
+            crossing_faces: refinement.audit.crossing_faces,
             steps: level.steps.clone(),
         };
-        let gap = level.steps[0].distance / extent;
-        let is_bold = gap > BOLD && level.steps.len() > 1 && settings.target.is_none();
-        report.warnings.extend(is_bold.then(|| bold_guess(gap)).into_iter().chain(shortfall(&details, settings)));
+        let gap = details.largest_move / extent;
+        let is_bold = gap > BOLD && settings.target.is_none();
+        report.warnings.extend(is_bold.then(|| bold_guess(gap)).into_iter().chain(crossings(&details)));
+        report.warnings.extend(shortfall(&details, settings));
         Ok(stage("rows", || Refined { views, ..at_rows(lineage.subdivide(&refinement), level, report.with(details)) }))
     }
 }
@@ -286,8 +306,17 @@ fn shortfall(details: &RefineDetails, settings: &Settings) -> Option<String> {
 /// A warning if the faces that the tolerance takes would mostly go into following noise.
 fn noise(level: &Level, settings: &Settings) -> Option<String> {
     let needed = level.indicator.faces_for(settings.tolerance?, settings.measure);
-    (level.smoothing? > NOISY && needed > MULTIPLIED * level.surface.face_count() as f64).then(|| {
+    (needed > MULTIPLIED * level.surface.face_count() as f64 && smoothing_called_for(&level.surface).ok()? > NOISY).then(|| {
         format!("the mesh is noisy or stepped, and following that takes about {needed:.1e} faces; run `surfcurv smooth` first")
+    })
+}
+
+fn crossings(details: &RefineDetails) -> Option<String> {
+    (details.crossing_faces > 0).then(|| {
+        format!(
+            "{} now pass through others, where the surface is thinner than it moved; --creases 20 moves it less",
+            counted(details.crossing_faces, "face")
+        )
     })
 }
 

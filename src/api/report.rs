@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::survey::Survey;
-use crate::doubt::Doubt;
+use crate::doubt::{Doubt, Topic};
 
 /// An account of one call. It serialises to the keys of the command's `--json`.
 #[derive(Debug, Clone, Serialize)]
@@ -24,6 +24,13 @@ pub struct Report<D> {
 impl<D> Report<D> {
     pub(super) fn with<E>(self, details: E) -> Report<E> {
         Report { survey: self.survey, details, warnings: self.warnings, doubts: self.doubts }
+    }
+
+    /// For a choice that has since been settled.
+    pub(super) fn withdraw_doubts(&mut self, about: Topic) {
+        for doubt in self.doubts.extract_if(.., |doubt| doubt.about == about) {
+            self.warnings.retain(|warning| *warning != doubt.to_string());
+        }
     }
 
     pub(super) fn add_doubts(&mut self, doubts: impl IntoIterator<Item = Doubt>) {

@@ -1,5 +1,6 @@
 //! Carries what every command writes from nodes back to rows: normals, flags, areas and the winding.
 
+use super::faces::Site;
 use super::fields::{Estimate, Fields};
 use super::model::Model;
 use super::quantity::Quantity;
@@ -28,7 +29,7 @@ impl Model {
             ..fields
         };
         let side_normals = rewind(&mut mesh, &cleaned, normals, fields.normals.as_deref());
-        Estimate { mesh, fields, report: report.with(details), side_normals, view }
+        Estimate { mesh, at: Site::Vertices, fields, report: report.with(details), side_normals, view }
     }
 }
 

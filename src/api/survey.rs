@@ -16,6 +16,8 @@ pub struct Survey {
     pub faces: usize,
     /// The area of the triangles as they were given.
     pub area: f64,
+    /// Whether it came with normals of its own, which `--method given` would use.
+    pub has_normals: bool,
     /// What cleaning found.
     #[serde(flatten)]
     pub defects: Defects,

@@ -7,8 +7,14 @@ use crate::parallel;
 use crate::refine::{Level, Step};
 use crate::surface::{Cleaned, Rows, Surface};
 
-/// The name of the field of `refine` that has a value for each face.
+/// The names of the fields of `refine` that have a value for each face.
 pub const INDICATOR: &str = "indicator";
+pub const ANGLE: &str = "angle";
+
+/// The degrees that a face's indicator stands for.
+pub fn angle(indicator: f64, area: f64) -> f64 {
+    2.0 * (indicator / area.sqrt() / 2.0).min(1.0).asin().to_degrees()
+}
 
 /// The name of the field of `smooth` that says how far each vertex moved.
 pub const DISPLACEMENT: &str = "displacement";

@@ -10,15 +10,16 @@ use super::report::Report;
 use super::sketch::{Gallery, Sketch};
 use super::tally::{Regions, Tally};
 use super::values::{self, Fields};
-use super::{Status, normals};
+use super::{Status, misuse, normals};
 use crate::api::shell::input_label;
 use crate::api::words::figure;
-use crate::api::{CurvatureMethod, CurvatureSettings, Format, Length, Quantity, Summary};
+use crate::api::{CurvatureMethod, CurvatureSettings, Format, Length, Quantity, Site, Summary};
 
 const EXAMPLES: &str = "\
 Examples:
   surfcurv curvature scan.ply                       writes scan.curvature.ply
-  surfcurv curvature part.stl -o part.csv           every field, one row for each vertex
+  surfcurv curvature scan.ply -o scan.csv           every field, one row for each vertex
+  surfcurv curvature part.stl --at faces            one value for each face, which suits CAD parts
   surfcurv curvature lh.white -o lh.H.curv          H as a FreeSurfer overlay; its own curv has the opposite sign
   surfcurv curvature cells/*.mrc --table cells.csv  a row for each label of each image
   surfcurv curvature lh.white --labels lh.aparc.annot --table regions.csv
@@ -41,6 +42,10 @@ pub struct Arguments {
     /// and area.
     #[arg(long, value_name = "A,B|all", value_parser = values::fields)]
     fields: Option<Fields>,
+
+    /// What each row of the result is for
+    #[arg(long, value_parser = values::choice::<Site>(), default_value = "vertices")]
+    at: Site,
 
     /// Add mean_curvature_error, an estimate of the error at each vertex
     #[arg(long)]
@@ -75,7 +80,12 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
     let gallery = pictures.is_shared(input).then(Gallery::default);
     let drawn = if gallery.is_some() { &input.meshes[..1] } else { &input.meshes };
     pictures.check_for(drawn, &arguments.output, &scalars.map(Quantity::name).collect::<Vec<_>>())?;
-    let destinations = Destinations::new(input, &arguments.output, "curvature", Format::holds_vertex_fields)?;
+    let on_faces = arguments.at == Site::Faces;
+    if on_faces && pictures.colors.is_some() {
+        misuse!("--colors are written at the vertices, so they do not go with --at faces");
+    }
+    let holds = if on_faces { Format::holds_face_fields } else { Format::holds_vertex_fields };
+    let destinations = Destinations::new(input, &arguments.output, "curvature", holds)?;
     let tally = Tally::new(&arguments.regions, input, &arguments.output)?;
     let status = batch::run(input, Inputs::SideBySide, |path, model| {
         let sketch = Sketch::new(pictures, path, Quantity::Mean.name())?.in_gallery(gallery.as_ref());
@@ -86,6 +96,7 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
 
         let (survey, details) = (&estimate.report.survey, &estimate.report.details);
         let mut summary = format!("{}; {}", normals::describe(survey, details.smoothing), describe(&details.summary));
+        summary += normals::unused(survey, arguments.method == CurvatureMethod::Given);
         for regions in [&details.by_label, &details.by_component].into_iter().flatten() {
             for region in regions.iter().take(LISTED_REGIONS) {
                 let (area, curvature) = (figure(region.summary.measured_area), describe(&region.summary));
@@ -122,6 +133,7 @@ impl Arguments {
             method: self.method,
             tuning: self.common.tuning.settings(),
             fields,
+            at: self.at,
             exclude_border: self.exclude_border,
             by_component: self.by_component,
             labels: None,

@@ -33,7 +33,7 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
     })
 }
 
-fn table(format: &str, Survey { vertices, faces, area, defects, image }: &Survey, info: &Info) -> String {
+fn table(format: &str, Survey { vertices, faces, area, defects, image, .. }: &Survey, info: &Info) -> String {
     let ([low, high], lengths, angles) = (info.bounds, &info.edge_length, &info.smallest_angle);
     let rows = [
         ("format", format.to_owned()),

@@ -81,3 +81,8 @@ pub fn describe(survey: &Survey, smoothing: Option<f64>) -> String {
     ];
     parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
 }
+
+/// What a summary adds if the file's own normals were passed over.
+pub fn unused(survey: &Survey, are_used: bool) -> &'static str {
+    if survey.has_normals && !are_used { "; its own normals were not used (see --method given)" } else { "" }
+}

@@ -1,13 +1,16 @@
 //! Results as the panels of a picture.
 
 use crate::api::Quantity;
-use crate::api::shell::{DISPLACEMENT, INDICATOR, View};
+use crate::api::shell::{ANGLE, DISPLACEMENT, INDICATOR, View, angle};
+use crate::geometry::Triangle;
 use crate::picture::{Field, Kind, Panel, Site};
 
 /// Curvatures below this, with the mesh's extent as the unit of length, are drawn as flat.
 const FLAT: f64 = 1e-3;
 /// An angle between normals, in radians, that may come from rounding alone.
 const ROUNDING: f64 = 1e-6;
+/// Degrees that no eye can see.
+const LEAST_ANGLE: f64 = 0.1;
 
 pub fn panel(view: View) -> Panel {
     let View { positions, triangles, normals, creases, scalars, directions, indicator, displacements, .. } = view;
@@ -22,8 +25,12 @@ pub fn panel(view: View) -> Panel {
     if let Some((step, values)) = indicator {
         panel.caption += &format!(", mean square {:.1e}", step.mean_square);
         let negligible = ROUNDING * (panel.area() / step.faces as f64).sqrt();
-        let name = INDICATOR.to_owned();
-        panel.fields.push(Field { name, site: Site::Face, kind: Kind::Logarithmic, values, negligible });
+        let area = |face: usize| Triangle::of(&panel.positions, panel.triangles[face]).area();
+        let angles = values.iter().enumerate().map(|(face, &value)| angle(value, area(face))).collect();
+        for (name, values, negligible) in [(ANGLE, angles, LEAST_ANGLE), (INDICATOR, values, negligible)] {
+            let name = name.to_owned();
+            panel.fields.push(Field { name, site: Site::Face, kind: Kind::Logarithmic, values, negligible });
+        }
     }
     panel
 }

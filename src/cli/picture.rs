@@ -48,7 +48,7 @@ pub struct Pictures {
     #[arg(long, value_name = "DIRECTION", requires = "picture", allow_hyphen_values = true, value_parser = direction)]
     up: Option<Vec3>,
 
-    /// The image's size in pixels [default: 1400x1200, for two panels 2000x1200]
+    /// The image's size in pixels [default: 1400x1200, for smooth and remesh 2000x1200, for refine 2000x1900]
     #[arg(long, value_name = "WIDTHxHEIGHT", requires = "picture", value_parser = size)]
     size: Option<[u32; 2]>,
 
@@ -108,8 +108,17 @@ impl Pictures {
         Some(with_stem(self.picture.as_ref()?, input))
     }
 
-    pub fn style(&self, paint: Paint) -> Style {
-        Style { paint, range: self.range, view: self.view, up: self.up, size: self.size, wireframe: self.wireframe }
+    /// Meshes that are compared also show their bare shapes, unless a field was asked for.
+    pub fn style(&self, paint: Paint, panels: usize) -> Style {
+        Style {
+            paint,
+            with_shapes: panels > 1 && self.show.is_none() && matches!(paint, Paint::Field(_)),
+            range: self.range,
+            view: self.view,
+            up: self.up,
+            size: self.size,
+            wireframe: self.wireframe,
+        }
     }
 }
 

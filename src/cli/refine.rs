@@ -10,12 +10,14 @@ use super::destination::Destinations;
 use super::options::Output;
 use super::report::{Report, say};
 use super::sketch::Sketch;
-use super::{Status, misuse, values};
-use crate::api::shell::{INDICATOR, input_label};
-use crate::api::words::counted;
+use super::{Status, misuse, normals, values};
+use crate::api::shell::{ANGLE, INDICATOR, input_label};
+use crate::api::words::{counted, figure};
 use crate::api::{
     Annotated, Curve, Format, Length, Measure, Mesh, Monitor, NormalsMethod, Pattern, Progress, RefineSettings, Target,
 };
+
+const NORMAL: &str = "normal";
 
 const EXAMPLES: &str = "\
 Examples:
@@ -64,6 +66,10 @@ pub struct Arguments {
     #[command(flatten)]
     output: Output,
 
+    /// What to write besides the mesh [default: normal, and in PLY, VTK and VTP indicator]
+    #[arg(long, value_name = "A,B|none", value_delimiter = ',', value_parser = [NORMAL, INDICATOR, ANGLE, "none"])]
+    fields: Option<Vec<String>>,
+
     /// The normals to use
     #[arg(long, value_parser = values::choice::<NormalsMethod>(), default_value = "fem", help_heading = "Method")]
     method: NormalsMethod,
@@ -76,12 +82,12 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
     let Common { pictures, input, .. } = &arguments.common;
     input.start_threads()?;
     let settings = arguments.settings()?;
-    pictures.check(input, &arguments.output, &[INDICATOR])?;
+    pictures.check(input, &arguments.output, &[INDICATOR, ANGLE])?;
     let destinations = Destinations::new(input, &arguments.output, "refined", Format::holds_normals)?;
     let max_faces = settings.max_faces;
     let monitor = if input.quiet { Monitor::default() } else { Monitor::new(move |step| announce(step, max_faces)) };
     batch::run(input, Inputs::OneAtATime, |path, model| {
-        let sketch = Sketch::new(pictures, path, INDICATOR)?;
+        let sketch = Sketch::new(pictures, path, ANGLE)?;
         let destination = destinations.of(path, model.format())?;
         destination.check_holds_mesh()?;
         let refined = monitor.watch(|| sketch.follow(model).refine(&settings)).with_context(|| input_label(path))?;
@@ -89,21 +95,36 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
         let details = &refined.report.details;
         let mut summary =
             format!("{} in {}", counted(refined.mesh.face_count(), "face"), counted(details.steps.len() - 1, "step"));
+        summary += &format!(", moved by up to {}", figure(details.largest_move));
         if details.flattened_vertices > 0 {
             summary += &format!(", {} kept flat to avoid folds", counted(details.flattened_vertices, "vertex"));
         }
+        summary += normals::unused(&refined.report.survey, arguments.method == NormalsMethod::Given);
         let status = if refined.reached { Status::Done } else { Status::MissedTolerance };
         let mut report = Report { status, ..Report::new(&refined.report, summary)? };
+        let is_wanted = |name: &str| arguments.wants(name, destination.format);
+        let angles = (is_wanted(ANGLE) || pictures.colors.as_deref() == Some(ANGLE)).then(|| refined.angles());
         let mut result = Annotated::from(refined);
+        angles.into_iter().for_each(|angles| result.add_face_values(ANGLE, angles));
         sketch.finish(&mut result, destination.format, &mut report)?;
-        if !matches!(destination.format, Format::Ply | Format::Vtk | Format::Vtp) {
-            result.clear_face_values();
+        result.retain_face_values(is_wanted);
+        if !is_wanted(NORMAL) {
+            result.clear_normals();
         }
         report.save(destination, &result)
     })
 }
 
 impl Arguments {
+    fn wants(&self, field: &str, format: Format) -> bool {
+        match &self.fields {
+            Some(named) => named.iter().any(|name| name == field),
+            None => {
+                field == NORMAL || (field == INDICATOR && matches!(format, Format::Ply | Format::Vtk | Format::Vtp))
+            }
+        }
+    }
+
     fn settings(&self) -> Result<RefineSettings> {
         let settings = RefineSettings {
             tolerance: self.tol,

@@ -101,7 +101,7 @@ impl<'a> Sketch<'a> {
     }
 
     fn draw(&self, scene: &Scene, path: &Path) -> Result<()> {
-        let style = self.options.style(self.paint(scene, self.shown)?);
+        let style = self.options.style(self.paint(scene, self.shown)?, scene.panels.len());
         let bytes = if self.options.is_page() {
             picture::html(scene, &style)?.into_bytes()
         } else {

@@ -12,8 +12,12 @@ use crate::parallel::{tabulate, update};
 use crate::solve::NotConverged;
 use crate::timing::stage;
 
-/// How near a solve must come, as a share of the typical curvature.
-const TOLERANCE: f64 = 3e-4;
+/// How near a solve must come, as a share of the typical curvature, for each radian that the normals turn within a
+/// face. The error that the mesh leaves is in proportion to that turn too.
+const TOLERANCE: f64 = 2e-3;
+
+/// As that share, however coarse or noisy the mesh.
+const LOOSEST: f64 = 3e-4;
 
 /// The smooth shape has at least this share of the faces' area. A staircase leaves 0.58, and only folds leave less.
 const LEAST_SHARE: f64 = 0.25;
@@ -24,7 +28,17 @@ pub fn project<'a>(
     plan: &Plan,
     rough: Vec<Vec3>,
 ) -> Result<(Curvatures, Projection<'a>), NotConverged> {
-    let (normals, mut projection) = normals::project(elements, &plan.for_normals, rough)?;
+    let (normals, projection) = normals::project(elements, &plan.for_normals, rough)?;
+    differentiate(elements, plan, normals, projection)
+}
+
+/// The curvatures of `normals`. `projection` is the plan's system for normals.
+pub fn differentiate<'a>(
+    elements: &'a Elements<'a>,
+    plan: &Plan,
+    normals: Vec<Vec3>,
+    mut projection: Projection<'a>,
+) -> Result<(Curvatures, Projection<'a>), NotConverged> {
     let mut iterations = 0;
     if let Some(lengths) = &plan.for_curvatures {
         iterations = projection.iterations();
@@ -34,7 +48,8 @@ pub fn project<'a>(
     let load = stage("loads", || measures::load(elements, &normals));
     let mut densities = elements.lumped(&load);
     let typical = typical_curvature(elements, |node| densities[node].x.powi(2) + densities[node].y.abs());
-    let tolerance = Vec3::new(typical, typical * typical, 1.0) * TOLERANCE;
+    let turn = typical * elements.mean(|node| elements.masses[node]).sqrt();
+    let tolerance = Vec3::new(typical, typical * typical, 1.0) * (TOLERANCE * turn).clamp(1e-9, LOOSEST);
     projection.improve(&load, &mut densities, tolerance)?;
     if !plan.is_fixed {
         roughness::remove(elements, &mut projection, &load, &mut densities, tolerance)?;

@@ -5,8 +5,9 @@ use super::fields::{Curvatures, Effort, Extras, Normals};
 use super::jet::Jet;
 use super::normals::Lengths;
 use super::plan::{Plan, Smoothing};
-use super::{best, curvatures, directions, normals, uncertainty};
-use crate::fem::Elements;
+use super::{best, curvatures, directions, interpolating, normals, search, uncertainty};
+use crate::Vec3;
+use crate::fem::{Elements, Projection};
 use crate::parallel::tabulate;
 use crate::solve::NotConverged;
 use crate::surface::Surface;
@@ -16,6 +17,8 @@ use crate::timing::stage;
 pub enum NormalsMethod {
     /// The stabilised projection with defect correction.
     Fem(Smoothing),
+    /// `Fem` at this many mesh sizes, tempered for drawing curves through the vertices.
+    Interpolating(f64),
     /// `Fem`, blended with jets where the data supports them.
     Best,
     /// The paper's stabilised projection. With `gamma` zero it is the plain L2 projection.
@@ -63,6 +66,12 @@ impl NormalsMethod {
         let direct = |values| Normals { values, effort: Effort::default() };
         Ok(match self {
             Self::Fem(smoothing) => fem_normals(&elements(surface), smoothing)?.0,
+            Self::Interpolating(sizes) => {
+                let elements = elements(surface);
+                let (mut normals, _) = fem_normals(&elements, Smoothing::MeshSizes(sizes))?;
+                interpolating::temper(&elements, &mut normals.values);
+                normals
+            }
             Self::Best => {
                 let elements = elements(surface);
                 let (mut normals, plan) = fem_normals(&elements, Smoothing::Auto)?;
@@ -95,6 +104,29 @@ impl CurvatureMethod {
     }
 }
 
+/// The curvatures of normals that are known. They take the least smoothing, which only evens out the mesh.
+pub fn curvatures_of(surface: &Surface, normals: Vec<Vec3>, extras: Extras) -> Result<Curvatures, NotConverged> {
+    let elements = elements(surface);
+    let plan = Plan::new(&elements, &normals, Smoothing::MeshSizes(Smoothing::BASE))?;
+    let (found, projection) =
+        curvatures::differentiate(&elements, &plan, normals, plan.for_normals.projection(&elements)?)?;
+    with_directions(&elements, found, projection, extras)
+}
+
+fn with_directions(
+    elements: &Elements,
+    mut found: Curvatures,
+    mut projection: Projection,
+    extras: Extras,
+) -> Result<Curvatures, NotConverged> {
+    if extras.directions {
+        let before = projection.iterations();
+        found.directions = Some(directions::project(elements, &mut projection, &found.normals)?);
+        found.effort.iterations += projection.iterations() - before;
+    }
+    Ok(found)
+}
+
 fn elements(surface: &Surface) -> Elements<'_> {
     stage("assembly", || Elements::new(surface))
 }
@@ -123,6 +155,13 @@ pub fn normals_with_lengths(
     Ok((Normals { values, effort: plan.effort(projection.iterations()) }, tabulate(sizes.len(), beyond)))
 }
 
+/// The smoothing that the data calls for, in mesh sizes, on the mean over the nodes.
+pub fn smoothing_called_for(surface: &Surface) -> Result<f64, NotConverged> {
+    let choices = search::choose(surface, &rough_normals(surface))?;
+    let total: f64 = surface.pieces.of.iter().map(|&piece| choices[piece as usize].level).sum();
+    Ok(search::smoothing_at(total / surface.node_count() as f64))
+}
+
 fn fem_curvatures(
     elements: &Elements,
     smoothing: Smoothing,
@@ -130,13 +169,8 @@ fn fem_curvatures(
 ) -> Result<(Curvatures, Plan), NotConverged> {
     let rough = rough_normals(elements.surface);
     let plan = Plan::new(elements, &rough, smoothing)?;
-    let (mut found, mut projection) = curvatures::project(elements, &plan, rough)?;
-    if extras.directions {
-        let before = projection.iterations();
-        found.directions = Some(directions::project(elements, &mut projection, &found.normals)?);
-        found.effort.iterations += projection.iterations() - before;
-    }
-    drop(projection);
+    let (found, projection) = curvatures::project(elements, &plan, rough)?;
+    let mut found = with_directions(elements, found, projection, extras)?;
     if extras.uncertainty {
         found.mean_errors = Some(uncertainty::of_mean(elements, &plan, &found.mean)?);
     }

@@ -36,8 +36,14 @@ const DEEP_VALLEY: f64 = 0.6;
 /// Before terraces, the least step is over this share of the normals' turn within a face. Resolved ripples leave less.
 const UNRESOLVED: f64 = 0.08;
 
-/// Each of those two tests fades out over this factor, so that no small change of a mesh swings the choice.
+/// Terraces are one voxel high, so their hump rises by under this many radians. Deep folds rise further.
+const HIGHEST_HUMP: f64 = 0.11;
+
+/// Each of those three tests fades out over this factor, so that no small change of a mesh swings the choice.
 const FADE: f64 = 1.35;
+
+/// No staircase has a first step of this many radians. Noise that does is as likely a shape of too few faces.
+const WILDEST: f64 = 0.2;
 
 /// The smoothing at a level, in mesh sizes.
 pub fn smoothing_at(level: f64) -> f64 {
@@ -87,7 +93,7 @@ pub fn read<E>(steps: impl Iterator<Item = Result<f64, E>>, turn: f64) -> Result
     let mut walk = Walk { steps, seen: Vec::new() };
     let first = walk.end_of_run(0, usize::MAX, |step, next| next < step)?;
     let (near, unresolved) = (walk.vertex(first), ramp(walk.seen[first] / (UNRESOLVED * turn)));
-    let plain = Choice { level: near, valleys: None };
+    let plain = Choice { level: near, valleys: (first > 0 && walk.seen[0] > WILDEST).then_some([0.0, near]) };
     if unresolved == 0.0 {
         return Ok(plain);
     }
@@ -96,8 +102,10 @@ pub fn read<E>(steps: impl Iterator<Item = Result<f64, E>>, turn: f64) -> Result
         return Ok(plain);
     }
     let second = walk.end_of_run(top, usize::MAX, |step, next| next < step)?;
-    let (far, share) = (walk.vertex(second), unresolved * ramp(DEEP_VALLEY * walk.seen[top] / walk.seen[second]));
-    Ok(if share > 0.0 { Choice { level: near + share * (far - near), valleys: Some([near, far]) } } else { plain })
+    let (far, hump) = (walk.vertex(second), walk.seen[top]);
+    let likeness = unresolved * ramp(DEEP_VALLEY * hump / walk.seen[second]);
+    let share = likeness * ramp(HIGHEST_HUMP / (hump - walk.seen[first]));
+    Ok(if likeness > 0.0 { Choice { level: near + share * (far - near), valleys: Some([near, far]) } } else { plain })
 }
 
 /// 1 from a ratio of 1 up, and 0 at `1 / FADE` or below, or if the ratio is of two zeros.

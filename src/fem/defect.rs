@@ -107,7 +107,5 @@ fn tilt(frame: &Frame, up: Vec3, [first, second, third]: [f64; 3]) -> Vec3 {
     // A side's squared length is in proportion to the cotangents at its ends.
     let [a, b, c] = frame.cotangents;
     let net = (first + second + third) * 0.5 / (a + b + c);
-    let tilt = up.cross(&(frame.sides[0] * (third - net * (c + a)) - frame.sides[2] * (first - net * (a + b)))) * 0.5;
-    // On a sliver the tilt is ill-determined, so it is held to one radian.
-    if tilt.norm_squared() > frame.area * frame.area { unit(tilt) * frame.area } else { tilt }
+    up.cross(&(frame.sides[0] * (third - net * (c + a)) - frame.sides[2] * (first - net * (a + b)))) * 0.5
 }

@@ -42,7 +42,6 @@ pub struct Frame {
     pub cotangents: [f64; 3],
     /// Of the hat functions of corners 1 and 2, times the area.
     pub gradients: [Vec3; 2],
-    pub area: f64,
 }
 
 impl<'a> Elements<'a> {
@@ -104,7 +103,7 @@ impl<'a> Elements<'a> {
         let cotangents = [f64::from(a), f64::from(b), f64::from(c)];
         let shared = sides[1] * (cotangents[0] / 2.0);
         let gradients = [sides[0] * (cotangents[2] / 2.0) - shared, shared - sides[2] * (cotangents[1] / 2.0)];
-        Frame { sides, cotangents, gradients, area: self.area(face) }
+        Frame { sides, cotangents, gradients }
     }
 
     /// `M field`.

@@ -23,7 +23,7 @@ pub(crate) use scale::{Kind, Scale, normal_color};
 pub(crate) use scene::{Field, Panel, Scene, Site};
 
 /// What the surface is coloured by.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Paint {
     /// One colour, so that only the shading shows.
     Plain,
@@ -37,6 +37,8 @@ pub(crate) enum Paint {
 #[derive(Clone, Debug)]
 pub(crate) struct Style {
     pub(crate) paint: Paint,
+    /// Whether the PNG has a row of bare, flat-shaded meshes above the painted ones.
+    pub(crate) with_shapes: bool,
     /// The values at the ends of the colour bar. By default they leave out the outliers.
     pub(crate) range: Option<[f64; 2]>,
     /// The direction from the mesh to the eye. By default, an oblique view of its broadest side.

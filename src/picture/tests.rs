@@ -25,6 +25,7 @@ fn ball(field: impl Fn(Vec3) -> f64) -> Panel {
 
 fn from_above() -> Style {
     Style {
+        with_shapes: false,
         view: Some(Vec3::z()),
         up: Some(Vec3::y()),
         size: Some(SIZE),

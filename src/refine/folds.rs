@@ -8,7 +8,7 @@ use crate::geometry::Triangle;
 #[derive(Clone, Copy)]
 pub struct Guard {
     /// Of the angle that a part leans by.
-    least_cosine: f64,
+    pub least_cosine: f64,
     /// Seen along the whole's normal, as a share of what a flat split gives the part.
     least_area: f64,
 }

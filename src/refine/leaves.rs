@@ -149,6 +149,11 @@ impl Forest {
         self.leaves[self.leaf_of(face)].part(self.faces[face].slots)
     }
 
+    /// The face of the first surface that a face descends from.
+    pub fn root(&self, face: usize) -> usize {
+        self.leaves[self.leaf_of(face)].origin.face as usize
+    }
+
     pub fn leaf_of(&self, face: usize) -> usize {
         self.faces[face].leaf as usize
     }

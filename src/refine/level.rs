@@ -5,8 +5,6 @@ use super::indicator::Indicator;
 use super::lines::Lines;
 use super::{Measure, Settings, Step};
 use crate::Vec3;
-use crate::estimate::NormalsMethod;
-use crate::solve::NotConverged;
 use crate::surface::Surface;
 use crate::timing::stage;
 
@@ -21,8 +19,6 @@ pub struct Level {
     pub surface: Surface,
     /// At the surface's nodes.
     pub normals: Vec<Vec3>,
-    /// How far they were smoothed, in mesh sizes, by the methods that say.
-    pub smoothing: Option<f64>,
     pub indicator: Indicator,
     /// The input first, and this level last.
     pub steps: Vec<Step>,
@@ -32,17 +28,15 @@ impl Level {
     pub(super) fn new(
         points: Vec<Vec3>,
         surface: Surface,
-        method: NormalsMethod,
+        normals: Vec<Vec3>,
         lines: &Lines,
         settings: &Settings,
         mut steps: Vec<Step>,
-    ) -> Result<Self, NotConverged> {
-        let estimated = method.estimate(&surface)?;
-        let (normals, smoothing) = (estimated.values, estimated.effort.smoothing);
+    ) -> Self {
         let curves = Curves { surface: &surface, normals: &normals, lines, curve: settings.curve };
         let indicator = stage("measuring", || Indicator::new(&curves));
         steps.push(indicator.step());
-        Ok(Self { points, surface, normals, smoothing, indicator, steps })
+        Self { points, surface, normals, indicator, steps }
     }
 
     pub fn error(&self, measure: Measure) -> f64 {

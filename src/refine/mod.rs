@@ -3,7 +3,9 @@
 //! The guarantee: the output has the input's topology, no crack and no fold that the input lacked, the input's
 //! vertices do not move, and flat parts stay flat.
 
+mod audit;
 mod curves;
+mod fairing;
 mod folds;
 mod indicator;
 mod leaves;
@@ -11,6 +13,7 @@ mod level;
 mod lines;
 mod marker;
 mod marking;
+mod normals;
 mod settings;
 mod split;
 mod tessellate;
@@ -19,6 +22,7 @@ mod tests;
 
 use std::mem::{replace, take};
 
+pub use audit::Audit;
 pub use curves::Curve;
 pub use indicator::{Measure, Step};
 pub use leaves::Origin;
@@ -26,17 +30,21 @@ pub use level::Level;
 pub use settings::{Pattern, Settings, Target};
 
 use crate::Vec3;
-use crate::estimate::{NormalsMethod, Smoothing};
+use crate::geometry::Triangle;
 use crate::solve::NotConverged;
 use crate::surface::{Surface, flag};
 use crate::timing::stage;
 use curves::Curves;
 use leaves::Forest;
 use lines::Lines;
+use normals::Normals;
 use tessellate::tessellate;
 
 /// After this many steps in a row that bring under a quarter of what they should, more will not help.
 const PATIENCE: usize = 3;
+
+/// Lumps form while the mean square is above this, about 2°. Fairing finer levels would only cost time.
+const LUMPY: f64 = 1.5e-3;
 
 /// Why refinement ended.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize)]
@@ -58,13 +66,14 @@ pub struct Refinement {
     pub stop: Stop,
     /// New vertices that were left on their straight edge, since the curve would have folded a face.
     pub flattened: usize,
+    pub audit: Audit,
     forest: Forest,
 }
 
 impl Refinement {
     /// The face of the first surface that a face descends from.
     pub fn root(&self, face: usize) -> usize {
-        self.forest.leaves[self.forest.leaf_of(face)].origin.face as usize
+        self.forest.root(face)
     }
 
     pub fn origin(&self, face: usize) -> Origin {
@@ -80,13 +89,9 @@ pub fn refine(
     mut observe: impl FnMut(&Level),
 ) -> Result<Refinement, NotConverged> {
     let (mut forest, mut lines, tip_rows) = (Forest::new(&surface), Lines::new(&surface), tip_rows(&surface));
-    let mut level = Level::new(points, surface, settings.normals, &lines, settings, Vec::new())?;
-    // The vertices that are added lie on a smooth surface, whatever the input's did.
-    let method = if settings.normals == NormalsMethod::default() {
-        NormalsMethod::Fem(Smoothing::MeshSizes(Smoothing::BASE))
-    } else {
-        settings.normals
-    };
+    let (roots, (source, normals)) = (surface.row_triangles(), Normals::new(&surface, settings)?);
+    let input_count = points.len();
+    let mut level = Level::new(points, surface, normals, &lines, settings, Vec::new());
     let (mut flattened, mut setbacks, mut budget_spent) = (0, 0, false);
     let mut best: Option<(Level, Forest, usize)> = None;
     let stop = loop {
@@ -121,17 +126,24 @@ pub fn refine(
             (budget_spent, promised) = (marks.budget_spent, marks.promised);
             split = stage("splitting", || split::split(&forest, &curves, &marks.split, &mut level.points, settings));
         }
-        let (points, steps) = (take(&mut level.points), level.steps.clone());
+        let (mut points, steps) = (take(&mut level.points), level.steps.clone());
         let finer = stage("splitting", || Forest::close(split.leaves, &points));
-        let surface =
+        let mut surface =
             stage("linking", || Surface::with_features(&points, finer.triangles(), &finer.creases(), &tip_rows));
         lines.follow(&surface);
-        let next = Level::new(points, surface, method, &lines, settings, steps)?;
+        let normals = source.of(&surface, &finer)?;
+        if settings.allows_fairing() && level.error(Measure::MeanSquare) > LUMPY {
+            let root_normal = |face: usize| Triangle::of(&points, roots[finer.root(face)]).normal();
+            stage("fairing", || fairing::fair(&mut surface, &normals, input_count, root_normal));
+            surface.place_rows(&mut points);
+        }
+        let next = Level::new(points, surface, normals, &lines, settings, steps);
         let (mut previous, coarser) = (replace(&mut level, next), replace(&mut forest, finer));
         let gain = error - level.error(settings.measure);
         setbacks = if gain < (error - promised) / 4.0 { setbacks + 1 } else { 0 };
         if gain < 0.0 && best.as_ref().is_none_or(|best| error < best.0.error(settings.measure)) {
             previous.points = level.points[..point_count].to_vec();
+            previous.surface.place_rows(&mut previous.points);
             best = Some((previous, coarser, flattened));
         }
         flattened += split.flattened;
@@ -141,7 +153,8 @@ pub fn refine(
     let better = best.filter(|best| ran_out && best.0.error(settings.measure) < level.error(settings.measure));
     let stop = if better.is_some() { Stop::Stalled } else { stop };
     let (level, forest, flattened) = better.unwrap_or((level, forest, flattened));
-    Ok(Refinement { level, stop, flattened, forest })
+    let audit = stage("checking", || audit::audit(&level.points, &roots, &level.surface, |face| forest.root(face)));
+    Ok(Refinement { level, stop, flattened, audit, forest })
 }
 
 fn tip_rows(surface: &Surface) -> Vec<u32> {

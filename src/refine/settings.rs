@@ -17,6 +17,8 @@ pub struct Settings {
     pub pattern: Pattern,
     pub curve: Curve,
     pub normals: NormalsMethod,
+    /// The normals at the input's nodes, if they are known. `normals` then serves the new vertices alone.
+    pub given: Option<Vec<Vec3>>,
     pub target: Option<Target>,
 }
 
@@ -30,6 +32,7 @@ impl Default for Settings {
             pattern: Pattern::Adaptive,
             curve: Curve::default(),
             normals: NormalsMethod::default(),
+            given: None,
             target: None,
         }
     }
@@ -38,6 +41,12 @@ impl Default for Settings {
 impl Settings {
     pub const TOLERANCE: f64 = 1e-3;
     pub const MAX_FACES: usize = 20_000_000;
+
+    /// Any curve, normals or surface that was asked for by name decides alone where the new vertices go.
+    pub(super) fn allows_fairing(&self) -> bool {
+        let is_default = self.curve == Curve::default() && self.normals == NormalsMethod::default();
+        is_default && self.given.is_none() && self.target.is_none() && !matches!(self.pattern, Pattern::Tessellate(_))
+    }
 
     pub(super) fn guard(&self) -> Guard {
         if self.target.is_some() { Guard::PROJECTED } else { Guard::CURVED }

@@ -5,7 +5,7 @@ use super::curves::patch_point;
 use super::leaves::Leaf;
 use super::marker::Marker;
 use super::*;
-use crate::estimate::Weighting;
+use crate::estimate::{NormalsMethod, Smoothing, Weighting};
 use crate::geometry::{Nearest, Triangle};
 use crate::shapes::{Meshing, Shape};
 use crate::surface::{NONE, Side};
@@ -158,10 +158,8 @@ fn no_face_folds_against_its_parent_on_slivers_and_noise() {
         let lean = |face: usize| {
             refined.level.surface.triangle(face).normal().dot(&first.triangle(refined.root(face)).normal())
         };
-        assert!(
-            refined.flattened > 0 && (0..refined.level.surface.face_count()).all(|face| lean(face) > 0.49),
-            "{pattern:?}"
-        );
+        let worst = (0..refined.level.surface.face_count()).map(lean).fold(1.0, f64::min);
+        assert!(refined.flattened > 0 && worst > 0.49, "{pattern:?} {} {worst}", refined.flattened);
     }
 }
 
@@ -192,4 +190,14 @@ proptest! {
             prop_assert!(smallest_angle(&surface) > 0.25 * angle);
         }
     }
+}
+
+#[test]
+fn fairing_lessens_the_bending_of_a_rough_cage_and_moves_no_input_vertex() {
+    let cage = soup(SPHERE, Meshing::Irregular, 60, 0.2);
+    let [faired, plain] = [Smoothing::Auto, Smoothing::MeshSizes(0.3)].map(|smoothing| {
+        run(&cage, Settings { normals: NormalsMethod::Fem(smoothing), ..steps(3, Pattern::Uniform) }).level
+    });
+    let share = faired.error(Measure::MeanSquare) / plain.error(Measure::MeanSquare);
+    assert!(share < 0.9 && faired.points[..cage.0.len()] == cage.0, "{share}");
 }

@@ -17,11 +17,13 @@ const SAMPLE: usize = 1000;
 /// Gaps are reported if this share of the open edges have one. The rims of a scan come that near only here and there.
 const MANY_GAPS: f64 = 0.25;
 
+/// An end of an open edge, with the vertex there and the one at the other end.
+type End = GeomWithData<[f64; 3], (Side, [u32; 2])>;
+
 pub struct Borders<'a> {
     complex: &'a Complex,
     open: Vec<Side>,
-    /// Each end of each open edge, with the vertex there and the one at the other end.
-    ends: RTree<GeomWithData<[f64; 3], (Side, [u32; 2])>>,
+    ends: RTree<End>,
 }
 
 impl<'a> Borders<'a> {

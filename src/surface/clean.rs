@@ -8,7 +8,7 @@ use super::repair::{Repaired, repair};
 use super::sets::Sets;
 use super::stitch::Tolerance;
 use super::winding::{self, Orient};
-use super::{Parts, Rows, Surface, precision};
+use super::{Corners, Parts, Rows, Surface, precision};
 use crate::Vec3;
 use crate::doubt::Doubt;
 use crate::geometry::{Bounds, Triangle};
@@ -84,6 +84,25 @@ pub enum Unusable {
 }
 
 pub fn clean(points: &[Vec3], triangles: &[[u32; 3]], cleaning: Cleaning) -> Result<Cleaned, Unusable> {
+    clean_with(points, triangles, cleaning, None)
+}
+
+/// Like [`clean`], with the creases of the normals that were given for an earlier cleaning of the same faces.
+pub fn clean_along(
+    points: &[Vec3],
+    triangles: &[[u32; 3]],
+    cleaning: Cleaning,
+    given: &Corners,
+) -> Result<Cleaned, Unusable> {
+    clean_with(points, triangles, cleaning, Some(given))
+}
+
+fn clean_with(
+    points: &[Vec3],
+    triangles: &[[u32; 3]],
+    cleaning: Cleaning,
+    given: Option<&Corners>,
+) -> Result<Cleaned, Unusable> {
     check_size(points, triangles)?;
     let Repaired { mut complex, mut cuts, sources, joined, degenerate, repeated, t_junctions, gaps } =
         stage("repair", || {
@@ -98,7 +117,10 @@ pub fn clean(points: &[Vec3], triangles: &[[u32; 3]], cleaning: Cleaning) -> Res
     });
     let (reversed, orientation) =
         stage("winding", || winding::orient(&mut complex, &mut cuts, &components, cleaning.orient));
-    let features = stage("creases", || creases::find(&complex, &cuts, &components, cleaning.creases));
+    let features = stage("creases", || match given {
+        Some(given) => given.features(&complex),
+        None => creases::find(&complex, &cuts, &components, cleaning.creases),
+    });
 
     let count = |test: &dyn Fn(Side) -> bool| cuts.iter().filter(|&&side| test(side)).count();
     let mut defects = Defects {

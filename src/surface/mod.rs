@@ -12,6 +12,7 @@ mod edges;
 mod editable;
 mod enclosure;
 mod fans;
+mod given;
 mod order;
 mod parts;
 mod precision;
@@ -25,11 +26,12 @@ mod winding;
 
 use std::ops::Deref;
 
-pub use clean::{Cleaned, Cleaning, Defects, Unusable, clean};
+pub use clean::{Cleaned, Cleaning, Defects, Unusable, clean, clean_along};
 pub use complex::{Complex, NONE};
 pub use creases::Creases;
 pub use edges::Side;
 pub use editable::{Edge, Editable, Hinge};
+pub use given::{Corners, FileNormals};
 pub use parts::Parts;
 pub use rows::Rows;
 pub use winding::Orient;
@@ -105,6 +107,16 @@ impl Surface {
     /// The moves must leave each face some area.
     pub fn move_nodes(&mut self, moves: &[Vec3]) {
         update(&mut self.complex.positions, |node, position| *position += moves[node]);
+    }
+
+    /// Gives the nodes other positions, at which every face must still have area.
+    pub fn place_nodes(&mut self, positions: Vec<Vec3>) {
+        self.complex.positions = positions;
+    }
+
+    /// Writes each node's position to its row.
+    pub fn place_rows(&self, points: &mut [Vec3]) {
+        self.rows.iter().zip(&self.positions).for_each(|(&row, &position)| points[row as usize] = position);
     }
 
     pub fn node_count(&self) -> usize {

@@ -37,6 +37,11 @@ impl Rows {
         Self { first, next }
     }
 
+    /// Rows that are each their own node, if they are used.
+    pub fn single(count: usize, is_used: impl Fn(usize) -> bool + Sync) -> Self {
+        Self { first: tabulate(count, |row| if is_used(row) { row as u32 } else { NONE }), next: Vec::new() }
+    }
+
     /// Other rows, each of which has the nodes of one of these.
     pub fn with_stand_ins(self, stand_ins: &[u32]) -> Self {
         Self { first: pick(&self.first, stand_ins), next: self.next }

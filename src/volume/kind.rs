@@ -46,8 +46,9 @@ impl Census {
         }
     }
 
-    /// The level midway between the means of the two classes of Otsu, "A threshold selection method from gray-level
-    /// histograms" (1979). Otsu's own threshold may lie anywhere in an empty valley.
+    /// The level midway between the medians of the two classes of Otsu, "A threshold selection method from gray-level
+    /// histograms" (1979). Otsu's own threshold may lie anywhere in an empty valley, and a small object's mean is
+    /// pulled towards the background by its blurred rim.
     pub fn level(&self, voxels: &Voxels) -> f64 {
         let width = (self.most - self.least) / BINS as f64;
         let of_slices = |first: usize| {
@@ -70,9 +71,15 @@ impl Census {
         let [count, sum] = cumulative[BINS - 1];
         let splits = cumulative.iter().filter(|low| 0.0 < low[0] && low[0] < count).map(|&[low_count, low_sum]| {
             let (low, high) = (low_sum / low_count, (sum - low_sum) / (count - low_count));
-            (low_count * (count - low_count) * (high - low).powi(2), low.midpoint(high))
+            (low_count * (count - low_count) * (high - low).powi(2), low_count)
         });
-        splits.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(self.most, |(_, level)| level)
+        let at_rank = |rank: f64| {
+            let bin = cumulative.partition_point(|below| below[0] < rank);
+            let before = bin.checked_sub(1).map_or([0.0; 2], |before| cumulative[before]);
+            (cumulative[bin][1] - before[1]) / (cumulative[bin][0] - before[0])
+        };
+        let between_medians = |(_, low_count): (f64, f64)| at_rank(low_count / 2.0).midpoint(at_rank(low_count.midpoint(count)));
+        splits.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(self.most, between_medians)
     }
 
     fn empty() -> Self {

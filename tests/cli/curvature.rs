@@ -83,7 +83,8 @@ fn a_crease_vertex_has_the_mean_of_its_sides_and_obj_has_each() {
 #[test]
 fn a_strip_along_the_border_can_be_left_out() {
     let report = table("curvature --exclude-border 1.1", &tube(2.0, 4.0, 64, 17)).report;
-    assert_all_near([number(&report["measured_area"]) / number(&report["area"])], 1.75 / 4.0, 1e-9);
+    let whole = number(&table("curvature", &tube(2.0, 4.0, 64, 17)).report["measured_area"]);
+    assert_all_near([number(&report["measured_area"]) / whole], 1.75 / 4.0, 1e-9);
     assert_all_near([number(&report["integrals"]["mean"]) / number(&report["measured_area"])], 0.25, 1e-3);
     assert!(warns_of(&table("curvature --exclude-border 9", &tube(2.0, 4.0, 16, 5)).report, "nothing to measure"));
 }

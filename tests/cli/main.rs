@@ -6,6 +6,7 @@ mod fixtures;
 mod formats;
 mod generate;
 mod images;
+mod machined;
 mod pictures;
 mod pitfalls;
 mod refine;

@@ -52,9 +52,11 @@ fn colour_does_not_bleed_across_a_crease() {
 #[test]
 fn refinement_is_drawn_before_and_after() {
     let scratch = Scratch::with("in.ply", sphere(1).ply());
-    scratch.report("refine in.ply --uniform --steps 2 --picture a.png --size 560x240");
-    let row = &pixels(&scratch, "a.png")[104];
-    assert!(row[140][1] > 150 && row[420][1] < 100, "{:?} then {:?}", row[140], row[420]);
+    scratch.report("refine in.ply --uniform --steps 2 --picture a.png --size 560x380");
+    let rows = pixels(&scratch, "a.png");
+    let (shapes, angles) = (&rows[95], &rows[253]);
+    assert!([140, 420].iter().all(|&x| (0..30).contains(&redness(shapes[x])) && shapes[x][1] < 240), "{:?}", shapes[140]);
+    assert!(angles[140][1] > 150 && angles[420][1] < 100, "{:?} then {:?}", angles[140], angles[420]);
 }
 
 #[test]

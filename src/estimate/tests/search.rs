@@ -6,7 +6,7 @@ use crate::testing::{TORUS, meshed};
 /// The choice for steps and a turn in milliradians, and how many steps it took.
 fn choice(steps: &[f64], turn: f64) -> (Choice, usize) {
     let mut taken = 0;
-    let found = read(steps.iter().inspect(|_| taken += 1).map(|&step| Ok::<_, ()>(step)), turn).unwrap();
+    let found = read(steps.iter().inspect(|_| taken += 1).map(|&step| Ok::<_, ()>(step / 1e3)), turn / 1e3).unwrap();
     (found, taken)
 }
 
@@ -15,6 +15,9 @@ fn the_valley_is_taken_behind_terraces_and_before_shape() {
     for (what, steps, turn, levels, is_hump) in [
         ("noise", &[50.0, 26.0, 15.0, 7.4, 4.2, 5.8, 26.0][..], 200.0, 3.5..4.5, false),
         ("terraces", &[14.0, 19.0, 22.0, 16.0, 10.0, 14.0, 29.0], 60.0, 3.5..4.5, true),
+        ("tall voxels", &[115.0, 191.0, 167.0, 104.0, 51.0, 26.0, 19.0, 27.0], 300.0, 5.5..6.5, true),
+        ("deep folds", &[64.0, 143.0, 210.0, 164.0, 82.0, 38.0, 30.0], 300.0, 0.0..0.5, true),
+        ("folds of too few faces", &[225.0, 158.0, 86.0, 38.0, 23.0], 400.0, 3.5..4.5, true),
         ("fur", &[35.0, 41.0, 50.0, 60.0, 74.0, 91.0, 113.0], 114.0, 0.0..0.5, false),
         ("resolved ripples", &[4.0, 14.0, 36.0, 43.0, 28.0, 15.0, 10.0], 110.0, 0.0..0.1, false),
         ("a tight rim", &[19.5, 21.7, 24.4, 21.6, 36.0, 113.0], 164.0, 0.0..0.5, false),
@@ -46,5 +49,5 @@ fn the_smoothing_follows_the_noise() {
     };
     let [clean, noisy, voxels] =
         [chosen(Meshing::Structured, 0.0), chosen(Meshing::Irregular, 0.01), chosen(Meshing::Voxels, 0.0)];
-    assert!(clean < 0.5 && 0.9 < noisy && noisy < voxels && voxels < 3.0, "{clean} {noisy} {voxels}");
+    assert!(clean < 0.6 && 0.9 < noisy && noisy < voxels && voxels < 3.0, "{clean} {noisy} {voxels}");
 }

@@ -40,7 +40,7 @@ fn staircase() -> Soup {
 fn over_resolution() {
     for shape in [TORUS, Shape::Torus { major: 1.0, minor: 0.3, squash: 1.0 }] {
         assert_no_cliff(
-            (120..520).step_by(40).map(|size| error(shape, &soup(shape, Meshing::Structured, size, 0.0))),
+            (120..520).step_by(20).map(|size| error(shape, &soup(shape, Meshing::Structured, size, 0.0))),
             0.1,
         );
     }

@@ -145,6 +145,6 @@ proptest! {
     /// The archive's checksum would stop nearly all harm before it reached the model.
     #[test]
     fn a_harmed_3mf_model_is_handled(harms in any_harms()) {
-        survives(&threemf::package(&harmed(threemf::ASSEMBLY.as_ref(), harms)));
+        survives(&threemf::package(harmed(threemf::ASSEMBLY.as_ref(), harms)));
     }
 }

@@ -20,11 +20,12 @@ const MARGIN: f64 = 40.0;
 
 /// Draws a scene and encodes it.
 pub(crate) fn png(scene: &Scene, style: &Style) -> Result<Vec<u8>, png::EncodingError> {
-    let columns = scene.panels.len();
-    let [width, height] = style.size.unwrap_or([if columns > 1 { 1000 * columns as u32 } else { 1400 }, 1200]);
+    let (columns, rows) = (scene.panels.len(), 1 + usize::from(style.with_shapes));
+    let [width, height] =
+        style.size.unwrap_or([if columns > 1 { 1000 * columns as u32 } else { 1400 }, 500 + 700 * rows as u32]);
     let mut canvas = Canvas::new(width as usize, height as usize);
     let (width, height) = (f64::from(width), f64::from(height));
-    let unit = (height / 1200.0).min(width / 1100.0);
+    let unit = (height / (500.0 + 700.0 * rows as f64)).min(width / 1100.0);
     let margin = MARGIN * unit;
 
     let rotation = camera::rotation(scene, style);
@@ -45,12 +46,15 @@ pub(crate) fn png(scene: &Scene, style: &Style) -> Result<Vec<u8>, png::Encoding
     canvas.text(&scene.title, [margin, 58.0 * unit], 36.0 * unit, Align::Left, width - 2.0 * margin, INK);
 
     let (top, column) = (HEADER * unit, (width - margin) / columns as f64);
-    let size = [column - margin, height - top - (CAPTION + FOOTER) * unit].map(|side| side.max(1.0) as usize);
+    let row = (height - top - (CAPTION + FOOTER) * unit) / rows as f64;
+    let size = [column - margin, row].map(|side| side.max(1.0) as usize);
     let projection = Viewport::fitting(scene, rotation, size);
     for (index, panel) in scene.panels.iter().enumerate() {
         let left = margin + column * index as f64;
-        let pixels = shade::render(panel, &projection, &coloring, style.wireframe, unit);
-        canvas.paste([left as usize, top as usize], size[0], &pixels);
+        for (line, coloring) in [&Coloring::Facets, &coloring][2 - rows..].iter().enumerate() {
+            let pixels = shade::render(panel, &projection, coloring, style.wireframe, unit);
+            canvas.paste([left as usize, (top + row * line as f64) as usize], size[0], &pixels);
+        }
         let at = [left + size[0] as f64 / 2.0, height - (FOOTER + 8.0) * unit];
         canvas.text(&panel.caption, at, 26.0 * unit, Align::Centre, size[0] as f64, MUTED);
     }
@@ -59,6 +63,8 @@ pub(crate) fn png(scene: &Scene, style: &Style) -> Result<Vec<u8>, png::Encoding
 
 /// A `Paint` whose scale has been chosen.
 enum Coloring {
+    /// Plain, and lit by the faces' own normals, which hide no lump.
+    Facets,
     Plain,
     Normals,
     Field(usize, Scale),

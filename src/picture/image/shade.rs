@@ -70,7 +70,7 @@ impl Shader<'_> {
         let [a, b, c] = at_corners(&self.panel.normals, triangle);
         let normal = (a * weights.x + b * weights.y + c * weights.z).normalize();
         let base = match self.coloring {
-            Coloring::Plain => PLAIN,
+            Coloring::Facets | Coloring::Plain => PLAIN,
             Coloring::Normals => normal_color(normal),
             Coloring::Field(index, scale) => {
                 let field = &self.panel.fields[*index];
@@ -80,7 +80,8 @@ impl Shader<'_> {
                 })
             }
         };
-        let normal = if normal.x.is_finite() { normal } else { self.panel.vector_area(triangle).normalize() };
+        let is_smooth = normal.x.is_finite() && !matches!(self.coloring, Coloring::Facets);
+        let normal = if is_smooth { normal } else { self.panel.vector_area(triangle).normalize() };
         let lit = light(rgb(base), self.view.rotation * normal, projected.signed_area > 0.0);
         lit.lerp(&rgb(INK), self.ink(projected, weights, self.creases[face]))
     }

@@ -92,11 +92,11 @@ impl<'a> Bends<'a> {
         (alignment * self.degrees(side)).copysign(-self.complex.triangle(side.face()).cross.dot(&beyond))
     }
 
-    /// How far the section from `side` runs straight.
-    pub fn run(&self, side: Side) -> f64 {
+    /// How far the section from `side` runs straight, and the degrees of the bend that ends it.
+    pub fn run(&self, side: Side) -> (f64, f64) {
         let mut crossings = self.section(side).enumerate();
         let end = crossings.find(|(count, crossing)| *count == LONGEST_RUN || !self.is_level(crossing.side));
-        end.map_or(0.0, |(_, crossing)| crossing.distance)
+        end.map_or((0.0, 0.0), |(_, crossing)| (crossing.distance, self.degrees(crossing.side)))
     }
 }
 

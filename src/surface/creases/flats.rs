@@ -3,7 +3,7 @@
 //! An exporter cuts each arc into even strips, none of which is further from the shape than its chord tolerance. So
 //! the strips reveal that tolerance, and a face that would have to bulge far more is flat.
 
-use nalgebra::Vector2;
+use nalgebra::Vector3;
 
 use super::bends::{Bends, holds};
 use super::network::{self, Demands};
@@ -26,7 +26,7 @@ const SLACK: f64 = 2.0;
 /// A part is machined if this share of its area is in planes and strips. Otherwise faces are coplanar by chance.
 const MACHINED: f64 = 0.5;
 
-/// A wall that is no plane counts if it is this many times as long as the faces beside it.
+/// A wall that is no plane counts if it is this many times as long as the faces beside it, and as its part's mean face.
 const WALL: f64 = 3.0;
 
 /// In a part with sharp edges, an edge that bends by more degrees is a chamfer's,
@@ -42,15 +42,18 @@ struct Step {
     long: f64,
     short: f64,
     is_planar: bool,
+    /// Whether the runs are alike and the section bends alike again, as between the strips of an arc.
+    is_in_arc: bool,
 }
 
 impl Step {
     fn new(bends: &Bends, side: Side) -> Self {
         let mate = bends.complex.edges.mate(side);
-        let (own, far) = (bends.run(side), bends.run(mate));
-        let is_planar = |side: Side| is_planar(bends, side.face());
-        let (long, short) = (own.max(far), own.min(far));
-        Self { side, degrees: bends.degrees(side), long, short, is_planar: is_planar(side) || is_planar(mate) }
+        let ((own, before), (far, after)) = (bends.run(side), bends.run(mate));
+        let is_planar = is_planar(bends, side.face()) || is_planar(bends, mate.face());
+        let (degrees, long, short) = (bends.degrees(side), own.max(far), own.min(far));
+        let is_in_arc = alike(long, short) && (alike(degrees, before) || alike(degrees, after));
+        Self { side, degrees, long, short, is_planar, is_in_arc }
     }
 
     /// How far the long run would rise, if both were chords of one circle.
@@ -59,9 +62,12 @@ impl Step {
     }
 
     fn is_like(&self, other: &Self) -> bool {
-        let alike = |a: f64, b: f64| a.max(b) <= ALIKE * a.min(b);
         alike(self.degrees, other.degrees) && alike(self.long, other.long)
     }
+}
+
+fn alike(a: f64, b: f64) -> bool {
+    a.max(b) <= ALIKE * a.min(b)
 }
 
 /// The sorted edges that end a flat, other than the sorted `sharp` ones.
@@ -78,10 +84,11 @@ fn candidates(bends: &Bends, components: &Parts, sharp: &[Side]) -> Vec<Side> {
     if steps.is_empty() {
         return Vec::new();
     }
-    let mut planar = vec![Vector2::zeros(); components.count];
+    // Of each part: the area of its planes, its whole area, and its faces.
+    let mut totals = vec![Vector3::zeros(); components.count];
     for face in 0..bends.complex.triangles.len() {
         let area = bends.complex.triangle(face).area();
-        planar[component(Side::new(face, 0))] += Vector2::new(f64::from(is_planar(bends, face)), 1.0) * area;
+        totals[component(Side::new(face, 0))] += Vector3::new(f64::from(is_planar(bends, face)) * area, area, 1.0);
     }
     let mut has_sharp = vec![false; components.count];
     sharp.iter().for_each(|&side| has_sharp[component(side)] = true);
@@ -89,13 +96,13 @@ fn candidates(bends: &Bends, components: &Parts, sharp: &[Side]) -> Vec<Side> {
     let of_part = |steps: &[Step]| {
         let part = component(steps[0].side);
         let (tolerance, steepest) = arcs(steps, has_sharp[part]);
-        let is_machined = planar[part].x >= MACHINED * planar[part].y;
+        let is_machined = totals[part].x >= MACHINED * totals[part].y;
         let ends_flat = |step: &&Step| {
             let bulges = step.sagitta() > SLACK * tolerance;
             if is_machined && step.is_planar {
                 bulges || step.degrees > steepest
             } else {
-                bulges && step.long > WALL * step.short
+                bulges && step.long > WALL * step.short.max((totals[part].y / totals[part].z).sqrt())
             }
         };
         steps.iter().filter(ends_flat).map(|step| step.side).collect::<Vec<_>>()
@@ -112,7 +119,7 @@ fn is_planar(bends: &Bends, face: usize) -> bool {
 
 /// The largest sagitta of a part's arcs, and the degrees that a step of one can bend by.
 fn arcs(steps: &[Step], has_sharp: bool) -> (f64, f64) {
-    let mut even: Vec<Step> = steps.iter().copied().filter(|step| step.long <= ALIKE * step.short).collect();
+    let mut even: Vec<Step> = steps.iter().copied().filter(|step| step.is_in_arc).collect();
     let mut steepest = f64::INFINITY;
     if has_sharp {
         steepest = if even.iter().all(|step| step.degrees > CHAMFER) { FACET } else { CHAMFER };

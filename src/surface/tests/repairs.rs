@@ -55,7 +55,7 @@ fn a_gap_is_stitched_or_the_weld_that_does_it_is_named() {
     for jitter in [1e-4, 1e-3, 3e-3, 1e-2] {
         let (points, triangles) = jittered(loosened(soup(SPHERE, Meshing::Unstructured, 300, 0.0)), jitter);
         let mut result = cleaned(&(points.clone(), triangles.clone()));
-        assert_eq!(result.doubts.is_empty(), jitter < 5e-4);
+        assert_eq!(result.doubts.is_empty(), jitter < 2e-3);
         if let [doubt] = &result.doubts[..] {
             let weld = doubt.flag.strip_prefix("--weld ").unwrap().parse().unwrap();
             result = clean(&points, &triangles, Cleaning { weld, ..Cleaning::default() }).unwrap();
