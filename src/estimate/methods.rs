@@ -5,6 +5,7 @@ use super::fields::{Curvatures, Effort, Extras, Normals};
 use super::jet::Jet;
 use super::normals::Lengths;
 use super::plan::{Plan, Smoothing};
+use super::thinness::widest_smoothing;
 use super::{best, curvatures, directions, interpolating, normals, search, uncertainty};
 use crate::Vec3;
 use crate::fem::{Elements, Projection};
@@ -148,7 +149,12 @@ pub fn normals_with_lengths(
 ) -> Result<(Normals, Vec<f64>), NotConverged> {
     let (rough, sizes) = (rough_normals(elements.surface), elements.local_sizes());
     let mut plan = Plan::new(elements, &rough, smoothing)?;
-    plan.for_normals = Lengths::new(elements, &sizes, |node| (plan.for_normals.values[node] / sizes[node]).max(least));
+    let widest =
+        (!plan.is_fixed && plan.for_normals.typical.max(least) > 1.0).then(|| widest_smoothing(elements, &rough));
+    plan.for_normals = Lengths::new(elements, &sizes, |node| {
+        let wanted = (plan.for_normals.values[node] / sizes[node]).max(least);
+        widest.as_ref().map_or(wanted, |widest| wanted.min(widest[node]))
+    });
     let (values, projection) = normals::project(elements, &plan.for_normals, rough)?;
     let exact = if plan.is_fixed { 0.0 } else { Smoothing::BASE };
     let beyond = |node: usize| (plan.for_normals.values[node].powi(2) - (exact * sizes[node]).powi(2)).max(0.0).sqrt();

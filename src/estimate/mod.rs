@@ -21,6 +21,7 @@ mod roughness;
 mod search;
 #[cfg(test)]
 mod tests;
+mod thinness;
 mod uncertainty;
 
 pub use classic::{Areas, GAMMA_CURVATURE, GAMMA_NORMALS, Weighting};

@@ -37,7 +37,9 @@ pub fn spread(heights: &Heights, moves: &mut [Vec3]) {
             let total: nalgebra::Vector4<f64> = surface.neighbours(node).map(place).sum();
             let middle = total.xyz() / total.w - surface.positions[node];
             let slide = reject(moves[node].lerp(&middle, 0.5), &normals[node]);
-            moves[node] = slide + normals[node] * (heights.values[node] - heights.forms[node].along(&slide) / 2.0);
+            // The parabola holds only nearby, and on a sliver it would run away.
+            let drop = (heights.forms[node].along(&slide) / 2.0).clamp(-slide.norm() / 2.0, slide.norm() / 2.0);
+            moves[node] = slide + normals[node] * (heights.values[node] - drop);
         }
         faces = faces_around(surface, &nodes);
         faces.retain(|&face| is_squeezed(moves, face));

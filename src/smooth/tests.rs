@@ -115,6 +115,15 @@ fn thin_objects_keep_the_volume_of_their_voxels() {
 }
 
 #[test]
+fn a_filament_keeps_an_even_width() {
+    let mask = image([24, 3, 3], |at| f64::from((1.0..23.0).contains(&at.x) && at.y == 1.0 && at.z == 1.0));
+    let mesh = mask.surface(&Default::default()).unwrap();
+    let shaft = mesh.positions().iter().filter(|[x, ..]| (1.5..21.5).contains(x));
+    let radii: Vec<f64> = shaft.map(|[_, y, z]| (y - 1.0).hypot(z - 1.0)).collect();
+    assert!(radii.len() == 80 && radii.iter().all(|radius| (0.6..0.8).contains(radius)), "{radii:?}");
+}
+
+#[test]
 fn a_cavity_faces_inwards_and_a_cut_is_no_surface() {
     let shell = |at: Vec3| f64::from((7.0..13.0).contains(&(at - CENTRE).norm()));
     let whole = measured(image([33; 3], shell)).report.details.by_component.unwrap();
