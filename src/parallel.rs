@@ -85,9 +85,19 @@ pub fn tabulate<T: Send>(count: usize, value: impl Fn(usize) -> T + Sync) -> Vec
 
 /// What `find` returns over `0..count`, in order.
 pub fn select<T: Send>(count: usize, find: impl Fn(usize) -> Option<T> + Sync) -> Vec<T> {
-    let mut found = Vec::new();
-    map(ranges(count), |range| range.filter_map(&find).collect()).iter_mut().for_each(|part| found.append(part));
-    found
+    expand(count, |index, found| found.extend(find(index)))
+}
+
+/// All that `add` appends for each index of `0..count`, in order.
+pub fn expand<T: Send>(count: usize, add: impl Fn(usize, &mut Vec<T>) + Sync) -> Vec<T> {
+    let parts = map(ranges(count), |range| {
+        let mut part = Vec::new();
+        range.for_each(|index| add(index, &mut part));
+        part
+    });
+    let mut all = Vec::with_capacity(parts.iter().map(Vec::len).sum());
+    parts.into_iter().for_each(|mut part| all.append(&mut part));
+    all
 }
 
 /// The sum of `term` over `0..count`, in a fixed order.

@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 
 use nalgebra::Vector3;
-use rayon::prelude::*;
 
 use crate::geometry::{at_corners, barycentric};
 use crate::mesh::{Blend, Mesh, Subdivision, Triangulation};
+use crate::parallel::{expand, tabulate};
 use crate::refine::{Origin, Refinement};
 use crate::surface::{NONE, Rows, Surface};
 
@@ -32,23 +32,21 @@ pub struct Subdivided {
 impl<'a> Lineage<'a> {
     pub fn new(input: &'a Mesh, surface: &Surface, rows: &Rows, sources: Vec<u32>) -> Self {
         let stitched_to = |row: usize| rows.nodes(row).next().map_or(row as u32, |node| surface.rows[node]);
-        let stitched_to = (0..rows.len()).into_par_iter().map(stitched_to).collect();
+        let stitched_to = tabulate(rows.len(), stitched_to);
         Self { input, triangulation: input.triangulate(), sources, triangles: surface.row_triangles(), stitched_to }
     }
 
     pub fn subdivide(&self, refined: &Refinement) -> Subdivided {
         let surface = &refined.level.surface;
         let source = |face: u32| self.sources[refined.root(face as usize)];
-        let mut keys: Vec<u64> = (0..surface.face_count() as u32)
-            .into_par_iter()
-            .map(|face| u64::from(source(face)) << 32 | u64::from(face))
-            .collect();
-        keys.par_sort_unstable();
-        let faces: Vec<u32> = keys.par_iter().map(|&key| key as u32).collect();
+        let mut runs = refined.faces_of_roots();
+        runs.sort_by_key(|run| source(run.start));
+        let mut faces = Vec::with_capacity(surface.face_count());
+        runs.into_iter().for_each(|run| faces.extend(run));
         let mut finer = Subdivision {
             positions: bytemuck::cast_slice(&refined.level.points).to_vec(),
-            triangles: faces.par_iter().map(|&face| surface.corners(&surface.rows, face as usize)).collect(),
-            parents: keys.par_iter().map(|key| self.triangulation.polygon((key >> 32) as usize) as u32).collect(),
+            triangles: tabulate(faces.len(), |k| surface.corners(&surface.rows, faces[k] as usize)),
+            parents: tabulate(faces.len(), |k| self.triangulation.polygon(source(faces[k]) as usize) as u32),
             vertex_blends: Vec::new(),
             corner_blends: Vec::new(),
         };
@@ -56,11 +54,11 @@ impl<'a> Lineage<'a> {
         stand_ins.extend(stand_ins.len() as u32..finer.positions.len() as u32);
 
         let blends = |of_source: &(dyn Fn(usize) -> [u32; 3] + Sync)| -> Vec<Blend> {
-            let of_face = |&face: &u32| {
+            let of_face = |face: u32| {
                 let sources = of_source(source(face) as usize);
                 self.weights(refined.origin(face as usize)).map(|weights| Blend { sources, weights: weights.into() })
             };
-            faces.par_iter().flat_map_iter(of_face).collect()
+            expand(faces.len(), |k, blends| blends.extend(of_face(faces[k])))
         };
         if self.input.has_corner_data() {
             finer.corner_blends = blends(&|source| self.triangulation.corners(source).map(|corner| corner as u32));

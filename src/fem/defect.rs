@@ -6,14 +6,13 @@
 
 use nalgebra::Vector2;
 
-use super::elements::Frame;
 use super::gradient::fundamental_forms;
 use super::{Elements, Projection};
 use crate::Vec3;
 use crate::geometry::unit;
-use crate::parallel::sum;
+use crate::parallel::{sum, update};
 use crate::solve::NotConverged;
-use crate::surface::normalize;
+use crate::surface::{Surface, normalize};
 use crate::timing::stage;
 
 /// Faces that estimate how far normals turn within one.
@@ -32,7 +31,7 @@ const LOOSEST: f64 = 2e-3;
 pub struct Corrector<'a> {
     elements: &'a Elements<'a>,
     /// How near a solve must come, in radians.
-    tolerance: f64,
+    pub tolerance: f64,
     /// The root-mean-square angle between the rough normals and the faces.
     pub turn: f64,
 }
@@ -59,7 +58,8 @@ impl<'a> Corrector<'a> {
                 let (frame, [a, b, c]) = (elements.frame(face), surface.corners(normals, face));
                 let up = unit(a + b + c);
                 let share = up.dot(&frame.sides[0].cross(&frame.sides[1])) * (1.0 / 24.0);
-                let common = (a + b + c) * share + tilt(&frame, up, rises(&frame, [a, b, c])) * (1.0 / 3.0);
+                let common = (a + b + c) * share
+                    + tilt(&frame.sides, frame.cotangents, up, rises(&frame.sides, [a, b, c])) * (1.0 / 3.0);
                 [common + a * share, common + b * share, common + c * share]
             })
         });
@@ -75,13 +75,14 @@ impl<'a> Corrector<'a> {
             let forms = fundamental_forms(elements, normals);
             elements.load(|face| {
                 let (frame, [a, b, c]) = (elements.frame(face), surface.corners(&forms, face));
-                let ([first, second, third], sides) = (rises(&frame, surface.corners(normals, face)), &frame.sides);
+                let ([first, second, third], sides) =
+                    (rises(&frame.sides, surface.corners(normals, face)), &frame.sides);
                 let rises = [
                     first - (b - a).along(&sides[0]) * (1.0 / 12.0),
                     second - (c - b).along(&sides[1]) * (1.0 / 12.0),
                     third - (a - c).along(&sides[2]) * (1.0 / 12.0),
                 ];
-                tilt(&frame, unit(surface.corners(normals, face).iter().sum()), rises)
+                tilt(&frame.sides, frame.cotangents, unit(surface.corners(normals, face).iter().sum()), rises)
             })
         });
         projection.add(&load, normals, Vec3::repeat(slack * self.tolerance))?;
@@ -90,10 +91,25 @@ impl<'a> Corrector<'a> {
     }
 }
 
+/// One step of the correction with a lumped mass and no smoothing, for normals that are nearly right.
+pub fn correct_locally(surface: &Surface, normals: &mut [Vec3], is_free: impl Fn(usize) -> bool + Sync) {
+    let totals = surface.gather(|face| {
+        let (triangle, at) = (surface.triangle(face), surface.corners(normals, face));
+        let (up, [a, b, c]) = (unit(at[0] + at[1] + at[2]), &triangle.sides);
+        // The tilt needs only the ratios of the cotangents.
+        let tilt = tilt(&triangle.sides, [a.dot(c), b.dot(a), c.dot(b)], up, rises(&triangle.sides, at));
+        [tilt.push(up.dot(&triangle.cross).abs() / 2.0); 3]
+    });
+    update(normals, |node, normal| {
+        *normal += totals[node].xyz() * f64::from(is_free(node)) / totals[node].w.max(f64::MIN_POSITIVE)
+    });
+    normalize(surface, normals);
+}
+
 /// How far each side climbs along the mean of its ends' normals. On the true surface, it would not.
 #[inline(always)]
-fn rises(frame: &Frame, [a, b, c]: [Vec3; 3]) -> [f64; 3] {
-    let rise = |k: usize, sum: Vec3| sum.dot(&frame.sides[k]) / 2.0;
+fn rises(sides: &[Vec3; 3], [a, b, c]: [Vec3; 3]) -> [f64; 3] {
+    let rise = |k: usize, sum: Vec3| sum.dot(&sides[k]) / 2.0;
     [rise(0, a + b), rise(1, b + c), rise(2, c + a)]
 }
 
@@ -102,10 +118,9 @@ fn rises(frame: &Frame, [a, b, c]: [Vec3; 3]) -> [f64; 3] {
 /// Seen along the smooth normal, the tilts of a staircase's faces add up to that of its shape. Seen along their own
 /// normals, they would favour the axes of the voxels.
 #[inline(always)]
-fn tilt(frame: &Frame, up: Vec3, [first, second, third]: [f64; 3]) -> Vec3 {
+fn tilt(sides: &[Vec3; 3], [a, b, c]: [f64; 3], up: Vec3, [first, second, third]: [f64; 3]) -> Vec3 {
     // No tilt can cancel a net rise around the face. Long sides take more of it, as their rule errs most.
     // A side's squared length is in proportion to the cotangents at its ends.
-    let [a, b, c] = frame.cotangents;
     let net = (first + second + third) * 0.5 / (a + b + c);
-    up.cross(&(frame.sides[0] * (third - net * (c + a)) - frame.sides[2] * (first - net * (a + b)))) * 0.5
+    up.cross(&(sides[0] * (third - net * (c + a)) - sides[2] * (first - net * (a + b)))) * 0.5
 }

@@ -11,7 +11,7 @@ pub mod operators;
 #[cfg(test)]
 mod tests;
 
-pub use defect::Corrector;
+pub use defect::{Corrector, correct_locally};
 pub use elements::{Elements, curvature_vector_load};
 pub use gradient::{Form, face_gradient, fundamental_forms};
 pub use jump::Jump;
@@ -27,6 +27,11 @@ pub struct Projection<'a> {
 impl<'a> Projection<'a> {
     pub fn new(jump: Jump<'a>, conditioning: Conditioning) -> Result<Self, NotConverged> {
         Ok(Self { solver: stage("assembly", || Solver::new(jump, conditioning))? })
+    }
+
+    /// The system of another smoothing of the same mesh, which takes less time to set up than a new one.
+    pub fn replace(self, jump: Jump<'a>) -> Result<Self, NotConverged> {
+        Ok(Self { solver: stage("assembly", || self.solver.replace(jump))? })
     }
 
     /// Improves `field` until its root-mean-square error is within `tolerance`.

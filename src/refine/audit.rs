@@ -43,13 +43,17 @@ pub fn audit(points: &[Vec3], roots: &[[u32; 3]], surface: &Surface, root: impl 
     Audit { largest_move: moves.into_iter().fold(0.0, f64::max), crossing_faces: crossing.len() }
 }
 
+/// From a triangle's nearest point to `point`.
+fn offset_from(corners: [Vec3; 3], point: Vec3) -> Vec3 {
+    let weights = barycentric(corners, point);
+    (0..3).map(|k| (point - corners[k]) * weights[k]).sum()
+}
+
 /// For each root, the largest distance of its descendants' corners from it.
 fn moves(points: &[Vec3], roots: &[[u32; 3]], surface: &Surface, root: impl Fn(usize) -> usize + Sync) -> Vec<f64> {
     let distance = |node: usize| {
         let Some(corner) = surface.fan(node).next() else { return 0.0 };
-        let (corners, point) = (at_corners(points, roots[root(corner.face())]), surface.positions[node]);
-        let weights = barycentric(corners, point);
-        (0..3).map(|k| (corners[k] - point) * weights[k]).sum::<Vec3>().norm()
+        offset_from(at_corners(points, roots[root(corner.face())]), surface.positions[node]).norm()
     };
     let (distances, mut moves) = (tabulate(surface.node_count(), distance), vec![0.0; roots.len()]);
     for face in 0..surface.face_count() {

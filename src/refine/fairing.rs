@@ -19,10 +19,19 @@ const DAMPING: f64 = 0.8;
 /// A face may lean from the normals at its corners by the angle of this cosine, or as far as it did.
 const UPRIGHT: f64 = 0.9;
 
-/// Moves the nodes that are on no cut, and whose rows are not among the first `fixed`. `root_normal` gives that of the
-/// input's face that a face descends from.
-pub fn fair(surface: &mut Surface, normals: &[Vec3], fixed: usize, root_normal: impl Fn(usize) -> Vec3 + Sync) {
-    let is_free = |node: usize| surface.flags[node] == 0 && surface.rows[node] as usize >= fixed;
+/// Moves the free nodes. `root_normal` gives that of the input's face that a face descends from.
+pub fn fair(surface: &mut Surface, normals: &[Vec3], is_free: &[bool], root_normal: impl Fn(usize) -> Vec3 + Sync) {
+    let mut positions = relaxed(surface, normals, is_free);
+    let margins = |positions: &[Vec3], face: usize| {
+        let normal = Triangle::of(positions, surface.triangles[face]).normal();
+        let up = unit(surface.corners(normals, face).iter().sum());
+        [normal.dot(&up) - UPRIGHT, normal.dot(&root_normal(face)) - Guard::CURVED.least_cosine]
+    };
+    undo_tilts(surface, &mut positions, margins);
+    surface.place_nodes(positions);
+}
+
+fn relaxed(surface: &Surface, normals: &[Vec3], is_free: &[bool]) -> Vec<Vec3> {
     let mut positions = surface.positions.clone();
     for _ in 0..SWEEPS {
         let pulls = surface.gather(|face| {
@@ -33,27 +42,24 @@ pub fn fair(surface: &mut Surface, normals: &[Vec3], fixed: usize, root_normal: 
             [at_corner(a, c), at_corner(b, a), at_corner(c, b)]
         });
         update(&mut positions, |node, position| {
-            if is_free(node) {
+            if is_free[node] {
                 *position += normals[node] * (DAMPING * pulls[node].x / pulls[node].y);
             }
         });
     }
-    let margins = |positions: &[Vec3], face: usize| {
-        let (normal, up) = (Triangle::of(positions, surface.triangles[face]).normal(), unit(surface.corners(normals, face).iter().sum()));
-        [normal.dot(&up) - UPRIGHT, normal.dot(&root_normal(face)) - Guard::CURVED.least_cosine]
-    };
-    undo_tilts(surface, &mut positions, margins);
-    surface.place_nodes(positions);
+    positions
 }
 
 /// Puts back the corners of faces that have a margin below zero, and below what it was. That can tilt their other
 /// faces, so those are looked at again.
 fn undo_tilts(surface: &Surface, positions: &mut [Vec3], margins: impl Fn(&[Vec3], usize) -> [f64; 2] + Sync) {
     let least = tabulate(surface.face_count(), |face| margins(&surface.positions, face).map(|margin| margin.min(0.0)));
-    let is_tilted = |positions: &[Vec3], face: usize| margins(positions, face).iter().zip(&least[face]).any(|(a, b)| a < b);
+    let is_tilted =
+        |positions: &[Vec3], face: usize| margins(positions, face).iter().zip(&least[face]).any(|(a, b)| a < b);
     let mut tilted = select(least.len(), |face| is_tilted(positions, face).then_some(face));
     while !tilted.is_empty() {
-        let mut nodes: Vec<usize> = tilted.iter().flat_map(|&face| surface.triangles[face]).map(|node| node as usize).collect();
+        let mut nodes: Vec<usize> =
+            tilted.iter().flat_map(|&face| surface.triangles[face]).map(|node| node as usize).collect();
         nodes.sort_unstable();
         nodes.dedup();
         nodes.iter().for_each(|&node| positions[node] = surface.positions[node]);

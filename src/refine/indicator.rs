@@ -1,15 +1,20 @@
 //! How far each flat face is from the smooth surface that the normals describe.
 
-use nalgebra::Vector2;
-use rayon::prelude::*;
-
-use super::curves::{Bezier, Curves};
+use super::curves::{Bezier, Curve, Curves};
+use crate::Vec3;
 use crate::choice::choice;
-use crate::parallel::sum;
+use crate::geometry::Triangle;
+use crate::parallel;
 use crate::surface::Side;
 
 /// Meshes refined to a tolerance have about this many times the faces that ideal pieces would make.
 const WASTE: f64 = 1.25;
+
+/// Where the squared angles at a face's corners add up to less, its gap is right to 1 % by their first order.
+const SHALLOW: f64 = 0.01;
+
+/// Faces that one task measures.
+const TASK: usize = 4096;
 
 choice! {
     /// What a tolerance bounds.
@@ -62,17 +67,27 @@ impl Indicator {
         let surface = curves.surface;
         let measure = |face: usize| {
             let triangle = surface.triangle(face);
-            let (normal, [a, b, c]) = (triangle.normal(), Side::of(face));
-            let square: f64 =
-                surface.corners(curves.normals, face).iter().map(|corner| (corner - normal).norm_squared()).sum();
-            let sides = [curves.along(a), curves.along(b), curves.along(c)];
-            let centre = sides.iter().map(|side| (side.bows[0] + side.bows[1]).dot(&normal)).sum::<f64>() / 6.0;
-            (square * triangle.area() / 3.0, sides.iter().map(squared_gap).fold(centre * centre, f64::max).sqrt())
+            let (normal, area, at) = (triangle.normal(), triangle.area(), surface.corners(curves.normals, face));
+            let square: f64 = at.iter().map(|corner| (corner - normal).norm_squared()).sum();
+            let is_plain =
+                surface.corners(&surface.flags, face) == [0; 3] && matches!(curves.curve, Curve::Arc | Curve::Pn);
+            let gap =
+                if is_plain && square < SHALLOW { shallow_gap(&triangle, at) } else { gap(curves, face, &normal) };
+            (square * area / 3.0, gap, area)
         };
-        let (squares, gaps): (Vec<f64>, Vec<f64>) = (0..surface.face_count()).into_par_iter().map(measure).unzip();
-        let [square, area] =
-            sum(squares.len(), |face| Vector2::new(squares[face], surface.triangle(face).area())).into();
-        let distance = gaps.par_iter().copied().reduce(|| 0.0, f64::max);
+        let [mut squares, mut gaps] = [(); 2].map(|()| vec![0.0; surface.face_count()]);
+        let tasks = squares.chunks_mut(TASK).zip(gaps.chunks_mut(TASK)).enumerate();
+        let totals = parallel::map(tasks, |(task, (squares, gaps))| {
+            let mut totals = (0.0, 0.0, 0.0);
+            for (k, face) in (task * TASK..).take(squares.len()).enumerate() {
+                let area;
+                (squares[k], gaps[k], area) = measure(face);
+                totals = (totals.0 + squares[k], gaps[k].max(totals.1), totals.2 + area);
+            }
+            totals
+        });
+        let (square, distance, area) =
+            totals.into_iter().fold((0.0, 0.0, 0.0), |a, b| (a.0 + b.0, b.1.max(a.1), a.2 + b.2));
         let step = Step { faces: squares.len(), mean_square: square / area, l2: square.sqrt(), distance };
         Self { squares, gaps, area, step }
     }
@@ -93,6 +108,27 @@ impl Indicator {
         // Faces are never merged, so a mesh that is nearly there cannot do with fewer.
         f64::max(ideal, self.step.faces as f64 * (self.step.error(measure) / tolerance).clamp(1.0, 1.5))
     }
+}
+
+/// The largest distance of a face from its patch: along a side, or at the centre.
+#[inline(never)]
+fn gap(curves: &Curves, face: usize, normal: &Vec3) -> f64 {
+    let sides = Side::of(face).map(|side| curves.along(side));
+    let centre = sides.iter().map(|side| (side.bows[0] + side.bows[1]).dot(normal)).sum::<f64>() / 6.0;
+    sides.iter().map(squared_gap).fold(centre * centre, f64::max).sqrt()
+}
+
+/// The same where all bows are along the face's normal, so that their heights suffice.
+#[inline(always)]
+fn shallow_gap(triangle: &Triangle, at: [Vec3; 3]) -> f64 {
+    let (mut centre, mut largest) = (0.0, 0.0);
+    for (k, side) in triangle.sides.iter().enumerate() {
+        let (first, last) = (-at[k].dot(side) / 3.0, at[(k + 1) % 3].dot(side) / 3.0);
+        let (arc, twist) = ((first + last).abs(), (first - last).abs());
+        centre += (first + last) * (1.0 / 6.0);
+        largest = (3.0 / 8.0 * arc).max(9.0 / 32.0 * (arc + twist / 2.0)).max(largest);
+    }
+    centre.abs().max(largest)
 }
 
 /// How far a curve strays from its chord, squared. An arc does so most in the middle, and an S near the quarters.

@@ -8,9 +8,9 @@
 use std::ops::Range;
 
 use nalgebra::Vector3;
-use rayon::prelude::*;
 
 use crate::Vec3;
+use crate::parallel::{expand, tabulate};
 use crate::surface::{NONE, Side, Surface};
 
 /// A triangle within a leaf.
@@ -92,6 +92,13 @@ fn sides_along(from: u8, to: u8) -> u8 {
     SIDES_OF_SLOT[from as usize] & SIDES_OF_SLOT[to as usize]
 }
 
+fn running_totals(counts: &[u8]) -> impl Iterator<Item = u32> {
+    counts.iter().scan(0, |total, &count| {
+        *total += u32::from(count);
+        Some(*total)
+    })
+}
+
 /// The leaves with the faces of their closure, which are the faces of the current surface.
 pub struct Forest {
     pub leaves: Vec<Leaf>,
@@ -117,31 +124,33 @@ impl Forest {
                 origin: Origin { face: face as u32, corners: [Vector3::x(), Vector3::y(), Vector3::z()] },
             }
         };
-        Self::close((0..surface.face_count()).into_par_iter().map(leaf).collect(), &[])
+        Self::close(tabulate(surface.face_count(), leaf), &[])
     }
 
     pub fn close(leaves: Vec<Leaf>, points: &[Vec3]) -> Self {
-        let (mut faces, mut starts) = (Vec::with_capacity(leaves.len() * 3 / 2), Vec::with_capacity(leaves.len() + 1));
-        for (leaf, index) in leaves.iter().zip(0..) {
-            starts.push(faces.len() as u32);
-            faces.extend(leaf.closure(points).map(|slots| Face { leaf: index, slots }));
-        }
-        starts.push(faces.len() as u32);
+        let (counts, mut starts) = (tabulate(leaves.len(), |leaf| 1 + leaves[leaf].midpoints() as u8), vec![0]);
+        starts.extend(running_totals(&counts));
+        let faces = expand(leaves.len(), |leaf, faces| {
+            faces.extend(leaves[leaf].closure(points).map(|slots| Face { leaf: leaf as u32, slots }));
+        });
         Self { leaves, faces, starts }
     }
 
     pub fn triangles(&self) -> Vec<[u32; 3]> {
         let rows = |face: &Face| face.slots.map(|slot| self.leaves[face.leaf as usize].rows[slot as usize]);
-        self.faces.par_iter().map(rows).collect()
+        tabulate(self.faces.len(), |face| rows(&self.faces[face]))
     }
 
     pub fn creases(&self) -> Vec<Side> {
-        let creased = (0..self.leaves.len()).into_par_iter().filter(|&leaf| self.leaves[leaf].creases != 0);
         let is_crease = |&side: &Side| {
             let [from, to] = self.slots(side);
             sides_along(from, to) & self.leaves[self.leaf_of(side.face())].creases != 0
         };
-        creased.flat_map_iter(|leaf| self.sides(leaf).filter(is_crease)).collect()
+        expand(self.leaves.len(), |leaf, creases| {
+            if self.leaves[leaf].creases != 0 {
+                creases.extend(self.sides(leaf).filter(is_crease));
+            }
+        })
     }
 
     /// A face, as a leaf with whole sides.
@@ -152,6 +161,16 @@ impl Forest {
     /// The face of the first surface that a face descends from.
     pub fn root(&self, face: usize) -> usize {
         self.leaves[self.leaf_of(face)].origin.face as usize
+    }
+
+    /// The faces that descend from each face of the first surface. They are consecutive.
+    pub fn faces_of_roots(&self) -> Vec<Range<u32>> {
+        let mut end = 0;
+        let faces = |leaves: &[Leaf]| {
+            end += leaves.len();
+            self.starts[end - leaves.len()]..self.starts[end]
+        };
+        self.leaves.chunk_by(|a, b| a.origin.face == b.origin.face).map(faces).collect()
     }
 
     pub fn leaf_of(&self, face: usize) -> usize {

@@ -3,11 +3,10 @@
 //! For a given error, the fewest faces result if face `K` becomes `η_K Ση / (tol · area)` pieces. Leaves are marked
 //! worst first, and marking stops as soon as the error that it predicts meets the tolerance.
 
-use rayon::prelude::*;
-
 use super::leaves::Forest;
 use super::marker::Marker;
 use super::{Level, Measure, Pattern, Settings};
+use crate::parallel::{select, tabulate};
 
 /// Aiming a little below the tolerance is cheaper than one more step.
 const AIM: f64 = 0.93;
@@ -24,8 +23,7 @@ pub struct Marks {
 
 pub fn mark(forest: &Forest, level: &Level, settings: &Settings) -> Marks {
     let (indicator, error) = (&level.indicator, level.error(settings.measure));
-    let leaves = || (0..forest.leaves.len()).into_par_iter();
-    let squares: Vec<f64> = leaves().map(|leaf| indicator.squares[forest.faces(leaf)].iter().sum()).collect();
+    let squares: Vec<f64> = tabulate(forest.leaves.len(), |leaf| indicator.squares[forest.faces(leaf)].iter().sum());
     let start = || Marker::new(forest, &level.surface, &squares);
     let tolerance =
         settings.tolerance.unwrap_or(if settings.measure == Measure::L2 { error / 2f64.sqrt() } else { error / 2.0 });
@@ -43,7 +41,7 @@ pub fn mark(forest: &Forest, level: &Level, settings: &Settings) -> Marks {
         (Pattern::Uniform | Pattern::Tessellate(_), _) => (worst_first(&squares, -1.0), -1.0, None),
         (Pattern::Adaptive, Measure::Distance) => {
             let gap = |leaf: usize| indicator.gaps[forest.faces(leaf)].iter().copied().fold(0.0, f64::max);
-            (worst_first(&leaves().map(gap).collect::<Vec<_>>(), tolerance), -1.0, None)
+            (worst_first(&tabulate(forest.leaves.len(), gap), tolerance), -1.0, None)
         }
         (Pattern::Adaptive, measure) => {
             let allowed = if measure == Measure::L2 { tolerance * tolerance } else { tolerance * indicator.area };
@@ -82,8 +80,8 @@ pub fn mark(forest: &Forest, level: &Level, settings: &Settings) -> Marks {
 /// The leaves whose error is above `least`, by falling error.
 fn worst_first(errors: &[f64], least: f64) -> Vec<u32> {
     // The bits of a positive number sort as it does, and their upper half is precise enough.
-    let key = |(leaf, error): (usize, &f64)| (*error > least).then(|| !error.to_bits() >> 32 << 32 | leaf as u64);
-    let mut keys: Vec<u64> = errors.par_iter().enumerate().filter_map(key).collect();
-    keys.par_sort_unstable();
+    let key = |leaf: usize| (errors[leaf] > least).then(|| !errors[leaf].to_bits() >> 32 << 32 | leaf as u64);
+    let mut keys = select(errors.len(), key);
+    keys.sort_unstable();
     keys.into_iter().map(|key| key as u32).collect()
 }

@@ -8,6 +8,7 @@ mod curves;
 mod fairing;
 mod folds;
 mod indicator;
+mod inherit;
 mod leaves;
 mod level;
 mod lines;
@@ -21,6 +22,7 @@ mod tessellate;
 mod tests;
 
 use std::mem::{replace, take};
+use std::ops::Range;
 
 pub use audit::Audit;
 pub use curves::Curve;
@@ -31,20 +33,18 @@ pub use settings::{Pattern, Settings, Target};
 
 use crate::Vec3;
 use crate::geometry::Triangle;
+use crate::parallel::tabulate;
 use crate::solve::NotConverged;
 use crate::surface::{Surface, flag};
 use crate::timing::stage;
 use curves::Curves;
 use leaves::Forest;
 use lines::Lines;
-use normals::Normals;
+use normals::{Normals, Settling};
 use tessellate::tessellate;
 
 /// After this many steps in a row that bring under a quarter of what they should, more will not help.
 const PATIENCE: usize = 3;
-
-/// Lumps form while the mean square is above this, about 2°. Fairing finer levels would only cost time.
-const LUMPY: f64 = 1.5e-3;
 
 /// Why refinement ended.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize)]
@@ -76,6 +76,11 @@ impl Refinement {
         self.forest.root(face)
     }
 
+    /// The faces that descend from each face of the first surface.
+    pub fn faces_of_roots(&self) -> Vec<Range<u32>> {
+        self.forest.faces_of_roots()
+    }
+
     pub fn origin(&self, face: usize) -> Origin {
         self.forest.part(face).origin
     }
@@ -90,8 +95,8 @@ pub fn refine(
 ) -> Result<Refinement, NotConverged> {
     let (mut forest, mut lines, tip_rows) = (Forest::new(&surface), Lines::new(&surface), tip_rows(&surface));
     let (roots, (source, normals)) = (surface.row_triangles(), Normals::new(&surface, settings)?);
-    let input_count = points.len();
     let mut level = Level::new(points, surface, normals, &lines, settings, Vec::new());
+    let (settling, first_new) = (Settling::new(&level, settings), level.points.len() as u32);
     let (mut flattened, mut setbacks, mut budget_spent) = (0, 0, false);
     let mut best: Option<(Level, Forest, usize)> = None;
     let stop = loop {
@@ -131,10 +136,16 @@ pub fn refine(
         let mut surface =
             stage("linking", || Surface::with_features(&points, finer.triangles(), &finer.creases(), &tip_rows));
         lines.follow(&surface);
-        let normals = source.of(&surface, &finer)?;
-        if settings.allows_fairing() && level.error(Measure::MeanSquare) > LUMPY {
+        let is_settled = settling.at_nodes(&level, &surface, &finer);
+        let normals = source.of(&surface, &finer, &is_settled, || {
+            stage("inheriting", || inherit::normals((&level, &forest), &split.halved, &surface, &finer, points.len()))
+        })?;
+        if settings.allows_fairing() && is_settled.contains(&false) {
+            let is_free =
+                |node: usize| !is_settled[node] && surface.flags[node] == 0 && surface.rows[node] >= first_new;
+            let is_free = tabulate(is_settled.len(), is_free);
             let root_normal = |face: usize| Triangle::of(&points, roots[finer.root(face)]).normal();
-            stage("fairing", || fairing::fair(&mut surface, &normals, input_count, root_normal));
+            stage("fairing", || fairing::fair(&mut surface, &normals, &is_free, root_normal));
             surface.place_rows(&mut points);
         }
         let next = Level::new(points, surface, normals, &lines, settings, steps);

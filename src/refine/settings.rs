@@ -44,8 +44,13 @@ impl Settings {
 
     /// Any curve, normals or surface that was asked for by name decides alone where the new vertices go.
     pub(super) fn allows_fairing(&self) -> bool {
-        let is_default = self.curve == Curve::default() && self.normals == NormalsMethod::default();
-        is_default && self.given.is_none() && self.target.is_none() && !matches!(self.pattern, Pattern::Tessellate(_))
+        self.allows_inheriting() && self.curve == Curve::default() && self.given.is_none()
+    }
+
+    /// A known surface, or a flat curve, does not follow the normals. Then they must follow it, at every step.
+    pub(super) fn allows_inheriting(&self) -> bool {
+        let follows_normals = self.target.is_none() && self.curve != Curve::Flat;
+        follows_normals && self.normals == NormalsMethod::default() && !matches!(self.pattern, Pattern::Tessellate(_))
     }
 
     pub(super) fn guard(&self) -> Guard {

@@ -1,12 +1,11 @@
 //! Replaces every face by a regular grid on its cubic patch, in one step.
 
-use rayon::prelude::*;
-
 use super::Settings;
 use super::curves::{Bezier, Curves, patch_point};
 use super::leaves::{Forest, Leaf, Origin};
 use super::split::Split;
 use crate::Vec3;
+use crate::parallel::{expand, select};
 use crate::surface::{NONE, Side};
 
 /// A point of the grid on a face: barycentric coordinates that add up to the segments on an edge.
@@ -58,21 +57,26 @@ pub fn tessellate(
         let whole = forest.part(face);
         cells.iter().map(move |&cell| part(&whole, cell, cell.map(|knot| row(face, knot)), segments))
     };
-    let leaves: Vec<Leaf> = (0..surface.face_count()).into_par_iter().flat_map_iter(leaves_of).collect();
+    let leaves = expand(surface.face_count(), |face, leaves| leaves.extend(leaves_of(face)));
 
     loop {
         points.truncate(first_on_edges);
-        points.par_extend(edges.par_iter().flat_map_iter(|&side| grid.on_edge(side)));
-        points.par_extend((0..surface.face_count()).into_par_iter().flat_map_iter(|face| grid.inside(face, &inner)));
-        let is_folded = |(face, parts): &(usize, &[Leaf])| {
+        points.extend(expand(edges.len(), |edge, new| new.extend(grid.on_edge(edges[edge]))));
+        points.extend(expand(surface.face_count(), |face, new| new.extend(grid.inside(face, &inner))));
+        let is_folded = |face: usize| {
+            let parts = &leaves[face * cells.len()..][..cells.len()];
             let corners = |part: &Leaf| [0, 1, 2].map(|slot| points[part.rows[slot] as usize]);
-            parts.iter().any(|part| settings.guard().is_spoilt(&surface.triangle(*face), corners(part), parts.len()))
+            parts.iter().any(|part| settings.guard().is_spoilt(&surface.triangle(face), corners(part), parts.len()))
         };
-        let folded = leaves.par_chunks(cells.len()).enumerate().filter(is_folded);
-        let culprits: Vec<u32> =
-            folded.flat_map_iter(|(face, _)| grid.edge_of[face]).filter(|&edge| !grid.flat[edge as usize]).collect();
+        let mut culprits =
+            select(surface.face_count(), |face| is_folded(face).then(|| grid.edge_of[face])).into_flattened();
+        culprits.retain(|&edge| !grid.flat[edge as usize]);
         if culprits.is_empty() {
-            return Split { leaves, flattened: count * grid.flat.iter().filter(|&&flat| flat).count() };
+            return Split {
+                leaves,
+                flattened: count * grid.flat.iter().filter(|&&flat| flat).count(),
+                halved: Vec::new(),
+            };
         }
         culprits.into_iter().for_each(|edge| grid.flat[edge as usize] = true);
     }
