@@ -43,8 +43,11 @@ impl Lengths {
     }
 
     pub fn projection<'a>(&self, elements: &'a Elements<'a>) -> Result<Projection<'a>, NotConverged> {
-        let jump = Jump::local(elements, self.values.clone()).at_least_across(LEAST_ACROSS.min(self.typical));
-        Projection::new(jump, Conditioning::Mild)
+        Projection::new(self.jump(elements), Conditioning::Mild)
+    }
+
+    pub fn jump<'a>(&self, elements: &'a Elements<'a>) -> Jump<'a> {
+        Jump::local(elements, self.values.clone()).at_least_across(LEAST_ACROSS.min(self.typical))
     }
 }
 

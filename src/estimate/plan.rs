@@ -9,7 +9,7 @@ use crate::Vec3;
 use crate::doubt::{Doubt, Topic};
 use crate::fem::{Elements, fundamental_forms};
 use crate::geometry::{Bounds, unit};
-use crate::parallel::{tabulate, update};
+use crate::parallel::tabulate;
 use crate::solve::NotConverged;
 use crate::timing::stage;
 
@@ -27,7 +27,7 @@ const CLEAN_LEVEL: f64 = 0.5;
 const FLATNESS_LEVELS: f64 = 1.0;
 
 /// Rounds of averaging for each squared mesh size of smoothing. With fewer, terraces pass for tight curves.
-const BLUR_ROUNDS: f64 = 1.5;
+const BLUR_ROUNDS: f64 = 0.9;
 
 /// A doubt is reported if it concerns this share of the area.
 const WORTH_A_WORD: f64 = 0.1;
@@ -126,14 +126,15 @@ impl Plan {
 fn flatness(elements: &Elements, rough: &[Vec3], sizes: &[f64], smoothing: f64) -> Vec<f64> {
     // Enough to see through the noise that this much smoothing answers.
     let (pieces, rounds) = (&elements.surface.pieces, (1.0 + BLUR_ROUNDS * smoothing * smoothing) as usize);
-    let mut pilot = elements.blur(rough.to_vec(), rounds);
-    update(&mut pilot, |_, normal| *normal = unit(*normal));
-    let forms = fundamental_forms(elements, &pilot);
-    let squares = elements.blur(tabulate(sizes.len(), |node| forms[node].norm_squared() * sizes[node].powi(2)), rounds);
-    let totals = pieces.totals(|node| Vector2::new(squares[node], 1.0) * elements.masses[node]);
+    let graph = elements.graph();
+    let pilot = elements.wide_means(&graph, rounds, |node| rough[node]);
+    let forms = fundamental_forms(elements, &tabulate(pilot.len(), |node| unit(pilot[node])));
+    let square = |node: usize| Vec3::x() * forms[node].norm_squared() * sizes[node].powi(2);
+    let squares = elements.wide_means(&graph, rounds, square);
+    let totals = pieces.totals(|node| Vector2::new(squares[node].x, 1.0) * elements.masses[node]);
     tabulate(sizes.len(), |node| {
         let total = totals[pieces.of[node] as usize];
-        (total.x / total.y / squares[node].max(f64::MIN_POSITIVE))
+        (total.x / total.y / squares[node].x.max(f64::MIN_POSITIVE))
             .sqrt()
             .log2()
             .clamp(-FLATNESS_LEVELS, FLATNESS_LEVELS)

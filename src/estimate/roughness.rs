@@ -20,22 +20,30 @@ const SHAPE: f64 = 0.5;
 /// More than 1, which cancels the waves with `p` near 0.3 outright.
 const STRENGTH: f64 = 1.4;
 
+/// The second solve starts near its end, so the same tolerance would be needlessly strict.
+const SLACK: f64 = 2.0;
+
 /// `field` is the projection of `load`. H decides for both, piece by piece.
 pub fn remove(
     elements: &Elements,
     projection: &mut Projection,
-    load: &[Measures],
+    load: Vec<Measures>,
     field: &mut [Measures],
     tolerance: Measures,
 ) -> Result<(), NotConverged> {
-    let (kept, mut again) = stage("loads", || (elements.mass_times(field), field.to_vec()));
-    projection.improve(&kept, &mut again, tolerance)?;
+    let kept = stage("loads", || elements.mass_times(field));
+    let first_change = tabulate(field.len(), |node| kept[node].x - load[node].x);
+    // The load's memory is used again, since this is where a run needs most.
+    let mut again = load;
+    again.copy_from_slice(field);
+    projection.improve(&kept, &mut again, tolerance * SLACK)?;
+    drop(kept);
     stage("loads", || {
         let pieces = &elements.surface.pieces;
         let change = tabulate(field.len(), |node| again[node].x - field[node].x);
-        // Wave by wave, the second projection's change is `p` times the first's, which is `kept − load`.
+        // Wave by wave, the second projection's change is `p` times the first's.
         let weighted = elements.mass_times(&change);
-        let products = pieces.totals(|node| Vector2::new(weighted[node], kept[node].x - load[node].x) * change[node]);
+        let products = pieces.totals(|node| Vector2::new(weighted[node], first_change[node]) * change[node]);
         let strengths: Vec<f64> = products.iter().map(|product| strength(product.x / product.y)).collect();
         update(field, |node, value| *value = value.lerp(&again[node], strengths[pieces.of[node] as usize]));
     });

@@ -45,6 +45,10 @@ const FADE: f64 = 1.35;
 /// No staircase has a first step of this many radians. Noise that does is as likely a shape of too few faces.
 const WILDEST: f64 = 0.2;
 
+/// A first step under this many of the solver's tolerances shows exact vertices. Later steps would be the solver's own
+/// error, and following them doubles the error of the normals on a million vertices.
+const EXACT: f64 = 2.5;
+
 /// The smoothing at a level, in mesh sizes.
 pub fn smoothing_at(level: f64) -> f64 {
     BASE * (level / 2.0).exp2()
@@ -68,7 +72,8 @@ pub fn choose(surface: &Surface, rough: &[Vec3]) -> Result<Vec<Choice>, NotConve
         }
         let sample = Patches::new(surface, nodes, rough);
         let elements = Elements::new(&sample.surface);
-        read(steps(&sample, &elements).take(count), Corrector::new(&elements, &sample.rough).turn)
+        let Corrector { turn, tolerance, .. } = Corrector::new(&elements, &sample.rough);
+        read(steps(&sample, &elements).take(count), turn, tolerance)
     };
     parallel::map(&surface.pieces.members(), of_piece).into_iter().collect()
 }
@@ -88,10 +93,13 @@ fn steps(sample: &Patches, elements: &Elements) -> impl Iterator<Item = Result<f
     })
 }
 
-/// Finds the valley, and takes no more `steps` than that needs. `turn` is that of the normals within a face.
-pub fn read<E>(steps: impl Iterator<Item = Result<f64, E>>, turn: f64) -> Result<Choice, E> {
+/// Finds the valley, and takes no more `steps` than that needs. `turn` is that of the normals within a face,
+/// and `tolerance` that of the solves.
+pub fn read<E>(steps: impl Iterator<Item = Result<f64, E>>, turn: f64, tolerance: f64) -> Result<Choice, E> {
     let mut walk = Walk { steps, seen: Vec::new() };
-    let first = walk.end_of_run(0, usize::MAX, |step, next| next < step)?;
+    walk.end_of_run(0, 1, |_, _| false)?;
+    let last = if walk.seen[0] < EXACT * tolerance { 0 } else { usize::MAX };
+    let first = walk.end_of_run(0, last, |step, next| next < step)?;
     let (near, unresolved) = (walk.vertex(first), ramp(walk.seen[first] / (UNRESOLVED * turn)));
     let plain = Choice { level: near, valleys: (first > 0 && walk.seen[0] > WILDEST).then_some([0.0, near]) };
     if unresolved == 0.0 {
@@ -135,7 +143,7 @@ impl<E, I: Iterator<Item = Result<f64, E>>> Walk<I> {
 
     /// The bottom of a valley: the vertex of the parabola through the logarithms of three steps.
     fn vertex(&self, level: usize) -> f64 {
-        let rise = |step: &f64| (step / self.seen[level]).ln();
+        let rise = |step: &f64| (step / self.seen[level]).ln().clamp(0.0, f64::INFINITY);
         let before = level.checked_sub(1).map_or(CLEAN_GROWTH.ln(), |below| rise(&self.seen[below]));
         let offset =
             self.seen.get(level + 1).map(rise).map_or(0.0, |after| (before - after) / (2.0 * (before + after)));

@@ -6,6 +6,7 @@ use std::sync::OnceLock;
 
 use bytemuck::Zeroable;
 use nalgebra::Vector2;
+use wide::f32x4;
 
 use crate::Vec3;
 use crate::geometry::Bounds;
@@ -77,9 +78,13 @@ impl<'a> Elements<'a> {
         })
     }
 
+    /// The neighbours of each node.
+    pub fn graph(&self) -> Lists<u32> {
+        Lists::tabulate(self.surface.node_count(), |node, list| list.extend(self.surface.neighbours(node)))
+    }
+
     fn coarsen(&self) -> Hierarchy {
-        let surface = self.surface;
-        let graph = Lists::tabulate(surface.node_count(), |node, list| list.extend(surface.neighbours(node)));
+        let (surface, graph) = (self.surface, self.graph());
         // The faces around a tip share no hinge, so a flap of a few may hang on by one node.
         let tips = (0..surface.node_count()).filter(|&node| surface.flags[node] & flag::TIP != 0);
         let loose = tips.flat_map(|tip| graph.get(tip)).flat_map(|&near| graph.get(near as usize)).copied().collect();
@@ -128,6 +133,25 @@ impl<'a> Elements<'a> {
             update(&mut field, |node, value| *value = *value * self.masses[node].recip());
         }
         field
+    }
+
+    /// Like [`Self::blur`], for many rounds: each is a plain mean over a node and its ring, in single precision.
+    pub fn wide_means(&self, graph: &Lists<u32>, rounds: usize, value: impl Fn(usize) -> Vec3 + Sync) -> Vec<Vec3> {
+        let weighted = |node: usize| (value(node).push(1.0) * (self.masses[node] / self.unit_area)).cast::<f32>();
+        let mut totals = tabulate(graph.len(), |node| f32x4::from(weighted(node).data.0[0]));
+        let mut next = totals.clone();
+        for _ in 0..rounds {
+            update(&mut next, |node, mean| {
+                let ring = graph.get(node);
+                let total = ring.iter().fold(totals[node], |total, &other| total + totals[other as usize]);
+                *mean = total * (1.0 + ring.len() as f32).recip();
+            });
+            std::mem::swap(&mut totals, &mut next);
+        }
+        tabulate(totals.len(), |node| {
+            let [x, y, z, weight] = totals[node].to_array().map(f64::from);
+            Vec3::new(x, y, z) / weight
+        })
     }
 
     /// The mesh size at each node: the root of the area that a node has thereabouts.

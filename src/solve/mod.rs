@@ -105,6 +105,27 @@ pub struct Solver<M> {
 }
 
 impl Method {
+    /// `earlier` are the coarse levels of a like matrix, with its stiffness.
+    fn mild(matrix: &impl Coarsen, earlier: Option<(Coarse, f64)>) -> Result<Self, NotConverged> {
+        let ssor = Ssor::new(matrix);
+        if ssor.stiffness < STIFF {
+            Ok(Self::Ssor(ssor))
+        } else if ssor.stiffness >= RIGID * (ssor.scales.len() as f64).powi(2) || ssor.stiffness.is_nan() {
+            Self::cholesky(matrix)
+        } else if let Some(coarse) =
+            earlier.and_then(|(coarse, stiffness)| coarse.softened(ssor.stiffness / stiffness, matrix.hierarchy()))
+        {
+            Ok(Self::Multilevel(ssor, coarse))
+        } else {
+            Self::multilevel(matrix, ssor)
+        }
+    }
+
+    fn into_coarse(self) -> Option<(Coarse, f64)> {
+        let Self::Multilevel(ssor, coarse) = self else { return None };
+        Some((coarse, ssor.stiffness))
+    }
+
     fn multilevel(matrix: &impl Coarsen, ssor: Ssor) -> Result<Self, NotConverged> {
         Coarse::new(&ssor, matrix.hierarchy())
             .map_or_else(|| Self::cholesky(matrix), |coarse| Ok(Self::Multilevel(ssor, coarse)))
@@ -117,14 +138,18 @@ impl Method {
 
 impl<M: Coarsen> Solver<M> {
     pub fn new(matrix: M, conditioning: Conditioning) -> Result<Self, NotConverged> {
-        let method = match (conditioning == Conditioning::Mild).then(|| Ssor::new(&matrix)) {
-            Some(ssor) if ssor.stiffness < STIFF => Method::Ssor(ssor),
-            Some(ssor) if ssor.stiffness < RIGID * (ssor.scales.len() as f64).powi(2) => {
-                Method::multilevel(&matrix, ssor)?
-            }
-            _ => Method::cholesky(&matrix)?,
+        let method = match conditioning {
+            Conditioning::Mild => Method::mild(&matrix, None)?,
+            Conditioning::Stiff => Method::cholesky(&matrix)?,
         };
         Ok(Self { matrix, method, iterations: 0 })
+    }
+
+    /// Goes on with a mild matrix that differs from this one mostly by a factor on its off-diagonal entries.
+    pub fn replace(self, matrix: M) -> Result<Self, NotConverged> {
+        let Self { method, iterations, .. } = self;
+        let earlier = method.into_coarse();
+        Ok(Self { method: Method::mild(&matrix, earlier)?, matrix, iterations })
     }
 
     /// The iterations of all solves so far.

@@ -9,6 +9,7 @@ use wide::f32x4;
 use super::cholesky::Cholesky;
 use super::interpolation::{Hierarchy, Interpolation, Part, Stencil};
 use super::lanes::{Wide, narrow, widen};
+use super::sparse::Sparse;
 use super::ssor::{self, Slab, Ssor};
 use super::{BLOCK, galerkin};
 use crate::parallel;
@@ -17,6 +18,8 @@ use crate::parallel;
 pub struct Coarse {
     levels: Vec<Ssor>,
     coarsest: Cholesky,
+    /// The matrix below the finest, unpacked.
+    first: Sparse,
 }
 
 /// One level, with all those below it.
@@ -48,13 +51,26 @@ impl Vectors {
 impl Coarse {
     /// `None` if the hierarchy is empty, or if rounding makes the coarsest matrix indefinite.
     pub fn new(finest: &Ssor, hierarchy: &Hierarchy) -> Option<Self> {
-        let (last, upper) = hierarchy.0.split_last()?;
-        let mut levels: Vec<Ssor> = Vec::new();
-        for interpolation in upper {
-            levels.push(Ssor::new(&galerkin::product(levels.last().unwrap_or(finest), interpolation)));
+        Self::from_first(galerkin::product(finest, hierarchy.0.first()?), hierarchy)
+    }
+
+    /// The levels of a matrix whose off-diagonal entries are about `factor` times these, with the same row sums. That
+    /// spares the first product, which takes most of the time.
+    pub fn softened(self, factor: f64, hierarchy: &Hierarchy) -> Option<Self> {
+        let Self { mut first, .. } = self;
+        first.rows.items_mut().iter_mut().for_each(|entry| entry.1 *= factor);
+        Self::from_first(first, hierarchy)
+    }
+
+    fn from_first(first: Sparse, hierarchy: &Hierarchy) -> Option<Self> {
+        let (mut levels, mut lowest) = (Vec::new(), None);
+        for interpolation in &hierarchy.0[1..] {
+            let level = Ssor::new(lowest.as_ref().unwrap_or(&first));
+            lowest = Some(galerkin::product(&level, interpolation));
+            levels.push(level);
         }
-        let coarsest = Cholesky::new(galerkin::product(levels.last().unwrap_or(finest), last)).ok()?;
-        Some(Self { levels, coarsest })
+        let coarsest = Cholesky::new(lowest.unwrap_or_else(|| first.clone())).ok()?;
+        Some(Self { levels, coarsest, first })
     }
 
     /// The arguments are those that it was made from.

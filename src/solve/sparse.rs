@@ -62,6 +62,10 @@ impl<T: Copy> Lists<T> {
         self.starts.push(self.items.len());
     }
 
+    pub fn items_mut(&mut self) -> &mut [T] {
+        &mut self.items
+    }
+
     pub fn len(&self) -> usize {
         self.starts.len() - 1
     }
@@ -135,6 +139,7 @@ impl Accumulator {
 }
 
 /// A symmetric matrix in double precision.
+#[derive(Clone)]
 pub struct Sparse {
     /// The columns and values of each row, without its diagonal.
     pub rows: Lists<(u32, f64)>,

@@ -6,7 +6,8 @@ use crate::testing::{TORUS, meshed};
 /// The choice for steps and a turn in milliradians, and how many steps it took.
 fn choice(steps: &[f64], turn: f64) -> (Choice, usize) {
     let mut taken = 0;
-    let found = read(steps.iter().inspect(|_| taken += 1).map(|&step| Ok::<_, ()>(step / 1e3)), turn / 1e3).unwrap();
+    let found =
+        read(steps.iter().inspect(|_| taken += 1).map(|&step| Ok::<_, ()>(step / 1e3)), turn / 1e3, 1e-5).unwrap();
     (found, taken)
 }
 
@@ -50,4 +51,10 @@ fn the_smoothing_follows_the_noise() {
     let [clean, noisy, voxels] =
         [chosen(Meshing::Structured, 0.0), chosen(Meshing::Irregular, 0.01), chosen(Meshing::Voxels, 0.0)];
     assert!(clean < 0.6 && 0.9 < noisy && noisy < voxels && voxels < 3.0, "{clean} {noisy} {voxels}");
+}
+
+#[test]
+fn steps_as_small_as_the_solver_s_error_are_not_followed() {
+    let (Choice { level, valleys }, taken) = choice(&[0.012, 0.009, 0.008, 0.007, 0.02], 5.0);
+    assert!(level <= 0.5 && valleys.is_none() && taken == 2, "{level} after {taken}");
 }

@@ -7,7 +7,7 @@ use nalgebra::Vector3;
 
 use super::bends::{Bends, holds};
 use super::network::{self, Demands};
-use crate::parallel::select;
+use crate::parallel::{expand, select};
 use crate::surface::edges::Side;
 use crate::surface::parts::Parts;
 
@@ -86,10 +86,15 @@ fn candidates(bends: &Bends, components: &Parts, sharp: &[Side]) -> Vec<Side> {
     }
     // Of each part: the area of its planes, its whole area, and its faces.
     let mut totals = vec![Vector3::zeros(); components.count];
-    for face in 0..bends.complex.triangles.len() {
-        let area = bends.complex.triangle(face).area();
-        totals[component(Side::new(face, 0))] += Vector3::new(f64::from(is_planar(bends, face)) * area, area, 1.0);
-    }
+    let runs = expand(bends.complex.triangles.len(), |face, runs: &mut Vec<(usize, Vector3<f64>)>| {
+        let (part, area) = (component(Side::new(face, 0)), bends.complex.triangle(face).area());
+        let term = Vector3::new(f64::from(is_planar(bends, face)) * area, area, 1.0);
+        match runs.last_mut() {
+            Some((last, total)) if *last == part => *total += term,
+            _ => runs.push((part, term)),
+        }
+    });
+    runs.into_iter().for_each(|(part, total)| totals[part] += total);
     let mut has_sharp = vec![false; components.count];
     sharp.iter().for_each(|&side| has_sharp[component(side)] = true);
 
