@@ -1,9 +1,9 @@
 //! Numbers at a fixed stride in a file's bytes, decoded on all threads with one dispatch on their type.
 
 use bytemuck::Pod;
-use rayon::prelude::*;
 
 use crate::mesh::{Number, Scalar, Values, with_type};
+use crate::parallel;
 
 /// A table of `rows` by `width` numbers. Its maker checks that `bytes` reaches the end of the last row.
 #[derive(Clone, Copy)]
@@ -103,7 +103,7 @@ impl<'a> Strided<'a> {
     }
 }
 
-/// Takes the work as a trait object, so that rayon is compiled once for each output type and not for each pair.
+/// Takes the work as a trait object, so that this is compiled once for each output type and not for each pair.
 fn for_each_block<U: Send>(blocks: Vec<&mut [U]>, work: &(dyn Fn(usize, &mut [U]) + Sync)) {
-    blocks.into_par_iter().enumerate().for_each(|(k, block)| work(k, block));
+    parallel::for_each(blocks.into_iter().enumerate(), |(k, block)| work(k, block));
 }

@@ -3,8 +3,6 @@
 use std::io::{self, Write};
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 /// A number that prints in the fewest digits that read back as the same number.
 pub trait Print: Copy {
     fn print(self, out: &mut Vec<u8>);
@@ -78,7 +76,7 @@ pub fn write_blocks(
     const BLOCK_ROWS: usize = if cfg!(test) { 5 } else { 8192 };
     let blocks = 4 * rayon::current_num_threads();
     let encode_from = |first: usize, buffers: &mut [Vec<u8>]| {
-        buffers.par_iter_mut().enumerate().for_each(|(k, buffer)| {
+        crate::parallel::for_each(buffers.iter_mut().enumerate(), |(k, buffer)| {
             // Threads that grow neighbouring vectors in place would fight over the cache line of their lengths.
             let mut out = std::mem::take(buffer);
             out.clear();

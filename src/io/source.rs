@@ -87,10 +87,10 @@ pub fn read(path: &Path) -> Parsed<Vec<u8>> {
 /// Copying from the page cache into new memory is bound by the processor, so all threads share it.
 #[cfg(unix)]
 fn fill(file: &File, bytes: &mut [u8]) -> io::Result<()> {
-    use rayon::prelude::*;
     use std::os::unix::fs::FileExt;
     const BLOCK: usize = 4 << 20;
-    bytes.par_chunks_mut(BLOCK).enumerate().try_for_each(|(k, block)| file.read_exact_at(block, (k * BLOCK) as u64))
+    let read = |(k, block): (usize, &mut [u8])| file.read_exact_at(block, (k * BLOCK) as u64);
+    crate::parallel::map(bytes.chunks_mut(BLOCK).enumerate(), read).into_iter().collect()
 }
 
 #[cfg(not(unix))]

@@ -5,8 +5,6 @@
 use std::io::{self, Write};
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::binary::Strided;
 use super::cursor::Cursor;
 use super::error::{Fault, Parsed, parse_text, refuse};
@@ -17,6 +15,7 @@ use super::source::Reading;
 use super::{space, text};
 use crate::geometry::{Triangle, at_corners};
 use crate::mesh::{Attribute, Mesh, Number, Polygons, Role, Scalar, Section, SectionKind, Welder};
+use crate::parallel;
 
 /// The face attribute for the two spare bytes of a binary record, in which some programs keep a colour.
 pub const ATTRIBUTE: &str = "stl_attribute";
@@ -75,7 +74,7 @@ fn read_binary(bytes: &[u8], reading: &mut Reading) -> Parsed<Mesh> {
         }
         block
     };
-    let (positions, corners) = weld(records.par_chunks(RECORD_BYTES << 13).map(weld_block).collect());
+    let (positions, corners) = weld(parallel::map(records.chunks(RECORD_BYTES << 13), weld_block));
     let mut mesh = Mesh::unchecked(positions, Polygons::from_triangle_corners(corners));
     mesh.add_remnant(TITLE, &bytes[..TITLE_BYTES]);
     if records.chunks_exact(RECORD_BYTES).any(|record| record[48..] != [0, 0]) {
@@ -155,7 +154,7 @@ fn parse_block(mut cursor: Cursor<'_>) -> Parsed<(Block, Vec<(usize, Mark<'_>)>)
 }
 
 fn read_text(text: &[u8], reading: &mut Reading) -> Parsed<Mesh> {
-    let parsed: Vec<_> = Cursor::new(text).blocks().into_par_iter().map(parse_block).collect();
+    let parsed: Vec<_> = parallel::map(Cursor::new(text).blocks(), parse_block);
     let (mut blocks, mut sizes, mut sections) = (Vec::new(), Vec::new(), Vec::new());
     let (mut seen, mut closed, mut is_ended) = (0, 0, false);
     for part in parsed {

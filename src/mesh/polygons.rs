@@ -18,7 +18,7 @@ impl Polygons {
     }
 
     pub fn from_triangle_corners(corners: Vec<u32>) -> Self {
-        debug_assert!(corners.len().is_multiple_of(3));
+        assert!(corners.len().is_multiple_of(3));
         Self { len: corners.len() / 3, corners, ends: Vec::new() }
     }
 
@@ -26,7 +26,7 @@ impl Polygons {
     pub fn from_sizes(corners: Vec<u32>, sizes: impl IntoIterator<Item = usize>) -> Self {
         let mut polygons = Self { corners, ..Self::default() };
         sizes.into_iter().for_each(|size| polygons.end_at(polygons.closed_corners() + size));
-        debug_assert_eq!(polygons.closed_corners(), polygons.corners.len());
+        assert_eq!(polygons.closed_corners(), polygons.corners.len());
         polygons
     }
 

@@ -1,8 +1,7 @@
 //! Carries what a mesh holds over to another mesh of the same surface.
 
-use rayon::prelude::*;
-
 use super::{Attribute, Mesh, Number, Polygons, Role, Texture, Values, with_values};
+use crate::parallel;
 
 /// A finer mesh, and where each of its parts came from.
 pub(crate) struct Subdivision {
@@ -120,7 +119,7 @@ fn extended(attribute: &Attribute, blends: &[Blend]) -> Attribute {
         let mut values = vec![T::default(); old.len() + width * blends.len()];
         let (kept, added) = values.split_at_mut(old.len());
         kept.copy_from_slice(old);
-        added.par_chunks_mut(width).zip(blends).for_each(|(row, blend)| {
+        let mix = |(row, blend): (&mut [T], &Blend)| {
             if is_label {
                 return row.copy_from_slice(&old[blend.heaviest() * width..][..width]);
             }
@@ -128,6 +127,9 @@ fn extended(attribute: &Attribute, blends: &[Blend]) -> Attribute {
                 let mean = blend.mix(|source| old[source * width + k].to_f64());
                 *value = T::from_f64(if T::SCALAR.is_real() { mean } else { mean.round() });
             }
+        };
+        parallel::for_each(added.chunks_mut(width << 12).zip(blends.chunks(1 << 12)), |(rows, blends)| {
+            rows.chunks_mut(width).zip(blends).for_each(mix);
         });
         T::wrap(values)
     }

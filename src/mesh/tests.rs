@@ -122,3 +122,15 @@ fn subdivision_blends_reals_inherits_labels_and_keeps_seams() {
     assert_eq!([2, 3, 7, 9].map(|corner| texture.at(corner).unwrap()[0]), [1.0, 1.0, 11.0, 11.0]);
     assert_eq!(texture.table.len(), 8);
 }
+
+#[test]
+fn reversed_copies_of_mirrored_quads_are_cut_alike() {
+    let place = |k: u32| [f64::from(k / 21) / 20.0 - 0.5, f64::from(k % 21) / 20.0 - 0.5];
+    let positions: Vec<[f64; 3]> = (0..441).map(place).map(|[x, y]| [x, y, (1.0 - x * x - y * y).sqrt()]).collect();
+    let quads: Vec<[u32; 4]> = (0..420).filter(|k| k % 21 < 20).map(|k| [k, k + 21, k + 22, k + 1]).collect();
+    let corners = quads.iter().copied().chain(quads.iter().map(|&[a, b, c, d]| [d, c, b, a])).flatten().collect();
+    let mesh = Mesh::unchecked(positions, Polygons::from_sizes(corners, std::iter::repeat_n(4, 800)));
+    let mut triangles = mesh.triangles().to_vec();
+    triangles.iter_mut().for_each(|triangle| triangle.sort_unstable());
+    assert_eq!(triangles[..800], triangles[800..]);
+}

@@ -2,12 +2,11 @@
 
 use std::borrow::Cow;
 use std::collections::HashMap;
-
-use rayon::prelude::*;
+use std::ops::Range;
 
 use super::Mesh;
 use super::cutter::Cutter;
-use crate::parallel::tabulate;
+use crate::parallel::{self, tabulate};
 
 /// A mesh's faces as triangles, in the order of their polygons.
 pub(crate) struct Triangulation<'a> {
@@ -43,7 +42,7 @@ impl Mesh {
         if let Some(triangles) = self.polygons.as_triangles() {
             return Triangulation { triangles: Cow::Borrowed(triangles), origins: Vec::new() };
         }
-        let cut_block = |block: Vec<usize>| {
+        let cut_block = |block: Range<usize>| {
             let mut cutter = Cutter::default();
             let mut origins = Vec::with_capacity(2 * block.len());
             for polygon in block {
@@ -54,11 +53,10 @@ impl Mesh {
             }
             origins
         };
-        let mut origins: Vec<Origin> =
-            (0..self.face_count()).into_par_iter().chunks(4096).flat_map_iter(cut_block).collect();
+        let mut origins = parallel::map(parallel::ranges(self.face_count()), cut_block).concat();
         self.cut_copies_alike(&mut origins);
-        let triangles = origins.par_iter().map(|origin| origin.corners.map(|corner| self.corners()[corner as usize]));
-        Triangulation { triangles: Cow::Owned(triangles.collect()), origins }
+        let triangles = tabulate(origins.len(), |k| origins[k].corners.map(|corner| self.corners()[corner as usize]));
+        Triangulation { triangles: Cow::Owned(triangles), origins }
     }
 
     /// Cuts a polygon that repeats an earlier one, from any corner and either way round, along the same diagonals.
@@ -96,6 +94,7 @@ impl Mesh {
     }
 }
 
+/// The hashes are added up, so they must be far from linear, or the mirrored faces of a symmetric mesh would collide.
 fn mix(bits: [u64; 3]) -> u64 {
-    bits.into_iter().fold(0, |hash, bits| (hash ^ bits).wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(29))
+    bits.into_iter().fold(0, |hash, bits| fastrand::Rng::with_seed(hash ^ bits).u64(..))
 }

@@ -2,11 +2,10 @@
 
 use std::collections::HashSet;
 
-use rayon::prelude::*;
-
 use super::scale::{Kind, Scale};
 use crate::Vec3;
 use crate::geometry::{Bounds, Triangle, at_corners};
+use crate::parallel::tabulate;
 
 /// One or more meshes side by side, seen from one point and coloured on one scale.
 pub(crate) struct Scene {
@@ -82,7 +81,7 @@ impl Panel {
         let mask = |&[a, b, c]: &[u32; 3]| {
             [(a, b), (c, a), (b, c)].iter().fold(0, |mask, edge| mask << 1 | u8::from(creases.contains(edge)))
         };
-        self.triangles.par_iter().map(mask).collect()
+        tabulate(self.triangles.len(), |face| mask(&self.triangles[face]))
     }
 }
 

@@ -1,11 +1,10 @@
 //! The paper's coarse torus after each step of refinement, measured against the exact one.
 
-use rayon::prelude::*;
-
 use super::specimen::Specimen;
 use super::{Outcome, Tori};
 use crate::Vec3;
 use crate::estimate::NormalsMethod;
+use crate::parallel::tabulate;
 use crate::refine::{self, Curve, Level, Pattern, Settings, Target};
 use crate::shapes::{Meshing, Shape};
 use crate::surface::Surface;
@@ -79,7 +78,7 @@ impl Stage {
 }
 
 fn measure(shape: Shape, positions: &[Vec3], triangles: &[[u32; 3]], indicator: f64) -> Stage {
-    let normals: Vec<Vec3> = positions.par_iter().map(|&position| shape.exact(position).normal).collect();
+    let normals: Vec<Vec3> = tabulate(positions.len(), |k| shape.exact(positions[k]).normal);
     let squares = |triangle: &[u32; 3]| {
         let [a, b, c] = triangle.map(|vertex| positions[vertex as usize]);
         let vector_area = (b - a).cross(&(c - a)) / 2.0;
@@ -94,7 +93,7 @@ fn measure(shape: Shape, positions: &[Vec3], triangles: &[[u32; 3]], indicator: 
         }
         sums * vector_area.norm()
     };
-    let squares: Vec<Vec3> = triangles.par_iter().map(squares).collect();
+    let squares: Vec<Vec3> = tabulate(triangles.len(), |face| squares(&triangles[face]));
     let [phi, distance, true_error] = squares.iter().sum::<Vec3>().map(f64::sqrt).into();
     Stage { faces: triangles.len() as f64, phi, distance, indicator, true_error }
 }

@@ -78,7 +78,8 @@ impl Census {
             let before = bin.checked_sub(1).map_or([0.0; 2], |before| cumulative[before]);
             (cumulative[bin][1] - before[1]) / (cumulative[bin][0] - before[0])
         };
-        let between_medians = |(_, low_count): (f64, f64)| at_rank(low_count / 2.0).midpoint(at_rank(low_count.midpoint(count)));
+        let between_medians =
+            |(_, low_count): (f64, f64)| at_rank(low_count / 2.0).midpoint(at_rank(low_count.midpoint(count)));
         splits.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(self.most, between_medians)
     }
 

@@ -64,7 +64,9 @@ fn a_grey_image_gets_the_level_between_its_plateaus() {
 
 #[test]
 fn many_labels_are_not_taken_for_grey_and_a_level_joins_them() {
-    let blocks = image([21; 3], |at| f64::from(depth_in_ball(at) > 0.0) * (at / 4.0).map(f64::ceil).dot(&Vec3::new(1.0, 6.0, 36.0)));
+    let blocks = image([21; 3], |at| {
+        f64::from(depth_in_ball(at) > 0.0) * (at / 4.0).map(f64::ceil).dot(&Vec3::new(1.0, 6.0, 36.0))
+    });
     let contour = blocks.contour(&Selection::Auto).unwrap();
     assert!(contour.names.len() > 8 && contour.doubt.is_none());
     let joined = blocks.contour(&Selection::Level(0.5)).unwrap();

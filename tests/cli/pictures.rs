@@ -55,7 +55,11 @@ fn refinement_is_drawn_before_and_after() {
     scratch.report("refine in.ply --uniform --steps 2 --picture a.png --size 560x380");
     let rows = pixels(&scratch, "a.png");
     let (shapes, angles) = (&rows[95], &rows[253]);
-    assert!([140, 420].iter().all(|&x| (0..30).contains(&redness(shapes[x])) && shapes[x][1] < 240), "{:?}", shapes[140]);
+    assert!(
+        [140, 420].iter().all(|&x| (0..30).contains(&redness(shapes[x])) && shapes[x][1] < 240),
+        "{:?}",
+        shapes[140]
+    );
     assert!(angles[140][1] > 150 && angles[420][1] < 100, "{:?} then {:?}", angles[140], angles[420]);
 }
 

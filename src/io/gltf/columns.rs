@@ -1,7 +1,5 @@
 //! Fields as the attributes of glTF's vertices.
 
-use rayon::prelude::*;
-
 use super::attributes::to_linear;
 use super::container::Packed;
 use super::further_set;
@@ -11,6 +9,7 @@ use crate::io::field::Field;
 use crate::io::names::Names;
 use crate::io::output::Output;
 use crate::mesh::{Number, Role, Scalar, SideNormals, with_type};
+use crate::parallel;
 
 /// An attribute, and how to get its components at a vertex.
 pub struct Column<'a> {
@@ -47,10 +46,13 @@ impl<'a> Column<'a> {
     pub fn pack(&self, vertices: &[Vertex]) -> Packed {
         let store: fn(f64, &mut [u8]) = with_type!(self.scalar, T => |x, place| T::from_f64(x).to_bytes(place, false));
         Packed::vertices(self.scalar, self.width, vertices.len(), |bytes, stride| {
-            bytes.par_chunks_mut(stride).zip(vertices).with_min_len(4096).for_each(|(record, &vertex)| {
+            let pack = |(record, &vertex): (&mut [u8], &Vertex)| {
                 for (place, x) in record.chunks_exact_mut(self.scalar.size()).zip((self.at)(vertex)).take(self.width) {
                     store(if (x as f32).is_finite() { x } else { 0.0 }, place);
                 }
+            };
+            parallel::for_each(bytes.chunks_mut(stride << 12).zip(vertices.chunks(1 << 12)), |(records, vertices)| {
+                records.chunks_mut(stride).zip(vertices).for_each(pack);
             });
         })
     }

@@ -2,8 +2,6 @@
 //!
 //! Corners are compared by position, since a grid that was saved in pieces has its own nodes in each.
 
-use rayon::prelude::*;
-
 use super::Shapes;
 use super::shape::Kind;
 use crate::io::error::Parsed;
@@ -51,7 +49,7 @@ impl Exposure {
                 }
             }
         }
-        entries.par_sort_unstable();
+        entries.sort_unstable();
 
         let kind = |entry: &Entry| shapes.of(entry.cell as usize).kind;
         let corners_of = |cell: u32| {

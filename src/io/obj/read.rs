@@ -4,7 +4,6 @@
 use std::borrow::Cow;
 
 use memchr::{memchr, memchr_iter, memrchr};
-use rayon::prelude::*;
 
 use super::{LIBRARY, SECTIONS};
 use crate::io::colors::Colors;
@@ -13,7 +12,7 @@ use crate::io::error::{Parsed, parse_text, quoted, refuse};
 use crate::io::limits;
 use crate::io::source::Reading;
 use crate::mesh::{Mesh, Polygons, Section, SectionKind, SideNormals, Texture};
-use crate::parallel::{concat, split_mut};
+use crate::parallel::{self, concat, split_mut};
 
 pub fn read(bytes: &[u8], reading: &mut Reading) -> Parsed<Mesh> {
     if memchr(0, &bytes[..bytes.len().min(32)]).is_some() {
@@ -77,7 +76,7 @@ fn count(mut cursor: Cursor) -> Counts {
 
 fn parse(text: &[u8], reading: &mut Reading) -> Parsed<Mesh> {
     let cursors = Cursor::new(text).blocks();
-    let counts: Vec<Counts> = cursors.par_iter().copied().map(count).collect();
+    let counts: Vec<Counts> = parallel::map(cursors.iter().copied(), count);
     let mut total = Counts::default();
     let advance = |own: &Counts| {
         let after = Counts {
@@ -99,10 +98,10 @@ fn parse(text: &[u8], reading: &mut Reading) -> Parsed<Mesh> {
         split_mut(uvs, counts.iter().map(|own| own.uvs)),
         split_mut(normals, counts.iter().map(|own| own.normals)),
     );
-    let blocks: Vec<Parsed<Block>> = (cursors, before, places)
-        .into_par_iter()
-        .map(|(cursor, before, places)| Block::parse(cursor, before, total, places.into()))
-        .collect();
+    let places = places.0.into_iter().zip(places.1).zip(places.2).map(|((a, b), c)| [a, b, c]);
+    let blocks = parallel::map(cursors.into_iter().zip(before).zip(places), |((cursor, before), places)| {
+        Block::parse(cursor, before, total, places)
+    });
     let blocks = blocks.into_iter().collect::<Parsed<Vec<Block>>>()?;
     Ok(assemble(tables, blocks, reading))
 }

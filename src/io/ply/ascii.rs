@@ -3,14 +3,12 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::header::{Element, Encoding, Header, Kind, Property, Use};
 use super::{RESTART, Rows};
 use crate::io::cursor::Cursor;
 use crate::io::error::{Fault, Parsed, parse_text, quoted};
 use crate::mesh::{Polygons, Scalar, Values};
-use crate::parallel::concat;
+use crate::parallel::{self, concat};
 
 pub fn decode(bytes: &[u8], header: &Header) -> Parsed<Vec<Rows>> {
     parse_text(bytes, |text| {
@@ -59,7 +57,7 @@ fn line_count(element: &Element) -> usize {
 /// The parts of each element.
 fn by_lines(body: Cursor, header: &Header) -> Parsed<Vec<Vec<Part>>> {
     let blocks = body.blocks();
-    let counts: Vec<usize> = blocks.par_iter().map(|block| block.count_lines()).collect();
+    let counts: Vec<usize> = parallel::map(&blocks, |block| block.count_lines());
     let (block_lines, element_lines) = (ranges(counts), ranges(header.elements.iter().map(line_count)));
     let (found, declared) = (end(&block_lines), end(&element_lines));
     let vertices = header.vertex_count();
@@ -76,7 +74,7 @@ fn by_lines(body: Cursor, header: &Header) -> Parsed<Vec<Vec<Part>>> {
         }
         Ok(parts)
     };
-    let parsed: Vec<Parsed<_>> = blocks.into_par_iter().zip(block_lines).map(parse_block).collect();
+    let parsed: Vec<Parsed<_>> = parallel::map(blocks.into_iter().zip(block_lines), parse_block);
     let mut elements: Vec<Vec<Part>> = header.elements.iter().map(|_| Vec::new()).collect();
     for parts in parsed {
         parts?.into_iter().for_each(|(index, part)| elements[index].push(part));
@@ -197,6 +195,6 @@ fn join(element: &Element, parts: &[Part]) -> Rows {
         lists: Polygons::concat(&each(parts, |rows| &rows.lists)),
         uvs: concat(&each(parts, |rows| &rows.uvs[..])),
         uv_counts: concat(&each(parts, |rows| &rows.uv_counts[..])),
-        columns: (0..properties.len()).into_par_iter().map(column).collect(),
+        columns: parallel::map(0..properties.len(), column),
     }
 }

@@ -3,8 +3,6 @@
 //! In nearly every file all rows of an element have one size, so each property lies at a fixed stride and is
 //! gathered in parallel. Otherwise one walk over the rows first sorts their bytes by property.
 
-use rayon::prelude::*;
-
 use super::Rows;
 use super::header::{Element, Header, Property, Use};
 use crate::io::binary::{Strided, index};
@@ -12,6 +10,7 @@ use crate::io::error::{Parsed, refuse};
 use crate::io::limits::{self, Allowance};
 use crate::io::source::Reading;
 use crate::mesh::{Mesh, Polygons, Scalar};
+use crate::parallel::{self, tabulate};
 
 pub fn decode(bytes: &[u8], header: &Header, big_endian: bool, reading: &mut Reading) -> Parsed<Vec<Rows>> {
     // After a lone carriage return, a line feed may be the body's first byte.
@@ -101,7 +100,8 @@ fn uniform_columns<'a>(body: &mut &'a [u8], element: &Element, big_endian: bool)
         let length_bytes = offset - property.length.map_or(0, Scalar::size)..offset;
         let repeats = |at: usize| {
             let first = bytes[at];
-            bytes.par_chunks(stride << 14).all(|block| block[at..].iter().step_by(stride).all(|&byte| byte == first))
+            let is_even = |block: &[u8]| block[at..].iter().step_by(stride).all(|&byte| byte == first);
+            !parallel::map(bytes.chunks(stride << 14), is_even).contains(&false)
         };
         if !length_bytes.into_iter().all(repeats) {
             return None;
@@ -140,8 +140,8 @@ fn rows(element: &Element, columns: &[Column], allowance: &mut Allowance) -> Par
         rows.uvs = uvs.values.values().into_reals();
         rows.uv_counts = (0..element.count).map(|row| uvs.length(row) as u32).collect();
     }
-    let values = element.properties.par_iter().zip(columns).filter(|(property, _)| property.used_as == Use::Value);
-    rows.columns = values.map(|(_, column)| column.values.values()).collect();
+    let values = element.properties.iter().zip(columns).filter(|(property, _)| property.used_as == Use::Value);
+    rows.columns = parallel::map(values, |(_, column)| column.values.values());
     Ok(rows)
 }
 
@@ -150,5 +150,5 @@ fn positions(axes @ [x, y, z]: [Strided; 3]) -> Vec<[f64; 3]> {
         return Strided { width: 3, ..x }.points();
     }
     let [xs, ys, zs] = axes.map(|axis| axis.values().into_reals());
-    (xs, ys, zs).into_par_iter().map(Into::into).collect()
+    tabulate(xs.len(), |row| [xs[row], ys[row], zs[row]])
 }

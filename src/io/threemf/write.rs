@@ -8,7 +8,6 @@ use std::io::{self, Write};
 
 use flate2::Compression;
 use quick_xml::escape::escape;
-use rayon::prelude::*;
 
 use super::{METADATA, RELATIONSHIPS, START, UNITS, has_components, unit};
 use crate::io::field::Field;
@@ -145,7 +144,7 @@ impl<'a> Part<'a> {
 fn close_seams(positions: &[[f64; 3]], triangles: &mut [[u32; 3]]) {
     let edges = |&[a, b, c]: &[u32; 3]| [(a, b), (b, c), (c, a)].map(|(from, to)| [from.min(to), from.max(to)]);
     let mut edges: Vec<[u32; 2]> = triangles.iter().flat_map(edges).collect();
-    edges.par_sort_unstable();
+    edges.sort_unstable();
     let (mut welder, mut firsts) = (Welder::with_capacity(0), Vec::new());
     let mut stand_ins: Vec<u32> = (0..positions.len() as u32).collect();
     for &vertex in edges.chunk_by(|a, b| a == b).filter(|alike| alike.len() == 1).flatten().flatten() {

@@ -3,7 +3,6 @@
 use std::borrow::Cow;
 
 use memchr::{memchr, memmem};
-use rayon::prelude::*;
 
 use super::TYPES;
 use super::active::{self, Duty, Place};
@@ -17,6 +16,7 @@ use crate::io::source::Reading;
 use crate::io::space;
 use crate::io::xml::{self, Element};
 use crate::mesh::{Attribute, Mesh, Polygons, Role, Scalar};
+use crate::parallel;
 
 pub fn read(bytes: &[u8], reading: &mut Reading) -> Parsed<Mesh> {
     // Raw appended data is not XML, so the parser must not see it.
@@ -272,8 +272,8 @@ impl<'a> Decoder<'a> {
         let size = full.saturating_mul(count - 1).saturating_add(if last == 0 { full } else { last });
         self.allowance.spend(size.saturating_mul(1 + growth).max(blocks.iter().map(|block| block.len()).sum()))?;
         let mut bytes = vec![0; size];
-        let failures = bytes.par_chunks_mut(full).zip(blocks).map(|(place, block)| inflate(block, place));
-        failures.find_first(Result::is_err).unwrap_or(Ok(()))?;
+        let outcomes = parallel::map(bytes.chunks_mut(full).zip(blocks), |(place, block)| inflate(block, place));
+        outcomes.into_iter().collect::<Parsed<()>>()?;
         Ok(bytes)
     }
 

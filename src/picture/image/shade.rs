@@ -1,23 +1,22 @@
 //! Colours and lights what the rasteriser finds. Each face is shaded once in each pixel that it covers.
 
-use rayon::prelude::*;
-
 use super::canvas::{INK, PAPER, mix};
 use super::raster::{self, BAND, Hit, Projected, SAMPLES};
 use super::{Coloring, Viewport};
 use crate::Vec3;
 use crate::geometry::at_corners;
+use crate::parallel::{self, tabulate};
 use crate::picture::scale::PLAIN;
 use crate::picture::{Panel, Site, normal_color};
 
 /// A panel's pixels, row by row. `unit` scales the widths of lines.
 pub(super) fn render(panel: &Panel, view: &Viewport, coloring: &Coloring, wireframe: bool, unit: f64) -> Vec<[u8; 3]> {
     let [width, height] = view.size;
-    let points: Vec<Vec3> = panel.positions.par_iter().map(|&position| view.pixel(position)).collect();
+    let points: Vec<Vec3> = tabulate(panel.positions.len(), |k| view.pixel(panel.positions[k]));
     let shader = Shader { panel, view, coloring, points: &points, creases: panel.crease_masks(), wireframe, unit };
     let bands = raster::sort_into_bands(&points, &panel.triangles, height);
     let mut pixels = vec![Pixel::default(); width * height];
-    pixels.par_chunks_mut(width * BAND).zip(bands).enumerate().for_each(|(band, (pixels, faces))| {
+    parallel::for_each(pixels.chunks_mut(width * BAND).zip(bands).enumerate(), |(band, (pixels, faces))| {
         let hits = raster::nearest(&points, &panel.triangles, &faces, band, width);
         for (index, pixel) in pixels.iter_mut().enumerate() {
             let (x, y) = (index % width * SAMPLES, index / width * SAMPLES);
@@ -125,7 +124,7 @@ fn darken_hollows(pixels: &[Pixel], width: usize) -> Vec<[u8; 3]> {
     for row in [width, height, width, height] {
         around = blur_rows_and_transpose(&around, row, radius);
     }
-    let finish = |(pixel, [depth, coverage]): (&Pixel, [f32; 2])| {
+    let finish = |pixel: &Pixel, [depth, coverage]: [f32; 2]| {
         if pixel.coverage == 0.0 {
             return PAPER;
         }
@@ -133,7 +132,7 @@ fn darken_hollows(pixels: &[Pixel], width: usize) -> Vec<[u8; 3]> {
         let brightness = (1.0 - 0.4 * hollow / (hollow + 1.5)) / pixel.coverage;
         mix(PAPER, pixel.color.map(|part| (part * brightness).round() as u8), pixel.coverage.into())
     };
-    pixels.par_iter().zip(around).map(finish).collect()
+    tabulate(pixels.len(), |k| finish(&pixels[k], around[k]))
 }
 
 /// Sums each value with its neighbours within `radius` in its row.
