@@ -1,10 +1,11 @@
-"""What the comparisons share: running surfcurv, generating meshes, and printing tables."""
+"""What the comparisons share: running and timing surfcurv, generating meshes, and printing tables."""
 
 import json
 import os
 import subprocess
 import tempfile
-from collections.abc import Iterable, Sequence
+import time
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,15 @@ def surfcurv(*arguments: object) -> dict[str, Any]:
     done = subprocess.run([SURFCURV, *map(str, arguments), "--json"], capture_output=True, check=True, cwd=SCRATCH)
     report: dict[str, Any] = json.loads(done.stdout)
     return report
+
+
+def seconds(job: Callable[[], object], runs: int = 5) -> float:
+    times = []
+    for _ in range(runs):
+        start = time.perf_counter()
+        job()
+        times.append(time.perf_counter() - start)
+    return min(times)
 
 
 def read_ply(path: Path) -> tuple[Array, Array]:

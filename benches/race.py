@@ -5,8 +5,7 @@ Peers are timed inside Python, without their start-up; surfcurv is timed as a wh
 """
 
 import subprocess
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -17,19 +16,10 @@ import pymeshlab
 import trimesh
 import vtk
 
-from common import SCRATCH, SURFCURV, generate, print_table, surfcurv, vectors, write_ply
+from common import SCRATCH, SURFCURV, generate, print_table, seconds, surfcurv, vectors, write_ply
 
 VERTICES = 1_000_000
 OUT = str(SCRATCH / "out.ply")
-
-
-def seconds(job: Callable[[], object], runs: int = 5) -> float:
-    times = []
-    for _ in range(runs):
-        start = time.perf_counter()
-        job()
-        times.append(time.perf_counter() - start)
-    return min(times)
 
 
 def ours(*arguments: object, runs: int = 5) -> float:

@@ -49,6 +49,17 @@ def test_a_missed_tolerance_is_a_warning(ball):
         assert not surfcurv.refine(*ball, tol=1e-9, max_faces=2e3).report["reached"]
 
 
+def test_remeshing_keeps_its_distance_or_its_number_of_faces():
+    ball = surfcurv.generate("sphere", meshing="irregular", vertices=3000)
+    lean = surfcurv.remesh(ball, tol=0.02)
+    assert lean.report["distance"] <= 0.02 and len(lean.faces) == lean.report["output_faces"] < 400
+    radii = np.linalg.norm(lean.vertices, axis=1, keepdims=True)
+    assert np.allclose(radii, 1, atol=0.021) and np.allclose(lean.normals, lean.vertices / radii, atol=0.02)
+    assert 480 <= len(surfcurv.remesh(ball.vertices, ball.faces, faces=500).faces) <= 500
+    with pytest.raises(ValueError, match="max_edge takes about"):
+        surfcurv.remesh(ball, max_edge="0.001%")
+
+
 def test_the_operators_give_the_papers_curvature(ball):
     from scipy.sparse.linalg import spsolve
 

@@ -2,6 +2,8 @@
 
 use std::collections::HashSet;
 
+use super::words::counted;
+use crate::io::printable;
 use crate::mesh::{Attribute, Mesh, Role, SectionKind, Triangulation};
 use crate::parallel::{sum, tabulate};
 use crate::surface::{Side, Surface};
@@ -9,7 +11,7 @@ use crate::surface::{Side, Surface};
 /// An array with more values than this, and more than one for every few rows, holds numbers and not labels.
 const MOST_LABELS: usize = 256;
 const ROWS_PER_LABEL: usize = 16;
-/// Values that differ across more than this share of the edges, as colours may, do not form regions.
+/// Values that differ across more than this share of the edges, as colours and reals may, do not form regions.
 const MOST_BORDER: f64 = 0.25;
 
 /// For each face of the surface, a key of its region under each way to part the mesh.
@@ -28,13 +30,13 @@ impl Partitions {
             };
             partitions.extend((!sections.is_empty()).then(|| tabulate(sources.len(), name)));
         }
-        for attribute in mesh.face_attributes.iter().filter(|attribute| has_labels(attribute)) {
+        for attribute in
+            mesh.face_attributes.iter().filter(|attribute| attribute.role != Role::Normal && has_few_values(attribute))
+        {
             let keys = tabulate(sources.len(), |face| row_key(attribute, polygon(face)));
-            let is_tag = attribute.role == Role::Plain;
-            partitions.extend((is_tag || has_short_borders(surface, &keys)).then_some(keys));
+            partitions.extend((is_label(attribute) || has_short_borders(surface, &keys)).then_some(keys));
         }
-        let is_label = |attribute: &&Attribute| attribute.role == Role::Plain && attribute.name != "flags";
-        for attribute in mesh.vertex_attributes.iter().filter(is_label).filter(|attribute| has_labels(attribute)) {
+        for attribute in mesh.vertex_attributes.iter().filter(|own| is_label(own) && has_few_values(own)) {
             let majority = |face: usize| {
                 let [a, b, c] =
                     triangulation.triangles[sources[face] as usize].map(|row| row_key(attribute, row as usize));
@@ -50,10 +52,32 @@ impl Partitions {
     }
 }
 
-fn has_labels(attribute: &Attribute) -> bool {
-    let distinct = || (0..attribute.rows()).map(|row| row_key(attribute, row)).collect::<HashSet<_>>().len();
-    (attribute.role == Role::Color || !attribute.values.scalar().is_real())
-        && distinct() <= MOST_LABELS.max(attribute.rows() / ROWS_PER_LABEL)
+/// A warning for each array of labels that has lost some.
+pub fn lost_labels(input: &Mesh, output: &Mesh) -> Vec<String> {
+    let lost = |(old, rows): (&Attribute, &[u32]), arrays: &[Attribute]| {
+        let new = arrays.iter().find(|new| new.name == old.name && is_label(old) && has_few_values(old))?;
+        let had: HashSet<u64> = rows.iter().map(|&row| row_key(old, row as usize)).collect();
+        let lost = had.difference(&keys(new)).count();
+        let name = printable(&old.name);
+        (lost > 0).then(|| format!("dropped {} of `{name}`, too small to form a region", counted(lost, "label")))
+    };
+    let faces: Vec<u32> = (0..(input.face_count() - input.cut_faces()) as u32).collect();
+    let on_vertices = input.vertex_attributes.iter().map(|old| lost((old, input.corners()), &output.vertex_attributes));
+    let on_faces = input.face_attributes.iter().map(|old| lost((old, &faces), &output.face_attributes));
+    on_vertices.chain(on_faces).flatten().collect()
+}
+
+/// Our own `flags` only repeat what the features say.
+fn is_label(attribute: &Attribute) -> bool {
+    attribute.role == Role::Plain && !attribute.values.scalar().is_real() && attribute.name != "flags"
+}
+
+fn has_few_values(attribute: &Attribute) -> bool {
+    keys(attribute).len() <= MOST_LABELS.max(attribute.rows() / ROWS_PER_LABEL)
+}
+
+fn keys(attribute: &Attribute) -> HashSet<u64> {
+    (0..attribute.rows()).map(|row| row_key(attribute, row)).collect()
 }
 
 fn has_short_borders(surface: &Surface, keys: &[u64]) -> bool {

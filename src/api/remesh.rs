@@ -6,13 +6,14 @@ use super::annotated::Annotated;
 use super::error::{Error, ErrorKind, require};
 use super::length::Length;
 use super::model::Model;
-use super::partitions::Partitions;
+use super::partitions::{Partitions, lost_labels};
 use super::report::Report;
 use super::rows::side_normals;
 use super::transfer::Transferred;
 use super::view::View;
 use super::words::{counted, figure};
-use crate::estimate::{CurvatureMethod, Extras};
+use crate::Vec3;
+use crate::estimate::{Extras, NormalsMethod, curvatures_of};
 use crate::geometry::Triangle;
 use crate::mesh::{Mesh, Results, SideNormals};
 use crate::percentiles::Percentiles;
@@ -64,10 +65,16 @@ impl RemeshSettings {
         self.max_edge.map_or(Ok(()), |length| length.check_positive("--max-edge"))
     }
 
-    fn resolve(&self, model: &Model, forecast: &Forecast) -> Result<Settings, Error> {
+    fn resolve(&self, model: &Model, normals: &[Vec3]) -> Result<Settings, Error> {
         let length = |length: Option<Length>| length.map_or(f64::INFINITY, |length| model.length(length));
         let tolerance = length(self.tolerance.or(self.faces.is_none().then_some(TOLERANCE)));
         let (max_edge, max_faces) = (length(self.max_edge), self.max_faces);
+        let surface = &model.cleaned.surface;
+        let mut forecast = Forecast::new(surface, None);
+        // The curvatures are worth their time only if the number of faces is in question.
+        if self.faces.is_some() || forecast.faces(tolerance, max_edge) > max_faces as f64 {
+            forecast = Forecast::new(surface, Some(&curvatures_of(surface, normals.to_vec(), Extras::default())?));
+        }
         let needed = forecast.faces(tolerance, max_edge);
         let refusal = if needed > max_faces as f64 {
             let cause = if forecast.faces(tolerance, f64::INFINITY) < needed { "--max-edge" } else { "--tol" };
@@ -123,6 +130,8 @@ pub struct RemeshDetails {
     pub smallest_angle: f64,
     /// The angle that 99 % of its faces have none under, leaving out those in sharp corners between features.
     pub angle_p01: f64,
+    /// The faces that pass through another, where the input's did not.
+    pub crossing_faces: usize,
 }
 
 impl Model {
@@ -141,24 +150,24 @@ impl Model {
     pub fn remesh(self, settings: &RemeshSettings) -> Result<Remeshed, Error> {
         settings.check()?;
         let Cleaned { surface, sources, .. } = &self.cleaned;
-        let smooth = CurvatureMethod::default().estimate(surface, Extras::default())?;
-        let settings = &settings.resolve(&self, &Forecast::new(surface, &smooth))?;
+        let smooth = NormalsMethod::default().estimate(surface)?.values;
+        let settings = &settings.resolve(&self, &smooth)?;
         let triangulation = self.mesh.triangulate();
         let reference = stage("features", || {
             let partitions = Partitions::new(&self.mesh, &triangulation, surface, sources);
-            Reference::new(surface, &smooth.normals, settings.first_tolerance(), &|face, other| {
-                partitions.part(face, other)
-            })
+            Reference::new(surface, &smooth, settings.first_tolerance(), &|face, other| partitions.part(face, other))
         });
         let remeshing = remesh::remesh(&reference, settings);
 
         let mut report = self.report.clone().with(details(&remeshing, settings));
         let misses = misses(&report.details, settings);
         report.details.reached = misses.is_empty();
-        report.warnings.extend(misses.into_iter().chain(poor_angles(&remeshing, &report.details)));
+        report.warnings.extend(misses.into_iter().chain(poor_angles(&remeshing, &report.details, settings)));
+        report.warnings.extend(crossings(&report.details));
         Ok(stage("rows", || {
-            let new = Transferred::new(&self.mesh, &triangulation, &self.cleaned, &smooth.normals, remeshing);
-            let views = self.keeps_views.then(|| vec![View::of_surface(surface, &smooth.normals), new.view()]);
+            let new = Transferred::new(&self.mesh, &triangulation, &self.cleaned, &smooth, remeshing);
+            report.warnings.extend(lost_labels(&self.mesh, &new.mesh));
+            let views = self.keeps_views.then(|| vec![View::of_surface(surface, &smooth), new.view()]);
             let rows = Rows::new(&new.surface, new.mesh.positions.len(), None);
             let normals = bytemuck::cast_vec(rows.normals(&new.normals));
             let corners = |face: usize| [0, 1, 2].map(|corner| 3 * face + corner);
@@ -169,7 +178,7 @@ impl Model {
 }
 
 fn details(remeshing: &Remeshing, settings: &Settings) -> RemeshDetails {
-    let Remeshing { positions, faces, distance } = remeshing;
+    let Remeshing { positions, faces, distance, crossing_faces } = remeshing;
     let squares = faces.iter().flat_map(|face| Triangle::of(positions, face.vertices).squared_lengths());
     let smallest_angle = faces.iter().map(|face| face.angle).fold(60.0, f64::min);
     let free = Percentiles::new(faces.iter().filter(|face| !face.is_wedged).map(|face| (face.angle, 1.0)));
@@ -182,6 +191,7 @@ fn details(remeshing: &Remeshing, settings: &Settings) -> RemeshDetails {
         longest_edge: squares.fold(0.0, f64::max).sqrt(),
         smallest_angle,
         angle_p01: free.map_or(smallest_angle, |free| free.at(0.01)),
+        crossing_faces: *crossing_faces,
     }
 }
 
@@ -189,11 +199,9 @@ fn details(remeshing: &Remeshing, settings: &Settings) -> RemeshDetails {
 fn misses(details: &RemeshDetails, settings: &Settings) -> Vec<String> {
     let &Settings { tolerance, max_edge, max_faces, budget } = settings;
     let faces = counted(details.output_faces, "face");
-    let cause = if details.output_faces + 2 > max_faces {
-        format!("--max-faces is {max_faces}")
-    } else {
-        "refining does not help there, as at folds and at sharp edges that are not creases (see --creases)".to_owned()
-    };
+    let cause = spent(details, settings).unwrap_or_else(|| {
+        "no repair helped, as at folds and at sharp edges that are not creases (see --creases)".to_owned()
+    });
     let mut misses = Vec::new();
     if details.distance > tolerance {
         misses.push(format!(
@@ -210,19 +218,29 @@ fn misses(details: &RemeshDetails, settings: &Settings) -> Vec<String> {
         misses.push(format!("the tolerance takes {faces}, and --max-faces is {max_faces}"));
     } else if let Some((budget, _)) = budget.filter(|budget| details.output_faces > budget.0) {
         let limited = tolerance.is_finite() || max_edge.is_finite();
-        let limits = if limited { "--tol, --max-edge, the features" } else { "the topology, the features" };
+        let limits = if limited { "--tol, --max-edge, the features" } else { "the folds of the shape, its features" };
         misses.push(format!("{limits} and the angles take {faces}, which misses --faces {budget}"));
     }
     misses
 }
 
-fn poor_angles(remeshing: &Remeshing, details: &RemeshDetails) -> Option<String> {
+fn poor_angles(remeshing: &Remeshing, details: &RemeshDetails, settings: &Settings) -> Option<String> {
     let poor = remeshing.faces.iter().filter(|face| face.angle < ANGLE && !face.is_wedged).count();
-    (details.angle_p01 < ANGLE).then(|| {
-        format!(
-            "{poor} of {} faces have an angle under {ANGLE} degrees, as where features lie close together or the \
-             input is rough; a larger --tol or fewer --creases may help",
-            details.output_faces
-        )
+    let cause = spent(details, settings).unwrap_or_else(|| {
+        "creases or borders meet at a sharp angle or run close together, or the input is folded".to_owned()
+    });
+    (poor > 0 && details.angle_p01 < ANGLE)
+        .then(|| format!("{poor} of {} faces have an angle under {ANGLE} degrees: {cause}", details.output_faces))
+}
+
+/// Says so if no face may be added.
+fn spent(details: &RemeshDetails, settings: &Settings) -> Option<String> {
+    (details.output_faces + 2 > settings.max_faces).then(|| format!("--max-faces is {}", settings.max_faces))
+}
+
+fn crossings(details: &RemeshDetails) -> Option<String> {
+    (details.crossing_faces > 0).then(|| {
+        let faces = counted(details.crossing_faces, "face");
+        format!("{faces} now pass through others, where sheets of the input are much nearer than the tolerance")
     })
 }

@@ -31,6 +31,10 @@ impl Bounds {
         }
     }
 
+    pub fn overlaps(&self, other: &Self) -> bool {
+        (0..3).all(|axis| (self.low[axis] <= other.high[axis]) & (other.low[axis] <= self.high[axis]))
+    }
+
     pub fn centre(&self) -> Vec3 {
         (self.low + self.high) / 2.0
     }

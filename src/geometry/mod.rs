@@ -8,6 +8,6 @@ mod vector;
 
 pub use bounds::Bounds;
 pub use nearest::{Hit, Nearest, barycentric, squared_distance, squared_distance_to_segment};
-pub use separation::are_apart;
+pub use separation::{TOUCHING, are_apart, pairs_within};
 pub use triangle::{Triangle, at_corners};
 pub use vector::{angle_between, reject, tangent_frame, unit};

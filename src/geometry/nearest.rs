@@ -11,9 +11,12 @@ const LEAF: usize = 4;
 /// Smaller subtrees are built on one thread.
 const SERIAL: usize = 4096;
 
+/// A triangle and its number.
+type Facet = ([Vec3; 3], u32);
+
 pub struct Nearest {
-    /// In the order of the leaves, each with its number.
-    facets: Vec<([Vec3; 3], u32)>,
+    /// In the order of the leaves.
+    facets: Vec<Facet>,
     /// In preorder. Each node halves its range of facets, and has room for a full binary tree below it.
     boxes: Vec<Bounds>,
 }
@@ -56,12 +59,37 @@ impl Nearest {
         Some(best)
     }
 
-    /// Whether any triangle is nearer than `reach`.
-    pub fn is_within(&self, point: Vec3, reach: f64) -> bool {
+    /// It is false only if all of another triangle is at least `distance` away.
+    pub fn may_be_within(&self, [point, b, c]: [Vec3; 3], distance: f64) -> bool {
+        let reach = distance + (b - point).norm_squared().max((c - point).norm_squared()).sqrt();
         let mut best = Hit { face: u32::MAX, corners: [point; 3], squared_distance: reach * reach };
         search(&self.boxes, &self.facets, point, &mut best);
         best.face != u32::MAX
     }
+
+    /// Gives `visit` the number of each triangle whose box meets another.
+    pub fn overlapping(&self, bounds: &Bounds, visit: &mut dyn FnMut(usize)) {
+        overlap(&self.boxes, &self.facets, bounds, visit);
+    }
+}
+
+fn overlap(boxes: &[Bounds], facets: &[Facet], bounds: &Bounds, visit: &mut dyn FnMut(usize)) {
+    if boxes.len() == 1 {
+        let near = facets.iter().filter(|facet| bounds.overlaps(&facet.0.into_iter().collect()));
+        return near.for_each(|facet| visit(facet.1 as usize));
+    }
+    for (boxes, facets) in children(boxes, facets) {
+        if bounds.overlaps(&boxes[0]) {
+            overlap(boxes, facets, bounds, visit);
+        }
+    }
+}
+
+#[inline(always)]
+fn children<'a>(boxes: &'a [Bounds], facets: &'a [Facet]) -> [(&'a [Bounds], &'a [Facet]); 2] {
+    let ((low_boxes, high_boxes), (low, high)) =
+        (boxes[1..].split_at(boxes.len() / 2), facets.split_at(facets.len() / 2));
+    [(low_boxes, low), (high_boxes, high)]
 }
 
 fn build(centres: &mut [(Vec3, u32)], boxes: &mut [Bounds], corners: &(dyn Fn(u32) -> [Vec3; 3] + Sync)) {
@@ -82,7 +110,7 @@ fn build(centres: &mut [(Vec3, u32)], boxes: &mut [Bounds], corners: &(dyn Fn(u3
     *own = low_boxes[0].union(high_boxes[0]);
 }
 
-fn search(boxes: &[Bounds], facets: &[([Vec3; 3], u32)], point: Vec3, best: &mut Hit) {
+fn search(boxes: &[Bounds], facets: &[Facet], point: Vec3, best: &mut Hit) {
     if boxes.len() == 1 {
         for &(corners, face) in facets {
             if squared_gap(&corners.into_iter().collect(), point) < best.squared_distance {
@@ -94,8 +122,7 @@ fn search(boxes: &[Bounds], facets: &[([Vec3; 3], u32)], point: Vec3, best: &mut
         }
         return;
     }
-    let ((low_boxes, high_boxes), (low, high)) =
-        (boxes[1..].split_at(boxes.len() / 2), facets.split_at(facets.len() / 2));
+    let [(low_boxes, low), (high_boxes, high)] = children(boxes, facets);
     let mut halves =
         [(squared_gap(&low_boxes[0], point), low_boxes, low), (squared_gap(&high_boxes[0], point), high_boxes, high)];
     if halves[1].0 < halves[0].0 {

@@ -1,7 +1,10 @@
-//! Whether two triangles are apart, by the separating axis theorem.
+//! Which triangles are apart, by the separating axis theorem.
 
-use super::Triangle;
-use crate::Vec3;
+use super::{Bounds, Nearest, Triangle, at_corners};
+use crate::{Vec3, parallel};
+
+/// Faces that overlap by less than this share of the mesh's size only touch, as single precision leaves them.
+pub const TOUCHING: f64 = 1e-6;
 
 /// Whether the shadows of two triangles on some axis are over `gap` apart. Then so are the triangles.
 ///
@@ -20,6 +23,27 @@ pub fn are_apart(first: [Vec3; 3], second: [Vec3; 3], gap: f64) -> bool {
         || within_plane(&one)
         || within_plane(&other)
         || one.sides.iter().any(|a| other.sides.iter().any(|b| separates(a.cross(b))))
+}
+
+/// The pairs of triangles that share no corner, and are no further apart than their two reaches.
+pub fn pairs_within(points: &[Vec3], triangles: &[[u32; 3]], reach: &(dyn Fn(usize) -> f64 + Sync)) -> Vec<[usize; 2]> {
+    let (tree, corners) = (Nearest::new(points, triangles), |k: usize| at_corners(points, triangles[k]));
+    let pairs = |range: std::ops::Range<usize>| {
+        let mut pairs = Vec::new();
+        for a in range {
+            // Of two triangles, the one with the longer reach looks for the other.
+            let (Bounds { low, high }, margin) = (corners(a).into_iter().collect(), 2.0 * reach(a).max(0.0));
+            let around = Bounds { low: low.add_scalar(-margin), high: high.add_scalar(margin) };
+            tree.overlapping(&around, &mut |b| {
+                let is_pair = (reach(b), b) < (reach(a), a)
+                    && !triangles[a].iter().any(|row| triangles[b].contains(row))
+                    && !are_apart(corners(a), corners(b), reach(a) + reach(b));
+                pairs.extend(is_pair.then_some([a, b]));
+            });
+        }
+        pairs
+    };
+    parallel::map(parallel::ranges(triangles.len()), pairs).concat()
 }
 
 #[cfg(test)]

@@ -2,6 +2,7 @@
 
 use super::hausdorff::{Gap, Gauge};
 use super::reference::Reference;
+use super::{distinct, loose_triangles};
 use crate::Vec3;
 use crate::geometry::Nearest;
 use crate::parallel;
@@ -60,32 +61,23 @@ impl<'a> Certificate<'a> {
             self.inward[face as usize] = gap.distance;
             faults.extend((gap.distance > tolerance).then(|| faces[gap.face as usize]));
         }
-        faults.sort_unstable();
-        faults.dedup();
-        faults
+        distinct(faults)
     }
 
     /// The vertices of the input's faces that some faces of the draft may have come from.
     pub fn vertices_near(&self, mesh: &Editable, faces: &[u32]) -> Vec<u32> {
         let (faces, distance) = (searchable(mesh, faces), self.distance());
-        let is_near = |face: usize| self.is_within(face as u32, &faces, distance);
-        parallel::select(self.inward.len(), |face| is_near(face).then(|| self.reference.triangles[face]))
-            .into_flattened()
-    }
-
-    /// Whether a face of the input may be within `distance` of some others.
-    fn is_within(&self, face: u32, others: &Nearest, distance: f64) -> bool {
-        let [a, b, c] = self.reference.corners(face);
-        others.is_within(a, distance + (b - a).norm_squared().max((c - a).norm_squared()).sqrt())
+        let is_near = |face: usize| faces.may_be_within(self.reference.corners(face as u32), distance);
+        let near = parallel::select(self.inward.len(), |face| is_near(face).then(|| self.reference.triangles[face]));
+        distinct(near.into_flattened())
     }
 
     /// The input's faces that had no good bound, or whose bound may rest on one of the faces that are `gone`.
     fn stale(&self, gone: &[Vec3], tolerance: f64) -> Vec<u32> {
-        let triangles: Vec<_> = (0..gone.len() as u32).step_by(3).map(|first| [first, first + 1, first + 2]).collect();
-        let gone = Nearest::new(gone, &triangles);
+        let gone = Nearest::new(gone, &loose_triangles(gone.len() / 3));
         let is_stale = |face: u32| {
             let bound = self.inward[face as usize];
-            bound > tolerance || self.is_within(face, &gone, bound)
+            bound > tolerance || gone.may_be_within(self.reference.corners(face), bound)
         };
         parallel::select(self.inward.len(), |face| is_stale(face as u32).then_some(face as u32))
     }

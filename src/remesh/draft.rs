@@ -3,11 +3,9 @@
 use super::curves::{Curves, Role};
 use super::fan::{Blade, Fan};
 use super::reference::Reference;
+use super::settings::Settings;
 use crate::parallel;
 use crate::surface::{Edge, Editable, Hinge};
-
-/// Edits keep within this share of the tolerance, so that few faces fail the proof.
-const ALLOWANCE: f32 = 0.985;
 
 /// The kinds of edit that are worth trying at a vertex, since its faces have changed after the last try.
 pub mod due {
@@ -59,12 +57,13 @@ pub struct Edit {
 
 impl<'a> Draft<'a> {
     /// It starts as the input.
-    pub fn new(reference: &'a Reference, tolerance: f64, max_edge: f64) -> Self {
+    pub fn new(reference: &'a Reference, settings: &Settings, allowances: Vec<f32>) -> Self {
+        let (tolerance, max_edge) = (settings.first_tolerance(), settings.max_edge);
         let ((curves, roles), vertices) = (Curves::new(reference, tolerance), reference.positions.len());
         Self {
             mesh: Editable::new(reference.positions.clone(), reference.triangles.clone()),
             homes: (0..reference.triangles.len() as u32).collect(),
-            allowances: vec![ALLOWANCE; vertices],
+            allowances,
             due: vec![due::ALL; vertices],
             reference,
             curves,

@@ -11,8 +11,8 @@ use crate::surface::{Edge, Hinge};
 /// A move by less than this share of the longest edge at a vertex is not worth judging, unless it mends an angle.
 const SMALL_MOVE: f64 = 0.04;
 
-/// The shares of the tolerance that a repair tries in turn.
-const REPAIR_TOLERANCES: [f64; 7] = [0.6, 0.8, 0.9, 0.97, 1.1, 1.3, 2.0];
+/// The multiples of its allowance that a repair tries in turn.
+const REPAIR_TOLERANCES: [f64; 9] = [0.7, 0.9, 1.05, 1.15, 1.3, 1.6, 2.4, 4.0, 8.0];
 
 /// One thread's means to propose edits.
 pub struct Editor<'a> {
@@ -95,7 +95,7 @@ impl Editor<'_> {
     }
 
     /// Moves a vertex to the middle of its neighbours, or failing that so as to mend its worst face.
-    pub fn relax(&mut self, vertex: u32) -> Option<Edit> {
+    pub fn relax(&mut self, vertex: u32, poor_only: bool) -> Option<Edit> {
         let (draft, mesh) = (self.draft, &self.draft.mesh);
         let start = mesh.at(vertex);
         self.fan.centre = start;
@@ -104,6 +104,7 @@ impl Editor<'_> {
         let (before, size) = (self.fan.penalty(mesh), self.fan.longest_spoke(mesh));
         let station = match draft.role(vertex) {
             Role::Corner => return None,
+            _ if poor_only && before == 0.0 => return None,
             Role::Free => None,
             Role::OnCurve(neighbours) => {
                 let ([length, first], [_, last]) =
@@ -209,7 +210,7 @@ impl Editor<'_> {
 
     /// For a repair: fits the fan within the least tolerance that it can, even if that is not yet enough.
     fn fits_at_best(&mut self, old: &[u32], station: Option<Station>) -> bool {
-        let (tolerance, centre) = (self.draft.tolerance, self.fan.centre);
+        let (tolerance, centre) = (self.tolerance(old), self.fan.centre);
         REPAIR_TOLERANCES.into_iter().any(|share| {
             self.fan.centre = centre;
             self.fits_within(share * tolerance, old, station, station.is_none())

@@ -11,7 +11,8 @@ use crate::surface::{Edge, Editable};
 
 /// The sine of the angle that edits work towards, 28°. It leaves room above the 25° that is aimed for.
 pub const GOOD: f64 = 0.4695;
-/// The cosine of the most that a face may lean against the input under it, 50°.
+/// The cosine of the most that a face may lean against the input under it, 50°. At 70°, a thin segmented sheet
+/// was left with angles of 6°.
 const UPRIGHT: f64 = 0.64;
 
 /// The sine of a triangle's smallest angle.

@@ -13,14 +13,16 @@ const PER_SQUARE: f64 = 4.0;
 const WELL_SHAPED: f64 = 0.4226;
 
 pub struct Forecast {
-    /// For each face, `∫ max |k|`, and whether it could stay as it is.
-    faces: Vec<(f64, bool)>,
+    /// For each face, `∫ max |k|`, and about how many well-shaped faces would cover it exactly.
+    faces: Vec<(f64, f64)>,
     area: f64,
 }
 
 impl Forecast {
-    pub fn new(surface: &Surface, curvatures: &Curvatures) -> Self {
+    /// Without curvatures, it foresees the faces of a tolerance that is next to nothing.
+    pub fn new(surface: &Surface, curvatures: Option<&Curvatures>) -> Self {
         let bend = |node: usize| {
+            let Some(curvatures) = curvatures else { return f64::INFINITY };
             let gauss = curvatures.gauss.as_ref().map_or(0.0, |gauss| gauss[node]);
             let Principal { k1, k2 } = Principal::new(curvatures.mean[node], gauss);
             k1.abs().max(k2.abs())
@@ -28,15 +30,13 @@ impl Forecast {
         let bends = tabulate(surface.node_count(), bend);
         let face = |face: usize| {
             let bend = surface.corners(&bends, face).iter().sum::<f64>() / 3.0 * surface.triangle(face).area();
-            (bend, quality(surface.corners(&surface.positions, face)) >= WELL_SHAPED)
+            (bend, (WELL_SHAPED / quality(surface.corners(&surface.positions, face))).max(1.0))
         };
         Self { faces: tabulate(surface.face_count(), face), area: surface.masses().iter().sum() }
     }
 
     pub fn faces(&self, tolerance: f64, max_edge: f64) -> f64 {
-        let faces = |&(bend, may_stay): &(f64, bool)| {
-            (DENSITY * bend / tolerance).min(if may_stay { 1.0 } else { f64::INFINITY })
-        };
+        let faces = |&(bend, exact): &(f64, f64)| (DENSITY * bend / tolerance).min(exact);
         self.faces.iter().map(faces).sum::<f64>().max(PER_SQUARE * self.area / (max_edge * max_edge))
     }
 
@@ -47,7 +47,7 @@ impl Forecast {
     }
 
     /// The side of so many equilateral faces.
-    pub fn edge(&self, faces: usize) -> f64 {
+    fn edge(&self, faces: usize) -> f64 {
         (self.area / faces as f64 / (0.75f64.sqrt() / 2.0)).sqrt()
     }
 }

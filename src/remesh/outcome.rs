@@ -16,6 +16,8 @@ pub struct Remeshing {
     pub faces: Vec<Face>,
     /// A bound on the Hausdorff distance.
     pub distance: f64,
+    /// The faces that pass through another, where the input's do not.
+    pub crossing_faces: usize,
 }
 
 pub struct Face {
@@ -33,7 +35,7 @@ pub struct Face {
 }
 
 impl Remeshing {
-    pub(super) fn new(draft: &Draft, distance: f64) -> Self {
+    pub(super) fn new(draft: &Draft, distance: f64, crossing_faces: usize) -> Self {
         let ((positions, triangles), numbers) = (draft.mesh.compacted(), draft.mesh.faces().collect::<Vec<_>>());
         let describe = |index: usize| {
             let (face, corners) = (numbers[index], draft.mesh.corners(numbers[index]));
@@ -50,6 +52,6 @@ impl Remeshing {
                 is_wedged: is_wedged(draft, face),
             }
         };
-        Self { faces: tabulate(numbers.len(), describe), positions, distance }
+        Self { faces: tabulate(numbers.len(), describe), positions, distance, crossing_faces }
     }
 }

@@ -6,10 +6,12 @@
 use std::sync::{Mutex, PoisonError};
 
 use super::curves::Role;
+use super::distinct;
 use super::draft::{Draft, Edit, due};
 use super::edits::{Editor, flip_helps};
 use super::fan::{Fan, quality};
 use super::overlay::Overlay;
+use crate::geometry::Triangle;
 use crate::parallel;
 use crate::surface::Edge;
 
@@ -19,8 +21,6 @@ const WINDOW: usize = 4096;
 const TASK: usize = 24;
 /// The sine of 26°. Faces with a smaller angle are split if nothing else mends them.
 const POOR: f64 = 0.4384;
-/// A face with a side under this share of the tolerance is left as it is, or a cusp would be split without end.
-const TINY: f64 = 0.25;
 
 /// What a pass keeps for the next.
 #[derive(Default)]
@@ -36,7 +36,7 @@ type Propose<'a> = &'a (dyn Fn(&mut Editor, Edge) -> Option<Edit> + Sync);
 impl Passes {
     /// Collapses short edges first, at most one at each vertex, until `fewest` faces are left. Returns how many.
     pub fn collapse(&mut self, draft: &mut Draft, fewest: usize) -> usize {
-        let mut edges = draft.take_due(due::COLLAPSE, |draft, vertex, found| {
+        let edges = draft.take_due(due::COLLAPSE, |draft, vertex, found| {
             let mut shortest = [(f64::INFINITY, vertex); 2];
             for end in draft.mesh.ring(vertex) {
                 let own = (draft.mesh.squared_length([vertex, end]), end);
@@ -48,11 +48,9 @@ impl Passes {
             let ends = shortest.into_iter().map(|own| own.1).chain(along).filter(|&end| end != vertex);
             found.extend(ends.map(|end| [vertex.min(end), vertex.max(end)]));
         });
+        // Blocks of vertices take turns, since they are near each other in memory.
         let key = |&edge: &Edge| (edge[0] / 1024, (draft.mesh.squared_length(edge) as f32).to_bits(), edge);
-        let mut keys: Vec<_> = edges.iter().map(key).collect();
-        keys.sort_unstable();
-        keys.dedup();
-        edges = keys.into_iter().map(|key| key.2).collect();
+        let edges: Vec<Edge> = distinct(edges.iter().map(key).collect()).into_iter().map(|key| key.2).collect();
         self.run(draft, &edges, true, fewest, &|editor, edge| editor.collapse(edge))
     }
 
@@ -66,9 +64,9 @@ impl Passes {
         self.run(draft, &edges, false, 0, &|editor, edge| editor.flip(edge))
     }
 
-    pub fn relax(&mut self, draft: &mut Draft) -> usize {
+    pub fn relax(&mut self, draft: &mut Draft, poor_only: bool) -> usize {
         let vertices = draft.take_due(due::MOVE, |_, vertex, found| found.push([vertex; 2]));
-        self.run(draft, &vertices, false, 0, &|editor, [vertex, _]| editor.relax(vertex))
+        self.run(draft, &vertices, false, 0, &|editor, [vertex, _]| editor.relax(vertex, poor_only))
     }
 
     pub fn refit(&mut self, draft: &mut Draft, vertices: &[u32]) -> usize {
@@ -78,9 +76,7 @@ impl Passes {
 
     pub fn split(&mut self, draft: &mut Draft, mut edges: Vec<Edge>, force: bool) -> usize {
         edges.iter_mut().for_each(|edge| edge.sort_unstable());
-        edges.sort_unstable();
-        edges.dedup();
-        self.run(draft, &edges, false, 0, &|editor, edge| editor.split(edge, force))
+        self.run(draft, &distinct(edges), false, 0, &|editor, edge| editor.split(edge, force))
     }
 
     /// With `once`, a site is dropped if this pass has edited one of its vertices.
@@ -151,12 +147,15 @@ pub fn is_wedged(draft: &Draft, face: u32) -> bool {
 }
 
 /// The faces with a small angle that splitting can mend.
-pub fn poor_faces(draft: &Draft) -> Vec<u32> {
+pub fn poor_faces(draft: &Draft, thinnest: f64) -> Vec<u32> {
     let is_frozen =
         |face: u32| draft.mesh.triangle(face).iter().any(|&vertex| draft.allowances[vertex as usize] == 0.0);
     let is_mendable = |face: u32| {
-        let shortest = draft.mesh.squared_length(sides_by_length(draft, face)[0]).sqrt();
-        shortest > TINY * draft.tolerance.min(draft.max_edge) && !is_wedged(draft, face) && !is_frozen(face)
+        let [shortest, _, longest] = sides_by_length(draft, face).map(|side| draft.mesh.squared_length(side).sqrt());
+        // Between two curves, splitting cannot make a face higher than it is.
+        let is_held = draft.mesh.triangle(face).iter().all(|&vertex| draft.role(vertex) != Role::Free);
+        let width = if is_held { 2.0 * Triangle::new(draft.mesh.corners(face)).area() / longest } else { shortest };
+        width > thinnest && !is_wedged(draft, face) && !is_frozen(face)
     };
     draft.mesh.faces().filter(|&face| quality(draft.mesh.corners(face)) < POOR && is_mendable(face)).collect()
 }

@@ -7,6 +7,7 @@ use crate::surface::{Edge, NONE, Side, Surface, flag};
 
 /// An edge is kept like a crease if it bends by more than the angle of this cosine, 65°, and is this many tolerances
 /// long. No face can cut across it anyway. Left as it is, it took a coarse scan 7,700 faces for 1,300.
+/// Its faces must be higher than the tolerance, or the tilted slivers of a noisy contour take 2,500 faces for 500.
 const SHARP: f64 = 0.42;
 const SHARP_LENGTH: f64 = 4.0;
 
@@ -45,8 +46,11 @@ impl Reference {
         }
         let of_node = tabulate(surface.node_count(), |node| of_row[surface.rows[node] as usize]);
         let is_sharp = |side: Side, twin: Side| {
-            surface.vector(side).norm_squared() > (SHARP_LENGTH * tolerance).powi(2)
-                && surface.triangle(side.face()).normal().dot(&surface.triangle(twin.face()).normal()) < SHARP
+            let length = surface.vector(side).norm();
+            let [own, other] = [side, twin].map(|side| surface.triangle(side.face()));
+            length > SHARP_LENGTH * tolerance
+                && own.normal().dot(&other.normal()) < SHARP
+                && 2.0 * own.area().min(other.area()) > length * tolerance
         };
         let across = |side: Side| {
             surface.edges.twin(side).filter(|&twin| !is_border(side.face(), twin.face()) && !is_sharp(side, twin))

@@ -1,75 +1,54 @@
 //! The order of the passes.
 
-use super::certificate::Certificate;
+use super::distinct;
 use super::draft::Draft;
-use super::outcome::Remeshing;
 use super::passes::{Passes, poor_faces, sides_by_length, terminal_edge};
-use super::reference::Reference;
+use super::settings::Settings;
 use crate::geometry::Bounds;
 use crate::monitor::{self, Progress};
 use crate::surface::Edge;
-use crate::timing::stage;
 
 /// Coarsening ends with a round that collapses fewer edges than this share of the faces.
 const SETTLED: f64 = 0.004;
+/// While a round collapses more than this share, only poor faces are worth a move. That saves a quarter of the time.
+const BUSY: f64 = 0.1;
 /// Mending ends once this share of the faces is poor, which is well within the 1 % that is aimed for.
 const FEW_POOR: f64 = 0.002;
 /// Rounds of any one phase, at most. Each halves the long edges, or removes a good share of the short ones.
 const ROUNDS: usize = 60;
 /// Times that mending and coarsening take turns, at most.
 const CYCLES: usize = 3;
-/// Times that the faces which fail the proof are refined, at most.
-const REPAIRS: usize = 5;
-/// Each time, the edits around them keep this much nearer.
+/// After a repair, the edits around it keep this much nearer.
 const TIGHTENING: f32 = 0.85;
-
-/// Fresh starts, at most, each with the input frozen where the last one failed.
-const RESTARTS: usize = 3;
 /// Passes of flips in a round, at most.
 const FLIPS: usize = 4;
+/// A face thinner than this share of the tolerance is left as it is, or a cusp would be split without end.
+const THIN: f64 = 0.25;
+/// For that, the tolerance counts as at most this share of the diagonal. Otherwise raising it would leave slivers on
+/// each narrow chamfer.
+const DETAIL: f64 = 1e-3;
 
-pub struct Settings {
-    pub tolerance: f64,
-    /// Infinite if there is no limit.
-    pub max_edge: f64,
-    pub max_faces: usize,
-    /// The faces to aim for, with a first guess at their tolerance. `tolerance` then only bounds that.
-    pub budget: Option<(usize, f64)>,
-}
-
-struct Schedule<'a> {
-    draft: Draft<'a>,
+pub struct Schedule<'a> {
+    pub draft: Draft<'a>,
     passes: Passes,
     max_faces: usize,
+    /// The most that the tolerance counts as in telling thin faces.
+    detail: f64,
 }
 
-impl Settings {
-    pub fn first_tolerance(&self) -> f64 {
-        self.budget.map_or(self.tolerance, |(_, guess)| guess.min(self.tolerance))
-    }
-}
-
-pub fn remesh(reference: &Reference, settings: &Settings) -> Remeshing {
-    let (mut certificate, mut frozen) = (stage("proving", || Certificate::new(reference)), Vec::new());
-    let mut restarts = 0;
-    loop {
-        let mut draft = stage("features", || Draft::new(reference, settings.first_tolerance(), settings.max_edge));
-        frozen.iter().for_each(|&vertex: &u32| draft.allowances[vertex as usize] = 0.0);
-        let mut schedule = Schedule { draft, passes: Passes::default(), max_faces: settings.max_faces };
-        stage("editing", || match settings.budget {
+impl<'a> Schedule<'a> {
+    /// Edits a draft until it is finished.
+    pub fn run(draft: Draft<'a>, settings: &Settings) -> Self {
+        let diagonal = Bounds::of(&draft.reference.positions).size().norm();
+        let detail = if settings.budget.is_none() { DETAIL * diagonal } else { f64::INFINITY };
+        let mut schedule = Self { draft, passes: Passes::default(), max_faces: settings.max_faces, detail };
+        match settings.budget {
             None => schedule.settle(0),
-            Some((faces, _)) => schedule.spend(faces, settings.tolerance),
-        });
-        let faults = schedule.prove(&mut certificate, settings.tolerance);
-        if faults.is_empty() || restarts == RESTARTS {
-            return stage("rows", || Remeshing::new(&schedule.draft, certificate.distance()));
+            Some((faces, _)) => schedule.spend(faces, settings.tolerance, diagonal),
         }
-        frozen.extend(certificate.vertices_near(&schedule.draft.mesh, &faults));
-        restarts += 1;
+        schedule
     }
-}
 
-impl Schedule<'_> {
     fn faces(&self) -> usize {
         self.draft.mesh.face_count()
     }
@@ -87,7 +66,7 @@ impl Schedule<'_> {
     }
 
     /// Reaches a number of faces, by splitting the longest edges or by raising the tolerance as far as `loosest`.
-    fn spend(&mut self, budget: usize, loosest: f64) {
+    fn spend(&mut self, budget: usize, loosest: f64, diagonal: f64) {
         for _ in 0..ROUNDS {
             let Some(missing @ 2..) = budget.checked_sub(self.faces()) else { break };
             let mesh = &self.draft.mesh;
@@ -100,8 +79,7 @@ impl Schedule<'_> {
         for _ in 0..ROUNDS {
             let before = self.faces();
             self.settle(budget);
-            let diameter = Bounds::of(&self.draft.reference.positions).extent();
-            let is_stuck = self.faces() >= before && self.draft.tolerance > diameter / 10.0;
+            let is_stuck = self.faces() >= before && self.draft.tolerance > diagonal / 10.0;
             if self.faces() <= budget || self.draft.tolerance >= loosest || is_stuck {
                 break;
             }
@@ -114,7 +92,7 @@ impl Schedule<'_> {
     fn coarsen(&mut self, fewest: usize) {
         for _ in 0..ROUNDS {
             let collapsed = self.passes.collapse(&mut self.draft, fewest);
-            self.shape();
+            self.shape_for(collapsed as f64 > BUSY * self.faces() as f64);
             if collapsed as f64 <= SETTLED * self.faces() as f64 {
                 break;
             }
@@ -122,12 +100,16 @@ impl Schedule<'_> {
     }
 
     fn shape(&mut self) {
+        self.shape_for(false);
+    }
+
+    fn shape_for(&mut self, poor_only: bool) {
         for _ in 0..FLIPS {
             if self.passes.flip(&mut self.draft) as f64 <= 5.0 * SETTLED * self.faces() as f64 {
                 break;
             }
         }
-        self.passes.relax(&mut self.draft);
+        self.passes.relax(&mut self.draft, poor_only);
         monitor::announce(Progress::Remeshed { faces: self.faces() });
     }
 
@@ -148,7 +130,7 @@ impl Schedule<'_> {
     /// Splits around poor faces until few are left. Returns whether there was anything to do.
     fn mend(&mut self) -> bool {
         for round in 0..ROUNDS {
-            let poor = poor_faces(&self.draft);
+            let poor = poor_faces(&self.draft, THIN * self.detail.min(self.draft.tolerance).min(self.draft.max_edge));
             let edges = poor.iter().map(|&face| terminal_edge(&self.draft, face)).collect();
             if poor.len() as f64 <= FEW_POOR * self.faces() as f64 || self.split(edges, false) == 0 {
                 return round > 0;
@@ -164,26 +146,9 @@ impl Schedule<'_> {
         self.passes.split(&mut self.draft, edges, force)
     }
 
-    /// Bounds the distance, and repairs the faces that are further away than `tolerance`. Returns those that are left.
-    fn prove(&mut self, certificate: &mut Certificate, tolerance: f64) -> Vec<u32> {
-        // Without a tolerance there is nothing to repair, and the draft's own sets only the scale of the bound.
-        let scale = if tolerance.is_finite() { tolerance } else { self.draft.tolerance };
-        let mut faults = stage("proving", || certificate.update(&self.draft.mesh, scale));
-        for repair in 0..REPAIRS {
-            if faults.is_empty() || tolerance.is_infinite() {
-                return Vec::new();
-            }
-            stage("editing", || self.repair(&faults, repair > 0));
-            faults = stage("proving", || certificate.update(&self.draft.mesh, scale));
-        }
-        faults
-    }
-
-    /// Moving the vertices of faces that are too far away is nearly always enough. Otherwise they are split.
-    fn repair(&mut self, faults: &[u32], splits: bool) {
-        let mut vertices: Vec<u32> = faults.iter().flat_map(|&face| self.draft.mesh.triangle(face)).collect();
-        vertices.sort_unstable();
-        vertices.dedup();
+    /// Moves the vertices of some faces nearer to the input, after splitting the faces if `splits`.
+    pub fn repair(&mut self, faults: &[u32], splits: bool) {
+        let vertices = distinct(faults.iter().flat_map(|&face| self.draft.mesh.triangle(face)).collect());
         vertices.iter().for_each(|&vertex| self.draft.allowances[vertex as usize] *= TIGHTENING);
         self.draft.due.fill(0);
         if splits {

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 use proptest::prelude::*;
 
 use super::hausdorff::Gauge;
-use crate::geometry::{Nearest, Triangle, at_corners};
+use crate::geometry::{Nearest, Triangle, at_corners, pairs_within};
 use crate::shapes::{Meshing, Shape};
 use crate::testing::*;
 use crate::{Cleaning, Length, Mesh, Model, RemeshDetails, RemeshSettings, Vec3};
@@ -48,11 +48,15 @@ fn topology(mesh: &Soup) -> (isize, Vec<usize>) {
     ((mesh.0.len() + mesh.1.len()) as isize - edges.len() as isize, kinds)
 }
 
-/// The cosine of the sharpest bend across an edge.
-fn sharpest_bend(mesh: &Soup) -> f64 {
-    let normal = |triangle| Triangle::of(&mesh.0, triangle).normal();
-    let hinges = faces_by_edge(mesh).into_values().filter(|faces| faces.len() == 2);
-    hinges.map(|faces| normal(faces[0]).dot(&normal(faces[1]))).fold(1.0, f64::min)
+/// The faces that look away from both the input's nearest face and the smooth shape.
+fn folded_faces(input: &Soup, output: &Soup, smooth_normal: impl Fn(Vec3) -> Vec3) -> usize {
+    let nearest = Nearest::new(&input.0, &input.1);
+    let is_folded = |&corners: &[Vec3; 3]| {
+        let (centre, normal) = (corners.iter().sum::<Vec3>() / 3.0, Triangle::new(corners).cross);
+        let under = Triangle::new(nearest.find(centre, None).unwrap().corners).cross;
+        normal.dot(&under) <= 0.0 && normal.dot(&smooth_normal(centre)) <= 0.0
+    };
+    output.1.iter().map(|&face| at_corners(&output.0, face)).filter(is_folded).count()
 }
 
 /// Remeshes, and asserts the distance and the topology.
@@ -96,8 +100,9 @@ proptest! {
         let ((points, triangles), scale) = (soup(shape, meshing, vertices, noise), 10f64.powf(scale));
         let input = (points.iter().map(|point| askew() * point.add_scalar(30.0) * scale).collect(), triangles);
         let (output, details) = guaranteed(&input, &within(10f64.powf(tolerance) * scale));
-        prop_assert!(sharpest_bend(&output) >= sharpest_bend(&input).min(0.0));
-        prop_assert!(noise > 0.0 || details.angle_p01 >= 25.0, "{details:?}");
+        let normal = |point: Vec3| askew() * shape.exact((askew().inverse() * point / scale).add_scalar(-30.0)).normal;
+        prop_assert_eq!(folded_faces(&input, &output, normal), 0);
+        prop_assert!(details.angle_p01 >= 25.0, "{details:?}");
     }
 
     #[test]
@@ -148,9 +153,9 @@ fn creases_and_tips_stay_and_slivers_go() {
 }
 
 #[test]
-fn a_flat_square_becomes_two_faces() {
+fn a_flat_square_keeps_its_corners_and_few_faces() {
     let (output, _) = guaranteed(&sheet(12, |u, v| Vec3::new(u, v, 0.0)), &within(0.01));
-    assert_eq!(output.1.len(), 2);
+    assert!(output.1.len() < 20 && output.0.iter().all(|point| point.z == 0.0));
     assert!([Vec3::zeros(), Vec3::x(), Vec3::y(), Vec3::x() + Vec3::y()].iter().all(|&at| has_vertex(&output, at)));
 }
 
@@ -177,6 +182,30 @@ fn parts_far_below_the_tolerance_keep_their_topology() {
     for shape in [SPHERE, TORUS] {
         guaranteed(&joined(&[soup(SPHERE, Meshing::Irregular, 200, 0.0), small(shape)]), &within(0.1));
     }
+}
+
+#[test]
+fn the_sides_of_a_wall_thinner_than_the_tolerance_do_not_cross() {
+    let (outer, (points, triangles)) =
+        (soup(SPHERE, Meshing::Structured, 1500, 0.0), soup(SPHERE, Meshing::Irregular, 1500, 0.0));
+    let inner = reversed((points.iter().map(|point| point * 0.98).collect(), triangles));
+    let (output, details) = guaranteed(&joined(&[outer, inner]), &within(0.06));
+    let touching = pairs_within(&output.0, &output.1, &|_| 0.0);
+    assert!(touching.is_empty() && details.crossing_faces == 0 && details.output_faces < 3000, "{details:?}");
+}
+
+#[test]
+fn parts_that_crossed_before_cost_no_faces() {
+    let ball = soup(SPHERE, Meshing::Irregular, 800, 0.0);
+    let other = (ball.0.iter().map(|point| point + Vec3::x()).collect(), ball.1.clone());
+    let (alone, both) = (remeshed(&ball, &within(0.03)).1, guaranteed(&joined(&[ball, other]), &within(0.03)).1);
+    assert!(both.crossing_faces == 0 && both.output_faces < alone.output_faces * 5 / 2, "{both:?}");
+}
+
+#[test]
+fn a_rim_far_narrower_than_the_tolerance_still_gets_good_angles() {
+    let (_, details) = guaranteed(&lathe(&[[0.0, 0.0], [1.0, 0.0], [1.0, 0.02], [0.0, 0.02]], 48), &within(0.2));
+    assert!(details.angle_p01 >= 25.0, "{details:?}");
 }
 
 #[test]

@@ -66,7 +66,7 @@ fn refinement_is_drawn_before_and_after() {
 #[test]
 fn pictures_change_no_result_and_do_not_depend_on_the_threads() {
     let scratch = Scratch::with("in.ply", ellipsoid(3).ply());
-    for command in ["normals", "curvature", "refine --steps 1"] {
+    for command in ["normals", "curvature", "refine --steps 1", "remesh --tol 1%"] {
         scratch.report(&format!("{command} in.ply -o plain.ply"));
         for kind in ["png", "html"] {
             let drawn = [1, 3].map(|threads| {
@@ -112,7 +112,7 @@ fn colours_and_quality_follow_the_field() {
 #[test]
 fn normals_and_the_indicator_make_colours_too() {
     let scratch = Scratch::with("in.ply", ellipsoid(2).ply());
-    for command in ["normals", "refine --steps 1"] {
+    for command in ["normals", "refine --steps 1", "remesh --tol 1%"] {
         let table = scratch.table(&format!("{command} in.ply --colors normal"));
         let expected: Vec<f64> = table.column("nx").iter().map(|x| 127.5 * (1.0 + x)).collect();
         assert_near(&table.column("red"), &expected, 1.0);

@@ -58,6 +58,20 @@ fn a_narrow_label_on_the_vertices_survives() {
 }
 
 #[test]
+fn a_label_on_one_vertex_is_named_as_lost_and_a_real_that_jumps_has_a_border() {
+    let dot = |x: f64, y: f64| u8::from(x == 0.5 && y == 0.5).to_string();
+    let load = |x: f64| if x > 0.9 { "2.5" } else { "1.5" }.to_owned();
+    let scratch = Scratch::with("in.ply", square_ply(("int mark", dot), ("float load", load)));
+    let report = scratch.report("remesh in.ply --fields none --ascii -o out.ply");
+    let text = scratch.text("out.ply");
+    let vertices = ply_rows(&text, 4);
+    assert_eq!(warns_of(&report, "dropped 1 label of `mark`"), vertices.iter().all(|at| at[3] == 0.0));
+    let is_on_its_side =
+        |face: &Vec<f64>| (1..4).all(|k| (vertices[face[k] as usize][0] - 0.9) * (face[4] - 2.0) >= -1e-9);
+    assert!(ply_rows(&text, 5).iter().all(is_on_its_side));
+}
+
+#[test]
 fn materials_keep_their_faces_and_a_texture_is_named_as_lost() {
     let ball = sphere(3);
     let half = |is_upper: bool| -> String {
@@ -85,6 +99,7 @@ fn what_cannot_be_done_is_refused_before_any_output() {
     scratch.run("remesh ball.obj --tol 0").ended(2, "--tol");
     scratch.run("remesh ball.obj --faces 500 --max-faces 100").ended(2, "--faces must be");
     scratch.run("remesh ball.obj -o ball.shape.gii").ended(1, "holds values, not a mesh");
+    scratch.run("remesh ball.obj --max-faces 20").ended(1, "this --tol takes about");
     assert_eq!(scratch.list("."), ["ball.obj"]);
 }
 
