@@ -85,7 +85,8 @@ def by_meshlab(points: Array, triangles: Array) -> Iterator[Estimate]:
 def cgal_program() -> Path:
     source, program = Path(__file__).with_name("cgal_peer.cpp"), SCRATCH / "cgal_peer"
     options = ["-O2", "-DNDEBUG", "-DCGAL_EIGEN3_ENABLED", f"-I{CGAL}/include", f"-I{CGAL}/include/eigen3"]
-    subprocess.run(["c++", "-std=c++17", "-w", *options, source, "-o", program], check=True)
+    libraries = [f"{CGAL}/lib/libgmp.so", f"{CGAL}/lib/libmpfr.so", f"-Wl,-rpath,{CGAL}/lib"]
+    subprocess.run(["c++", "-std=c++17", "-w", *options, source, *libraries, "-o", program], check=True)
     return program
 
 

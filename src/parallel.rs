@@ -27,20 +27,40 @@ fn run(tasks: usize, work: &(dyn Fn(usize) + Sync)) {
 
 /// Does `work` on each task, such as a chunk of a slice. A task should take some microseconds.
 pub fn for_each<T: Send>(tasks: impl IntoIterator<Item = T>, work: impl Fn(T) + Sync) {
-    // Each lock is taken once. It only hands the task over to another thread.
-    let tasks: Vec<_> = tasks.into_iter().map(|task| Mutex::new(Some(task))).collect();
-    run(tasks.len(), &|k| {
-        if let Some(task) = tasks[k].lock().unwrap_or_else(PoisonError::into_inner).take() {
-            work(task);
-        }
-    });
+    map(tasks, work);
 }
 
 /// Like [`for_each`], with the results in order.
 pub fn map<T: Send, U: Send>(tasks: impl IntoIterator<Item = T>, work: impl Fn(T) -> U + Sync) -> Vec<U> {
-    let mut slots: Vec<_> = tasks.into_iter().map(|task| (Some(task), None)).collect();
-    for_each(&mut slots, |(task, result)| *result = task.take().map(&work));
-    slots.into_iter().filter_map(|slot| slot.1).collect()
+    map_any(&mut tasks.into_iter(), &work)
+}
+
+/// This and the next two are compiled once for each type of data, and not for each caller.
+fn map_any<T: Send, U: Send>(tasks: &mut dyn Iterator<Item = T>, work: &(dyn Fn(T) -> U + Sync)) -> Vec<U> {
+    // Each lock is taken once. It only hands the task over to another thread.
+    let (mut slots, mut results) = (Vec::new(), Vec::new());
+    for task in tasks {
+        slots.push(Mutex::new((Some(task), None)));
+    }
+    run(slots.len(), &|k| {
+        let (task, result) = &mut *slots[k].lock().unwrap_or_else(PoisonError::into_inner);
+        *result = task.take().map(work);
+    });
+    for slot in slots {
+        if let (_, Some(result)) = slot.into_inner().unwrap_or_else(PoisonError::into_inner) {
+            results.push(result);
+        }
+    }
+    results
+}
+
+fn map_ranges<U: Send>(count: usize, work: &(dyn Fn(Range<usize>) -> U + Sync)) -> Vec<U> {
+    map_any(&mut ranges(count), work)
+}
+
+/// `work` gets the index of a chunk's first value too.
+pub fn for_chunks<T: Send>(values: &mut [T], length: usize, work: &(dyn Fn(usize, &mut [T]) + Sync)) {
+    map_any(&mut values.chunks_mut(length).enumerate(), &|(k, chunk)| work(k * length, chunk));
 }
 
 /// Like [`map`], and lends each task a buffer that an earlier one may have used.
@@ -67,9 +87,9 @@ pub fn ranges(count: usize) -> impl Iterator<Item = Range<usize>> {
 
 /// Calls `change` with the index of each value, and the value.
 pub fn update<T: Send>(values: &mut [T], change: impl Fn(usize, &mut T) + Sync) {
-    for_each(values.chunks_mut(CHUNK).enumerate(), |(k, chunk)| {
-        for (value, index) in chunk.iter_mut().zip(k * CHUNK..) {
-            change(index, value);
+    for_chunks(values, CHUNK, &|first, chunk| {
+        for (offset, value) in chunk.iter_mut().enumerate() {
+            change(first + offset, value);
         }
     });
 }
@@ -85,16 +105,25 @@ pub fn tabulate<T: Send>(count: usize, value: impl Fn(usize) -> T + Sync) -> Vec
 
 /// What `find` returns over `0..count`, in order.
 pub fn select<T: Send>(count: usize, find: impl Fn(usize) -> Option<T> + Sync) -> Vec<T> {
-    expand(count, |index, found| found.extend(find(index)))
+    expand(count, |index, all| {
+        if let Some(found) = find(index) {
+            all.push(found);
+        }
+    })
 }
 
 /// All that `add` appends for each index of `0..count`, in order.
 pub fn expand<T: Send>(count: usize, add: impl Fn(usize, &mut Vec<T>) + Sync) -> Vec<T> {
-    let parts = map(ranges(count), |range| {
+    joined(map_ranges(count, &|range| {
         let mut part = Vec::new();
-        range.for_each(|index| add(index, &mut part));
+        for index in range {
+            add(index, &mut part);
+        }
         part
-    });
+    }))
+}
+
+fn joined<T>(parts: Vec<Vec<T>>) -> Vec<T> {
     let mut all = Vec::with_capacity(parts.iter().map(Vec::len).sum());
     parts.into_iter().for_each(|mut part| all.append(&mut part));
     all
@@ -102,11 +131,16 @@ pub fn expand<T: Send>(count: usize, add: impl Fn(usize, &mut Vec<T>) + Sync) ->
 
 /// The sum of `term` over `0..count`, in a fixed order.
 pub fn sum<T: Zeroable + AddAssign + Send>(count: usize, term: impl Fn(usize) -> T + Sync) -> T {
-    let add = |mut total: T, term: T| {
-        total += term;
+    let parts = map_ranges(count, &|range| {
+        let mut total = T::zeroed();
+        for index in range {
+            total += term(index);
+        }
         total
-    };
-    map(ranges(count), |range| range.map(&term).fold(T::zeroed(), add)).into_iter().fold(T::zeroed(), add)
+    });
+    let mut total = T::zeroed();
+    parts.into_iter().for_each(|part| total += part);
+    total
 }
 
 /// The values at the given indices.

@@ -20,14 +20,22 @@ pub fn record<T>(work: impl FnOnce() -> T) -> (T, Timings) {
 
 /// Runs `work` as a stage. Stages within it count as part of it.
 pub fn stage<T>(name: &'static str, work: impl FnOnce() -> T) -> T {
-    monitor::announce(Progress::Stage(name));
-    let Some(mut timings) = RECORD.take() else { return work() };
-    let start = Instant::now();
+    let started = begin(name);
     let result = work();
+    end(name, started);
+    result
+}
+
+fn begin(name: &'static str) -> Option<(Timings, Instant)> {
+    monitor::announce(Progress::Stage(name));
+    RECORD.take().map(|timings| (timings, Instant::now()))
+}
+
+fn end(name: &'static str, started: Option<(Timings, Instant)>) {
+    let Some((mut timings, start)) = started else { return };
     match timings.iter_mut().find(|stage| stage.0 == name) {
         Some(stage) => stage.1 += start.elapsed(),
         None => timings.push((name, start.elapsed())),
     }
     RECORD.set(Some(timings));
-    result
 }

@@ -99,6 +99,7 @@ impl Volume {
         let mut contour = stage("contouring", || self.contour(&settings.selection))?;
         let warnings = [self.missing_spacing(), self.empty_segments(&contour, settings), cut_objects(&contour)];
         let (size, spacing) = (self.size(), self.spacing());
+        let unit = self.unit.filter(|_| self.has_spacing.contains(&true));
         drop(self.voxels);
 
         let own_faces = &contour.triangles[..contour.triangles.len() - contour.cut_faces];
@@ -106,8 +107,7 @@ impl Volume {
         let (smoothing, left) = smooth::of_contour(&mut contour, &cleaned)?;
         let Contour { positions, triangles, cut_faces, labels, names, level, doubt, .. } = contour;
         let warnings = warnings.into_iter().flatten().collect();
-        let image =
-            Image { size, spacing, unit: self.unit, level, labels: names.len(), smoothing, cut_faces, warnings };
+        let image = Image { size, spacing, unit, level, labels: names.len(), smoothing, cut_faces, warnings };
         let mut mesh = Mesh::unchecked(bytemuck::cast_vec(positions), Polygons::from_triangles(triangles));
         mesh.vertex_attributes.extend(labels.map(Labels::field));
         mesh.imaged = Some(Box::new(Imaged { image, names, smoothing: left, doubt }));

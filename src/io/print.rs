@@ -73,6 +73,13 @@ pub fn write_blocks(
     rows: usize,
     encode: impl Fn(Range<usize>, &mut Vec<u8>) + Sync,
 ) -> io::Result<()> {
+    write_encoded(sink, rows, &encode)
+}
+
+type Encoder<'a> = &'a (dyn Fn(Range<usize>, &mut Vec<u8>) + Sync);
+
+/// Not generic, so that it is compiled once for all formats.
+fn write_encoded(sink: &mut dyn Write, rows: usize, encode: Encoder) -> io::Result<()> {
     const BLOCK_ROWS: usize = if cfg!(test) { 5 } else { 8192 };
     let blocks = 4 * rayon::current_num_threads();
     let encode_from = |first: usize, buffers: &mut [Vec<u8>]| {

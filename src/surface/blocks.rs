@@ -89,13 +89,13 @@ impl Blocks {
         combine: impl Fn(&mut T, U) + Sync,
     ) -> Vec<T> {
         let mut totals = bytemuck::zeroed_vec(self.vertex_count);
-        parallel::for_each(totals.chunks_mut(BLOCK).zip(&self.faces).enumerate(), |(block, (totals, runs))| {
+        parallel::for_chunks(&mut totals, BLOCK, &|first, totals| {
             let mut add = |vertex: u32, value| {
-                if let Some(total) = totals.get_mut((vertex as usize).wrapping_sub(block * BLOCK)) {
+                if let Some(total) = totals.get_mut((vertex as usize).wrapping_sub(first)) {
                     combine(total, value);
                 }
             };
-            for run in runs {
+            for run in &self.faces[first / BLOCK] {
                 let faces = run.start as usize..run.end as usize;
                 for (&[a, b, c], face) in triangles[faces.clone()].iter().zip(faces) {
                     let [at_a, at_b, at_c] = per_corner(face);

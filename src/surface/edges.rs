@@ -164,20 +164,14 @@ impl Edges {
 
     /// The sides that pass a test, in order.
     pub fn select(&self, test: impl Fn(Side) -> bool + Sync) -> Vec<Side> {
-        let faces = self.links.len();
-        let chunk = |k: usize| {
-            let mut found = Vec::new();
-            for face in k * BLOCK..faces.min((k + 1) * BLOCK) {
-                let [a, b, c] = Side::of(face);
-                // Most searches find next to nothing, and pay for one branch a face.
-                let passed = [test(a), test(b), test(c)];
-                if passed[0] | passed[1] | passed[2] {
-                    found.extend([a, b, c].into_iter().filter(|side| passed[side.corner()]));
-                }
+        parallel::expand(self.links.len(), |face, found| {
+            let [a, b, c] = Side::of(face);
+            // Most searches find next to nothing, and pay for one branch a face.
+            let passed = [test(a), test(b), test(c)];
+            if passed[0] | passed[1] | passed[2] {
+                push_passed(found, face, passed);
             }
-            found
-        };
-        parallel::map(0..faces.div_ceil(BLOCK), chunk).concat()
+        })
     }
 
     /// One side of each edge.
@@ -189,6 +183,11 @@ impl Edges {
     pub fn cuts(&self) -> Vec<Side> {
         self.select(|side| self.twin(side).is_none() && self.owns(side))
     }
+}
+
+#[inline(never)]
+fn push_passed(found: &mut Vec<Side>, face: usize, passed: [bool; 3]) {
+    found.extend(Side::of(face).into_iter().filter(|side| passed[side.corner()]));
 }
 
 /// Lists the sides whose lower vertex is in `block`, with those of one edge together.
