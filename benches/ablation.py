@@ -1,7 +1,7 @@
 """Turn each tuned constant of the default method off in turn, and print what that costs: the table of docs/method.md.
 
 It builds a copy of surfcurv that reads the constants from the environment. A constant that cannot be turned off is
-halved and doubled instead. Needs `pip install numpy`, and takes about ten minutes.
+halved and doubled instead. Needs `pip install numpy`, and takes about half an hour.
 """
 
 import os

@@ -72,11 +72,13 @@ def thinned(original: Mesh, faces: int) -> list[float]:
 
 
 def main() -> None:
-    def worst(name: str) -> list[str]:
-        mean, largest, error = np.max([machined(name, tolerance) for tolerance in CHORD_TOLERANCES], 0)
-        return [name.capitalize(), f"{mean:.3f}", f"{largest:.3f}", f"{100 * error:.1f} %"]
+    def scores(name: str) -> list[str]:
+        found = [machined(name, tolerance) for tolerance in CHORD_TOLERANCES]
+        nearness = [f"{mean:.2f} ({largest:.2f})" for mean, largest, _ in found]
+        return [name.capitalize(), *nearness, *(f"{100 * error:.1f} %" for *_, error in found)]
 
-    print_table(["Part", "Mean distance", "Largest distance", "Error of H at faces"], map(worst, PROFILES))
+    columns = [f"{what}, {tolerance:g}" for what in ("Distance", "H") for tolerance in CHORD_TOLERANCES]
+    print_table(["Part", *columns], map(scores, PROFILES))
     originals = [pebble(seed) for seed in range(3)]
 
     def typical(faces: int) -> list[str]:

@@ -10,7 +10,7 @@ import numpy as np
 from common import Array
 
 # The corners of each profile, anticlockwise, with the radius of the fillet at each.
-PROFILES = {
+PROFILES: dict[str, list[tuple[float, float, float]]] = {
     "washer": [(0.5, 0, 0), (1, 0, 0), (1, 0.2, 0), (0.5, 0.2, 0)],
     "chamfered pin": [(0, 0, 0), (0.4, 0, 0), (0.5, 0.1, 0), (0.5, 1.9, 0), (0.4, 2, 0), (0, 2, 0)],
     "rounded puck": [(0, 0, 0), (1, 0, 0.15), (1, 0.8, 0.15), (0, 0.8, 0)],
@@ -77,7 +77,7 @@ def part(name: str, chord_tolerance: float) -> Part:
     def strips(radius: float, angle: float) -> int:
         return int(np.ceil(angle / (2 * np.arccos(1 - chord_tolerance / radius))))
 
-    profile, random = stretches(list(PROFILES[name])), np.random.default_rng(0)
+    profile, random = stretches(PROFILES[name]), np.random.default_rng(0)
     around = strips(max(r for r, *_ in PROFILES[name]), 2 * np.pi)
     corners, curvatures, samples = [], [], []
     for stretch in profile:

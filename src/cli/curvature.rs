@@ -20,7 +20,7 @@ Examples:
   surfcurv curvature scan.ply                       writes scan.curvature.ply
   surfcurv curvature scan.ply -o scan.csv           every field, one row for each vertex
   surfcurv curvature part.stl --at faces            one value for each face, which suits CAD parts
-  surfcurv curvature lh.white -o lh.H.curv          H as a FreeSurfer overlay; its own curv has the opposite sign
+  surfcurv curvature lh.white -o lh.H.curv          an overlay; FreeSurfer's sign is the opposite
   surfcurv curvature cells/*.mrc --table cells.csv  a row for each label of each image
   surfcurv curvature lh.white --labels lh.aparc.annot --table regions.csv
   surfcurv curvature tooth.ply --scale 0.2 --exclude-border 0.5 --json | jq .integrals.dirichlet

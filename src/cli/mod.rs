@@ -36,12 +36,13 @@ Examples:
   surfcurv normals mesh.obj
   surfcurv curvature scan.ply -o scan.csv --picture scan.png
   surfcurv refine --tol 1e-3 bunny.ply
+  surfcurv remesh --tol 0.1% bunny.ply
   surfcurv curvature cells/*.mrc --table cells.csv
   surfcurv curvature cells/*.vtp -o results/ --json | jq .integrals.willmore
 
 Exit status: 0 done; 1 an input or output failed; 2 wrong usage; 3 the best mesh was written but misses --tol.";
 
-/// Accurate vertex normals and curvatures of triangle meshes, and refinement onto a smooth surface
+/// Accurate normals and curvatures of meshes and 3D images; smoothing, refinement and remeshing
 #[derive(Parser)]
 #[command(name = "surfcurv", version, after_help = EXAMPLES, max_term_width = 120)]
 struct Arguments {

@@ -22,7 +22,7 @@ const NORMAL: &str = "normal";
 const EXAMPLES: &str = "\
 Examples:
   surfcurv refine --tol 1e-3 bunny.ply                      writes bunny.refined.ply
-  surfcurv refine part.stl --measure distance --tol 0.01    to within 0.01 units of the smooth surface
+  surfcurv refine part.stl --measure distance --tol 0.01    within 0.01 units of the smooth shape
   surfcurv refine cage.obj --uniform --tessellate 3         16 faces for each one
   surfcurv refine coarse.ply --project scan.ply             new vertices on a finer mesh
 

@@ -19,7 +19,8 @@ Examples:
   surfcurv remesh --tol 0.1% bunny.ply                      writes bunny.remeshed.ply
   surfcurv remesh part.stl --tol 0.05 --max-edge 4 -o part.msh
   surfcurv remesh scan.ply --faces 5000 --picture scan.png  the wireframe before and after
-  surfcurv refine part.stl --measure distance --tol 0.001 -o - | surfcurv remesh - --tol 0.01 -o part.msh
+  surfcurv refine part.stl --measure distance --tol 0.001 -o - |
+    surfcurv remesh - --tol 0.01 -o part.msh
 
 A percentage is of the bounding box's diagonal. Topology, creases, corners, borders and regions are kept.";
 

@@ -9,6 +9,7 @@ mod fairing;
 mod folds;
 mod indicator;
 mod inherit;
+mod input;
 mod leaves;
 mod level;
 mod lines;
@@ -21,7 +22,7 @@ mod tessellate;
 #[cfg(test)]
 mod tests;
 
-use std::mem::{replace, take};
+use std::mem::replace;
 use std::ops::Range;
 
 pub use audit::Audit;
@@ -32,15 +33,13 @@ pub use level::Level;
 pub use settings::{Pattern, Settings, Target};
 
 use crate::Vec3;
-use crate::geometry::Triangle;
-use crate::parallel::tabulate;
 use crate::solve::NotConverged;
-use crate::surface::{Surface, flag};
+use crate::surface::Surface;
 use crate::timing::stage;
 use curves::Curves;
+use input::Input;
 use leaves::Forest;
 use lines::Lines;
-use normals::{Normals, Settling};
 use tessellate::tessellate;
 
 /// After this many steps in a row that bring under a quarter of what they should, more will not help.
@@ -93,10 +92,8 @@ pub fn refine(
     settings: &Settings,
     mut observe: impl FnMut(&Level),
 ) -> Result<Refinement, NotConverged> {
-    let (mut forest, mut lines, tip_rows) = (Forest::new(&surface), Lines::new(&surface), tip_rows(&surface));
-    let (roots, (source, normals)) = (surface.row_triangles(), Normals::new(&surface, settings)?);
-    let mut level = Level::new(points, surface, normals, &lines, settings, Vec::new());
-    let (settling, first_new) = (Settling::new(&level, settings), level.points.len() as u32);
+    let (mut forest, mut lines) = (Forest::new(&surface), Lines::new(&surface));
+    let (input, mut level) = Input::new(points, surface, &lines, settings)?;
     let (mut flattened, mut setbacks, mut budget_spent) = (0, 0, false);
     let mut best: Option<(Level, Forest, usize)> = None;
     let stop = loop {
@@ -131,24 +128,8 @@ pub fn refine(
             (budget_spent, promised) = (marks.budget_spent, marks.promised);
             split = stage("splitting", || split::split(&forest, &curves, &marks.split, &mut level.points, settings));
         }
-        let (mut points, steps) = (take(&mut level.points), level.steps.clone());
-        let finer = stage("splitting", || Forest::close(split.leaves, &points));
-        let mut surface =
-            stage("linking", || Surface::with_features(&points, finer.triangles(), &finer.creases(), &tip_rows));
-        lines.follow(&surface);
-        let is_settled = settling.at_nodes(&level, &surface, &finer);
-        let normals = source.of(&surface, &finer, &is_settled, || {
-            stage("inheriting", || inherit::normals((&level, &forest), &split.halved, &surface, &finer, points.len()))
-        })?;
-        if settings.allows_fairing() && is_settled.contains(&false) {
-            let is_free =
-                |node: usize| !is_settled[node] && surface.flags[node] == 0 && surface.rows[node] >= first_new;
-            let is_free = tabulate(is_settled.len(), is_free);
-            let root_normal = |face: usize| Triangle::of(&points, roots[finer.root(face)]).normal();
-            stage("fairing", || fairing::fair(&mut surface, &normals, &is_free, root_normal));
-            surface.place_rows(&mut points);
-        }
-        let next = Level::new(points, surface, normals, &lines, settings, steps);
+        let flattened_now = split.flattened;
+        let (next, finer) = input.next_level((&mut level, &forest), split, &mut lines, setbacks > 0)?;
         let (mut previous, coarser) = (replace(&mut level, next), replace(&mut forest, finer));
         let gain = error - level.error(settings.measure);
         setbacks = if gain < (error - promised) / 4.0 { setbacks + 1 } else { 0 };
@@ -157,21 +138,14 @@ pub fn refine(
             previous.surface.place_rows(&mut previous.points);
             best = Some((previous, coarser, flattened));
         }
-        flattened += split.flattened;
+        flattened += flattened_now;
     };
     // Where the work ran out rather than ended as asked, an earlier level may be better than the last.
     let ran_out = matches!(stop, Stop::Faces | Stop::Stalled) && settings.tolerance.is_some();
     let better = best.filter(|best| ran_out && best.0.error(settings.measure) < level.error(settings.measure));
     let stop = if better.is_some() { Stop::Stalled } else { stop };
     let (level, forest, flattened) = better.unwrap_or((level, forest, flattened));
-    let audit = stage("checking", || audit::audit(&level.points, &roots, &level.surface, |face| forest.root(face)));
+    let audit =
+        stage("checking", || audit::audit(&level.points, &input.roots, &level.surface, |face| forest.root(face)));
     Ok(Refinement { level, stop, flattened, audit, forest })
-}
-
-fn tip_rows(surface: &Surface) -> Vec<u32> {
-    let tips = surface.flags.iter().zip(&surface.rows).filter(|(flags, _)| *flags & flag::TIP != 0);
-    let mut rows: Vec<u32> = tips.map(|(_, &row)| row).collect();
-    rows.sort_unstable();
-    rows.dedup();
-    rows
 }
