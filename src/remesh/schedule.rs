@@ -63,6 +63,8 @@ impl<'a> Schedule<'a> {
             }
             self.coarsen(fewest);
         }
+        // Lifting a vertex can take an edge just past the limit.
+        self.shorten();
     }
 
     /// Reaches a number of faces, by splitting the longest edges or by raising the tolerance as far as `loosest`.
@@ -158,5 +160,6 @@ impl<'a> Schedule<'a> {
         if splits {
             self.shape();
         }
+        self.shorten();
     }
 }
