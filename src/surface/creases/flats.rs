@@ -44,6 +44,8 @@ struct Step {
     is_planar: bool,
     /// Whether the runs are alike and the section bends alike again, as between the strips of an arc.
     is_in_arc: bool,
+    /// Whether it bends half as much on both sides, as where a fillet of two strips meets its tangents.
+    is_in_fillet: bool,
 }
 
 impl Step {
@@ -53,7 +55,8 @@ impl Step {
         let is_planar = is_planar(bends, side.face()) || is_planar(bends, mate.face());
         let (degrees, long, short) = (bends.degrees(side), own.max(far), own.min(far));
         let is_in_arc = alike(long, short) && (alike(degrees, before) || alike(degrees, after));
-        Self { side, degrees, long, short, is_planar, is_in_arc }
+        let is_in_fillet = alike(long, short) && alike(degrees, 2.0 * before) && alike(degrees, 2.0 * after);
+        Self { side, degrees, long, short, is_planar, is_in_arc, is_in_fillet }
     }
 
     /// How far the long run would rise, if both were chords of one circle.
@@ -105,7 +108,7 @@ fn candidates(bends: &Bends, components: &Parts, sharp: &[Side]) -> Vec<Side> {
         let ends_flat = |step: &&Step| {
             let bulges = step.sagitta() > SLACK * tolerance;
             if is_machined && step.is_planar {
-                bulges || step.degrees > steepest
+                bulges || (step.degrees > steepest && !step.is_in_fillet)
             } else {
                 bulges && step.long > WALL * step.short.max((totals[part].y / totals[part].z).sqrt())
             }

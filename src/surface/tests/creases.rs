@@ -23,12 +23,14 @@ fn chamfers_are_creases() {
 
 #[test]
 fn a_fillet_is_cut_from_its_wall_and_its_cap() {
-    let fillet = (0..=4)
-        .map(|step| TAU * f64::from(step) / 16.0)
-        .map(|angle| [0.8 + 0.2 * angle.cos(), 2.0 + 0.2 * angle.sin()]);
-    let profile: Vec<[f64; 2]> = [[0.0, 0.0], [1.0, 0.0]].into_iter().chain(fillet).chain([[0.0, 2.2]]).collect();
-    let cleaned = cleaned(&lathe(&profile, 36));
-    assert_eq!((cleaned.defects.crease_edges, cleaned.surface.pieces.count), (3 * 36, 4));
+    for (strips, around) in [(2, 16), (4, 36)] {
+        let fillet = (0..=strips)
+            .map(|step| TAU / 4.0 * f64::from(step) / f64::from(strips))
+            .map(|angle| [0.8 + 0.2 * angle.cos(), 2.0 + 0.2 * angle.sin()]);
+        let profile: Vec<[f64; 2]> = [[0.0, 0.0], [1.0, 0.0]].into_iter().chain(fillet).chain([[0.0, 2.2]]).collect();
+        let cleaned = cleaned(&lathe(&profile, around));
+        assert_eq!((cleaned.defects.crease_edges, cleaned.surface.pieces.count), (3 * around as usize, 4));
+    }
 }
 
 #[test]
