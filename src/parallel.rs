@@ -103,6 +103,24 @@ pub fn tabulate<T: Send>(count: usize, value: impl Fn(usize) -> T + Sync) -> Vec
     values
 }
 
+/// `count` values, in chunks that start as zeros. Clearing each in its own task leaves it in the cache that needs it.
+pub fn fill_chunks<T: Zeroable + Send>(count: usize, length: usize, fill: &(dyn Fn(usize, &mut [T]) + Sync)) -> Vec<T> {
+    let mut values = Vec::with_capacity(count);
+    for_chunks(&mut values.spare_capacity_mut()[..count], length, &|first, chunk| {
+        chunk.fill_with(MaybeUninit::zeroed);
+        // SAFETY: all of the chunk is zeros, which are a valid `T`.
+        fill(first, unsafe { chunk.assume_init_mut() });
+    });
+    // SAFETY: the chunks cover the first `count` slots, and each has been written, or this line is not reached.
+    unsafe { values.set_len(count) };
+    values
+}
+
+/// Like `bytemuck::zeroed_vec`, on all threads.
+pub fn zeros<T: Zeroable + Send>(count: usize) -> Vec<T> {
+    fill_chunks(count, CHUNK.div_ceil(size_of::<T>().div_ceil(64)), &|_, _| ())
+}
+
 /// What `find` returns over `0..count`, in order.
 pub fn select<T: Send>(count: usize, find: impl Fn(usize) -> Option<T> + Sync) -> Vec<T> {
     expand(count, |index, all| {
@@ -143,6 +161,32 @@ pub fn sum<T: Zeroable + AddAssign + Send>(count: usize, term: impl Fn(usize) ->
     total
 }
 
+/// The sum of `term` over the indices in each of `groups`. It is fast where neighbours mostly share their `group`.
+pub fn sums<T: Zeroable + AddAssign + Send>(
+    groups: usize,
+    count: usize,
+    group: impl Fn(usize) -> u32 + Sync,
+    term: impl Fn(usize) -> T + Sync,
+) -> Vec<T> {
+    let runs = map_ranges(count, &|range| {
+        let (mut runs, mut index) = (Vec::new(), range.start);
+        while index < range.end {
+            let (own, mut total) = (group(index), T::zeroed());
+            while index < range.end && group(index) == own {
+                total += term(index);
+                index += 1;
+            }
+            runs.push((own, total));
+        }
+        runs
+    });
+    let mut totals: Vec<T> = bytemuck::zeroed_vec(groups);
+    for (group, total) in joined(runs) {
+        totals[group as usize] += total;
+    }
+    totals
+}
+
 /// The values at the given indices.
 pub fn pick<T: Copy + Send + Sync>(values: &[T], indices: &[u32]) -> Vec<T> {
     tabulate(indices.len(), |k| values[indices[k] as usize])
@@ -180,6 +224,10 @@ mod tests {
             assert_eq!(map(0..count, |k| k), values);
             assert_eq!(select(2 * count, |k| (k % 2 == 0).then_some(k / 2)), values);
             assert_eq!(sum(count, |k| k), values.iter().sum::<usize>());
+            assert_eq!(zeros::<u8>(count), vec![0; count]);
+            let is_late = |k: usize| k > 5000;
+            let halves = [false, true].map(|late| (0..count).filter(|&k| is_late(k) == late).sum::<usize>());
+            assert_eq!(sums(2, count, |k| is_late(k).into(), |k| k), halves);
             assert_eq!(first_where(&values, |k| k + 2 >= count), values.iter().position(|k| k + 2 >= count));
         }
     }

@@ -137,7 +137,8 @@ impl Model {
         let (summary, volume, by_component, by_label) = stage("statistics", || {
             let measured = Measured::new(&self, &found, margin);
             let by_component = settings.by_component.then(|| measured.by_component(labels.as_ref()));
-            (measured.whole(), self.volume(), by_component, labels.as_ref().map(|labels| measured.by_label(labels)))
+            let (whole, volume) = rayon::join(|| measured.whole(), || self.volume());
+            (whole, volume, by_component, labels.as_ref().map(|labels| measured.by_label(labels)))
         });
         if summary.measured_area == 0.0 {
             self.report.warnings.push("--exclude-border leaves nothing to measure".to_owned());
@@ -175,7 +176,9 @@ fn at_faces(faces: Faces, at_nodes: &Curvatures, settings: &CurvatureSettings) -
 fn at_rows(rows: &Rows, curvatures: &Curvatures, settings: &CurvatureSettings) -> Fields {
     let scalar = |quantity: Quantity| {
         quantity.at(curvatures, 0).filter(|_| settings.wants(quantity))?;
-        Some(rows.means(f64::NAN, |node| quantity.at(curvatures, node).unwrap_or(f64::NAN)))
+        // Rows visit the nodes out of order, which is cheapest when there is nothing left to compute.
+        let values = tabulate(curvatures.mean.len(), |node| quantity.at(curvatures, node).unwrap_or(f64::NAN));
+        Some(rows.means(f64::NAN, |node| values[node]))
     };
     let direction = |quantity: Quantity| {
         let firsts = curvatures.directions.as_ref().filter(|_| settings.wants(quantity))?;

@@ -18,7 +18,7 @@ pub fn project(elements: &Elements, projection: &mut Projection, normals: &[Vec3
     let traceless = |face: usize| {
         let triangle = surface.triangle(face);
         let tangential = Matrix3::identity() - triangle.normal() * triangle.normal().transpose();
-        let gradient = tangential * face_gradient(&elements.frame(face), surface.corners(normals, face));
+        let gradient = tangential * face_gradient(&triangle, surface.corners(normals, face));
         gradient + gradient.transpose() - tangential * gradient.trace()
     };
     let mut project = |entries: fn(Matrix3<f64>) -> Vec3| {

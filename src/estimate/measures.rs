@@ -37,7 +37,8 @@ fn unwind(surface: &Surface, load: &mut [Measures]) {
     let pieces = &surface.pieces;
     let mut totals = pieces.totals(|node| Vec3::new(load[node].y, 1.0, f64::from(surface.flags[node])));
     // Without a cut there are three edges to two faces, so χ is the nodes less half the faces.
-    surface.triangles.iter().for_each(|triangle| totals[pieces.of[triangle[0] as usize] as usize].y -= 0.5);
+    let halves = pieces.face_totals(&surface.triangles, |_| 0.5);
+    totals.iter_mut().zip(halves).for_each(|(total, half)| total.y -= half);
     let excess = |total: &Vec3| if total.z > 0.0 { 0.0 } else { TAU * (total.x / TAU - total.y).round() };
     let excesses: Vec<f64> = totals.iter().map(excess).collect();
     if excesses.iter().all(|&excess| excess == 0.0) {

@@ -24,7 +24,9 @@ impl Principal {
 
     /// 1 on a cap, ½ on a ridge, 0 on a saddle or a plane, −1 in a cup.
     pub fn shape_index(self) -> f64 {
-        FRAC_2_PI * (self.k1 + self.k2).atan2(self.k1 - self.k2)
+        // The difference is never negative, so this is `atan2`, in half the time.
+        let sum = self.k1 + self.k2;
+        if sum == 0.0 { 0.0 } else { FRAC_2_PI * (sum / (self.k1 - self.k2)).atan() }
     }
 
     pub fn curvedness(self) -> f64 {

@@ -52,14 +52,14 @@ impl<'a> Corrector<'a> {
 
     /// Replaces `normals` by the projection of the faces' normals, each corrected to second order with their help.
     pub fn project(&self, projection: &mut Projection, normals: &mut [Vec3], slack: f64) -> Result<(), NotConverged> {
-        let (elements, surface) = (self.elements, self.elements.surface);
+        let surface = self.elements.surface;
         let load = stage("loads", || {
             surface.gather(|face| {
-                let (frame, [a, b, c]) = (elements.frame(face), surface.corners(normals, face));
+                let (triangle, [a, b, c]) = (surface.triangle(face), surface.corners(normals, face));
                 let up = unit(a + b + c);
-                let share = up.dot(&frame.sides[0].cross(&frame.sides[1])) * (1.0 / 24.0);
-                let common = (a + b + c) * share
-                    + tilt(&frame.sides, frame.cotangents, up, rises(&frame.sides, [a, b, c])) * (1.0 / 3.0);
+                let share = up.dot(&triangle.cross) * (1.0 / 24.0);
+                let common =
+                    (a + b + c) * share + tilt(&triangle.sides, up, rises(&triangle.sides, [a, b, c])) * (1.0 / 3.0);
                 [common + a * share, common + b * share, common + c * share]
             })
         });
@@ -74,15 +74,14 @@ impl<'a> Corrector<'a> {
         let load = stage("loads", || {
             let forms = fundamental_forms(elements, normals);
             elements.load(|face| {
-                let (frame, [a, b, c]) = (elements.frame(face), surface.corners(&forms, face));
-                let ([first, second, third], sides) =
-                    (rises(&frame.sides, surface.corners(normals, face)), &frame.sides);
+                let (sides, [a, b, c]) = (surface.triangle(face).sides, surface.corners(&forms, face));
+                let [first, second, third] = rises(&sides, surface.corners(normals, face));
                 let rises = [
                     first - (b - a).along(&sides[0]) * (1.0 / 12.0),
                     second - (c - b).along(&sides[1]) * (1.0 / 12.0),
                     third - (a - c).along(&sides[2]) * (1.0 / 12.0),
                 ];
-                tilt(&frame.sides, frame.cotangents, unit(surface.corners(normals, face).iter().sum()), rises)
+                tilt(&sides, unit(surface.corners(normals, face).iter().sum()), rises)
             })
         });
         projection.add(&load, normals, Vec3::repeat(slack * self.tolerance))?;
@@ -95,9 +94,8 @@ impl<'a> Corrector<'a> {
 pub fn correct_locally(surface: &Surface, normals: &mut [Vec3], is_free: impl Fn(usize) -> bool + Sync) {
     let totals = surface.gather(|face| {
         let (triangle, at) = (surface.triangle(face), surface.corners(normals, face));
-        let (up, [a, b, c]) = (unit(at[0] + at[1] + at[2]), &triangle.sides);
-        // The tilt needs only the ratios of the cotangents.
-        let tilt = tilt(&triangle.sides, [a.dot(c), b.dot(a), c.dot(b)], up, rises(&triangle.sides, at));
+        let up = unit(at[0] + at[1] + at[2]);
+        let tilt = tilt(&triangle.sides, up, rises(&triangle.sides, at));
         [tilt.push(up.dot(&triangle.cross).abs() / 2.0); 3]
     });
     update(normals, |node, normal| {
@@ -118,9 +116,9 @@ fn rises(sides: &[Vec3; 3], [a, b, c]: [Vec3; 3]) -> [f64; 3] {
 /// Seen along the smooth normal, the tilts of a staircase's faces add up to that of its shape. Seen along their own
 /// normals, they would favour the axes of the voxels.
 #[inline(always)]
-fn tilt(sides: &[Vec3; 3], [a, b, c]: [f64; 3], up: Vec3, [first, second, third]: [f64; 3]) -> Vec3 {
+fn tilt(sides: &[Vec3; 3], up: Vec3, [first, second, third]: [f64; 3]) -> Vec3 {
     // No tilt can cancel a net rise around the face. Long sides take more of it, as their rule errs most.
-    // A side's squared length is in proportion to the cotangents at its ends.
-    let net = (first + second + third) * 0.5 / (a + b + c);
-    up.cross(&(sides[0] * (third - net * (c + a)) - sides[2] * (first - net * (a + b)))) * 0.5
+    let [a, b, c] = [sides[0].norm_squared(), sides[1].norm_squared(), sides[2].norm_squared()];
+    let net = (first + second + third) / (a + b + c);
+    up.cross(&(sides[0] * (third - net * c) - sides[2] * (first - net * a))) * 0.5
 }

@@ -1,4 +1,4 @@
-//! The shape and size of each face, and the matrices that need nothing else: mass and stiffness.
+//! The size of each face, and the matrices that need nothing else: mass and stiffness.
 
 use std::ops::{Add, AddAssign, Mul};
 
@@ -20,29 +20,14 @@ const SIZE_ROUNDS: usize = 2;
 /// Faces count as stretched where the sum of their cotangents is above this. Irregular meshes stay below it.
 const USUAL_COTANGENTS: f64 = 3.0;
 
-/// What assembly needs of a face. Single precision halves the memory that it waits for.
-#[derive(Clone, Copy)]
-struct Element {
-    cotangents: [f32; 3],
-    /// In units of [`Elements::unit_area`].
-    area: f32,
-}
-
 pub struct Elements<'a> {
     pub surface: &'a Surface,
     /// The row sums of `M`: a third of the area of each node's faces.
     pub masses: Vec<f64>,
-    faces: Vec<Element>,
+    /// In units of `unit_area`, so that single precision has the range.
+    areas: Vec<f32>,
     unit_area: f64,
     hierarchy: OnceLock<Hierarchy>,
-}
-
-/// What it takes to differentiate on a face.
-pub struct Frame {
-    pub sides: [Vec3; 3],
-    pub cotangents: [f64; 3],
-    /// Of the hat functions of corners 1 and 2, times the area.
-    pub gradients: [Vec3; 2],
 }
 
 impl<'a> Elements<'a> {
@@ -50,14 +35,10 @@ impl<'a> Elements<'a> {
         let sample = || (0..surface.face_count()).step_by(surface.face_count().div_ceil(1024));
         let unit_area = sample().map(|face| surface.triangle(face).area()).sum::<f64>() / sample().len() as f64;
         let per_unit = unit_area.recip();
-        let element = |face: usize| {
-            let triangle = surface.triangle(face);
-            let ([a, b, c], area) = (triangle.cotangents(), (triangle.area() * per_unit) as f32);
-            Element { cotangents: [a as f32, b as f32, c as f32], area: area.clamp(1e-30, 1e30) }
-        };
-        let faces = tabulate(surface.face_count(), element);
-        let masses = surface.gather(|face| [f64::from(faces[face].area) * (unit_area / 3.0); 3]);
-        Self { surface, masses, faces, unit_area, hierarchy: OnceLock::new() }
+        let area = |face: usize| ((surface.triangle(face).area() * per_unit) as f32).clamp(1e-30, 1e30);
+        let areas = tabulate(surface.face_count(), area);
+        let masses = surface.gather(|face| [f64::from(areas[face]) * (unit_area / 3.0); 3]);
+        Self { surface, masses, areas, unit_area, hierarchy: OnceLock::new() }
     }
 
     /// The longest side of each piece's box.
@@ -93,22 +74,7 @@ impl<'a> Elements<'a> {
 
     #[inline(always)]
     pub fn area(&self, face: usize) -> f64 {
-        f64::from(self.faces[face].area) * self.unit_area
-    }
-
-    #[inline(always)]
-    pub(super) fn cotangent(&self, corner: Side) -> f64 {
-        f64::from(self.faces[corner.face()].cotangents[corner.corner()])
-    }
-
-    /// A face's sides and gradients. With its cotangents at hand, they take no root and no division.
-    #[inline(always)]
-    pub fn frame(&self, face: usize) -> Frame {
-        let (sides, [a, b, c]) = (self.surface.triangle(face).sides, self.faces[face].cotangents);
-        let cotangents = [f64::from(a), f64::from(b), f64::from(c)];
-        let shared = sides[1] * (cotangents[0] / 2.0);
-        let gradients = [sides[0] * (cotangents[2] / 2.0) - shared, shared - sides[2] * (cotangents[1] / 2.0)];
-        Frame { sides, cotangents, gradients }
+        f64::from(self.areas[face]) * self.unit_area
     }
 
     /// `M field`.
@@ -160,9 +126,10 @@ impl<'a> Elements<'a> {
     /// resolves the curvature.
     pub fn local_sizes(&self) -> Vec<f64> {
         // Three cotangents add up to √3 in an equilateral face, and to about the aspect ratio in a long one.
-        let stretch =
-            |face: usize| f64::from(self.faces[face].cotangents.iter().sum::<f32>()) * (1.0 / USUAL_COTANGENTS);
-        let areas = self.surface.gather(|face| [Vector2::new(1.0, stretch(face)) * (self.area(face) * (1.0 / 3.0)); 3]);
+        // Times four times the area, they add up to the squares of the sides.
+        let stretched =
+            |face: usize| self.surface.triangle(face).squared_lengths().iter().sum::<f64>() * (0.25 / USUAL_COTANGENTS);
+        let areas = self.surface.gather(|face| [Vector2::new(self.area(face), stretched(face)) * (1.0 / 3.0); 3]);
         let areas = self.blur(areas, SIZE_ROUNDS);
         tabulate(areas.len(), |node| (areas[node].x * (areas[node].x / areas[node].y).min(1.0)).sqrt())
     }

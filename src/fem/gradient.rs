@@ -4,14 +4,15 @@ use std::ops::{AddAssign, Sub};
 
 use nalgebra::{Matrix3, Vector6};
 
-use super::elements::{Elements, Frame};
+use super::elements::Elements;
 use crate::Vec3;
+use crate::geometry::Triangle;
 use crate::parallel::update;
 
 /// The gradient of a vector field that is linear on a face, times the face's area.
 #[inline(always)]
-pub fn face_gradient(frame: &Frame, [a, b, c]: [Vec3; 3]) -> Matrix3<f64> {
-    let ([at_b, at_c], to_b, to_c) = (frame.gradients, b - a, c - a);
+pub fn face_gradient(triangle: &Triangle, [a, b, c]: [Vec3; 3]) -> Matrix3<f64> {
+    let ([_, at_b, at_c], to_b, to_c) = (triangle.weighted_gradients(), b - a, c - a);
     let [x, y, z] = [to_b * at_b.x + to_c * at_c.x, to_b * at_b.y + to_c * at_c.y, to_b * at_b.z + to_c * at_c.z];
     Matrix3::new(x.x, y.x, z.x, x.y, y.y, z.y, x.z, y.z, z.z)
 }
@@ -20,7 +21,7 @@ pub fn face_gradient(frame: &Frame, [a, b, c]: [Vec3; 3]) -> Matrix3<f64> {
 pub fn fundamental_forms(elements: &Elements, normals: &[Vec3]) -> Vec<Form> {
     let surface = elements.surface;
     let mut forms: Vec<Form> = surface.gather(|face| {
-        let m = face_gradient(&elements.frame(face), surface.corners(normals, face));
+        let m = face_gradient(&surface.triangle(face), surface.corners(normals, face));
         [Form(Vector6::new(m.m11, m.m22, m.m33, m.m23 + m.m32, m.m31 + m.m13, m.m12 + m.m21)); 3]
     });
     update(&mut forms, |node, form| form.0 *= (3.0 * elements.masses[node]).recip());

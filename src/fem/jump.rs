@@ -1,15 +1,15 @@
 //! The matrix `M + J`, where `J = Σ w_E c_E c_Eᵀ` and `c_E·u` is the jump of `u`'s slope across edge `E`.
 //!
 //! Every entry couples either the ends of an edge or the two apexes beside it. So a block of rows is assembled in one
-//! sweep over its faces, in cache, with no triplet list, no sorting and no lock.
+//! sweep over its edges, in cache, with no triplet list, no sorting and no lock.
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use super::elements::Elements;
+use super::stars::{Face, Stars};
 use crate::parallel::select;
 use crate::solve::{Coarsen, Hierarchy, Matrix};
-use crate::surface::{NONE, Side};
 
 /// Four times the stiffness of an edge between equilateral faces. Slivers would otherwise be so stiff that the
 /// iteration stalls, and they would pin the field to their own poor normals.
@@ -32,25 +32,26 @@ enum Weights {
     Local(Arc<Vec<f64>>),
 }
 
-/// An edge between two faces, as seen from one side: `|E| c_E` and `w_E / |E|²`.
-#[derive(Clone, Copy, Default)]
-struct Hinge {
+/// `|E| c_E`, the jump of the slope across an edge, as a sum over the four nodes of its two faces.
+struct Stencil {
     origin: f64,
     end: f64,
     own_apex: f64,
     far_apex: f64,
-    weight: f64,
 }
 
-/// What a face gives to the entries of its three sides.
-#[derive(Clone, Copy)]
-struct Couplings {
-    /// Its share of the entry between a side's ends.
-    along: [f64; 3],
-    /// The whole entry between its apex and the far one.
-    across: [f64; 3],
-    /// `NONE` where a side is no hinge.
-    far_apexes: [u32; 3],
+impl Stencil {
+    /// Both faces have the edge as their first side. Only the cotangents at its ends count.
+    #[inline(always)]
+    fn new(own: &Face, far: &Face) -> Self {
+        let ([at_origin, at_end, _], [far_at_end, far_at_origin, _]) = (own.cotangents, far.cotangents);
+        Self {
+            origin: at_end + far_at_end,
+            end: at_origin + far_at_origin,
+            own_apex: -(at_origin + at_end),
+            far_apex: -(far_at_origin + far_at_end),
+        }
+    }
 }
 
 impl<'a> Jump<'a> {
@@ -75,49 +76,21 @@ impl<'a> Jump<'a> {
         Self { least_across: share, ..self }
     }
 
-    /// The stencil needs only the cotangents at the edge's ends. Sums are grouped so that both sides round alike.
+    /// `w_E / |E|²`.
     #[inline(always)]
-    fn hinge(&self, side: Side) -> (Hinge, u32) {
-        let (elements, surface) = (self.elements, self.elements.surface);
-        let Some(twin) = surface.hinge(side) else { return (Hinge::default(), NONE) };
-        let (at_origin, at_end) = (elements.cotangent(side), elements.cotangent(side.next()));
-        let (far_at_origin, far_at_end) = (elements.cotangent(twin.next()), elements.cotangent(twin));
-        let (origin, end) = (at_end + far_at_end, at_origin + far_at_origin);
-        let (own_apex, far_apex) = (-(at_origin + at_end), -(far_at_origin + far_at_end));
-        let weight = match &self.weights {
-            Weights::Paper(factor) => factor / surface.vector(side).norm(),
-            Weights::Local(lengths) => {
-                let [a, b] = surface.ends(side);
-                let mean = |values: &[f64]| (values[a as usize] + values[b as usize]) / 2.0;
-                let edge_area = (elements.area(side.face()) + elements.area(twin.face())) * (1.0 / 3.0);
-                let stencil = (origin * origin + end * end) + (own_apex * own_apex + far_apex * far_apex);
-                let capped = mean(&elements.masses) * stencil * (1.0 / STIFFNESS_CAP);
-                // A face's cotangents at the ends of a side add up to its squared length over twice the area.
-                let [own, far] = [side, twin].map(|side| elements.area(side.face()));
-                let squared_height = (own + far).powi(2) / -(own * own_apex + far * far_apex);
-                let square = mean(lengths).powi(2).max(self.least_across.powi(2) * squared_height);
-                square * square / if capped > edge_area { capped } else { edge_area }
-            }
+    fn weight(&self, own: &Face, far: &Face, Stencil { origin, end, own_apex, far_apex }: &Stencil) -> f64 {
+        // A face's cotangents at the ends of a side add up to its squared length over twice the area.
+        let (squared_length, area) = (-(own.area * own_apex + far.area * far_apex), own.area + far.area);
+        let lengths = match &self.weights {
+            Weights::Paper(factor) => return factor / squared_length.sqrt(),
+            Weights::Local(lengths) => lengths,
         };
-        (Hinge { origin, end, own_apex, far_apex, weight }, surface.apex(twin))
-    }
-
-    fn couplings(&self, face: usize) -> Couplings {
-        let [a, b, c] = Side::of(face);
-        let [(a, far_a), (b, far_b), (c, far_c)] = [self.hinge(a), self.hinge(b), self.hinge(c)];
-        let mass = self.elements.area(face) * (1.0 / 12.0);
-        let along = |own: Hinge, next: Hinge, previous: Hinge| {
-            let shared = own.weight * own.origin * own.end / 2.0;
-            mass + shared
-                + next.weight * next.own_apex * next.origin
-                + previous.weight * previous.own_apex * previous.end
-        };
-        let across = |hinge: Hinge| hinge.weight * (hinge.own_apex * hinge.far_apex);
-        Couplings {
-            along: [along(a, b, c), along(b, c, a), along(c, a, b)],
-            across: [across(a), across(b), across(c)],
-            far_apexes: [far_a, far_b, far_c],
-        }
+        let mean = |values: &[f64]| (values[own.nodes[0] as usize] + values[own.nodes[1] as usize]) / 2.0;
+        let larger = |a: f64, b: f64| if a > b { a } else { b };
+        let stencil = (origin * origin + end * end) + (own_apex * own_apex + far_apex * far_apex);
+        let capped = mean(&self.elements.masses) * stencil * (1.0 / STIFFNESS_CAP);
+        let square = larger(mean(lengths).powi(2), (self.least_across * area).powi(2) / squared_length);
+        square * square / larger(capped, area * (1.0 / 3.0))
     }
 }
 
@@ -133,38 +106,38 @@ impl Matrix for Jump<'_> {
     }
 
     fn off_diagonal(&self, rows: Range<usize>, mut visit: impl FnMut(usize, u32, f64)) {
-        let (surface, mut cache) = (self.elements.surface, Vec::new());
-        for block in surface.blocks_in(rows) {
-            // Nearly all of a block's faces and their neighbours are at home in it.
-            cache.clear();
-            cache.extend(block.home.clone().map(|face| self.couplings(face)));
-            let cached = |face: usize| cache.get(face.wrapping_sub(block.home.start));
-            let mut visit = |row: u32, column: u32, value: f64| {
-                if block.vertices.contains(&(row as usize)) {
-                    visit(row as usize, column, value);
+        for block in self.elements.surface.blocks_in(rows.clone()) {
+            let (nodes, stars) = (block.vertices.clone(), Stars::new(self.elements, &block));
+            let mut visit = |a: u32, b: u32, value: f64| {
+                let (low, high) = (a.min(b), a.max(b));
+                if nodes.contains(&(high as usize)) {
+                    visit(high as usize, low, value);
+                } else if nodes.contains(&(low as usize)) && high as usize >= rows.end {
+                    visit(low as usize, high, value);
                 }
             };
-            for face in block.faces() {
-                let own = cached(face).copied().unwrap_or_else(|| self.couplings(face));
-                let [a, b, c] = surface.triangles[face];
-                for (k, [from, to, apex]) in [[a, b, c], [b, c, a], [c, a, b]].into_iter().enumerate() {
-                    if own.far_apexes[k] == NONE {
-                        visit(from, to, own.along[k]);
-                        visit(to, from, own.along[k]);
-                        continue;
-                    }
-                    if block.vertices.contains(&(from as usize)) {
-                        let twin = surface.edges.mate(Side::new(face, k));
-                        let share = |far: &Couplings| far.along[twin.corner()];
-                        visit(
-                            from,
-                            to,
-                            own.along[k]
-                                + cached(twin.face()).map_or_else(|| share(&self.couplings(twin.face())), share),
-                        );
-                    }
-                    visit(apex, own.far_apexes[k], own.across[k]);
-                }
+            // What each side gives to the entry between its ends.
+            let mut shares: Vec<[f64; 3]> = stars.faces.iter().map(|face| [face.area * (1.0 / 12.0); 3]).collect();
+            for &[side, twin] in &stars.hinges {
+                let (own, far) = (stars.seen_from(side), stars.seen_from(twin));
+                let stencil = Stencil::new(&own, &far);
+                let (weight, Stencil { origin, end, own_apex, far_apex }) =
+                    (self.weight(&own, &far, &stencil), stencil);
+                let ([edge, from_end, to_origin], [_, from_origin, to_end]) = (side.corners(), twin.corners());
+                shares[side.face()][edge] += weight * origin * end;
+                shares[side.face()][from_end] += weight * own_apex * end;
+                shares[side.face()][to_origin] += weight * own_apex * origin;
+                shares[twin.face()][from_origin] += weight * far_apex * origin;
+                shares[twin.face()][to_end] += weight * far_apex * end;
+                visit(own.nodes[2], far.nodes[2], weight * own_apex * far_apex);
+            }
+            for &[side, twin] in &stars.hinges {
+                let [from, to, _] = stars.seen_from(side).nodes;
+                visit(from, to, side.get(&shares) + twin.get(&shares));
+            }
+            for &side in &stars.cuts {
+                let [from, to, _] = stars.seen_from(side).nodes;
+                visit(from, to, side.get(&shares));
             }
         }
     }

@@ -8,6 +8,7 @@ mod elements;
 mod gradient;
 mod jump;
 pub mod operators;
+mod stars;
 #[cfg(test)]
 mod tests;
 

@@ -103,10 +103,12 @@ mod tests {
                 let fused = Jump::paper(&elements, gamma);
                 let mut difference = &plain - DMatrix::from_diagonal(&DVector::from_column_slice(fused.row_sums()));
                 fused.off_diagonal(0..plain.nrows(), |row, column, value| {
-                    difference[(row, column as usize)] -= value;
-                    difference[(row, row)] += value;
+                    for (row, column) in [(row, column as usize), (column as usize, row)] {
+                        difference[(row, column)] -= value;
+                        difference[(row, row)] += value;
+                    }
                 });
-                // The fused form keeps its cotangents in single precision.
+                // The fused form keeps its areas in single precision.
                 assert!(difference.amax() < 1e-6 * plain.amax(), "{}", difference.amax() / plain.amax());
             }
         }

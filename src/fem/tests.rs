@@ -11,8 +11,10 @@ use crate::testing::{TORUS, cleaned, cone, meshed};
 fn dense(matrix: &impl Matrix) -> DMatrix<f64> {
     let mut dense = DMatrix::from_diagonal(&DVector::from_column_slice(matrix.row_sums()));
     matrix.off_diagonal(0..dense.nrows(), |row, column, value| {
-        dense[(row, column as usize)] += value;
-        dense[(row, row)] -= value;
+        for (row, column) in [(row, column as usize), (column as usize, row)] {
+            dense[(row, column)] += value;
+            dense[(row, row)] -= value;
+        }
     });
     dense
 }

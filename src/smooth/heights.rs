@@ -9,7 +9,7 @@ use std::ops::Range;
 use crate::Vec3;
 use crate::fem::{Elements, Form, fundamental_forms};
 use crate::parallel::tabulate;
-use crate::solve::{Coarsen, Conditioning, Hierarchy, Lanes, Matrix, NotConverged, Solver};
+use crate::solve::{Coarsen, Conditioning, Hierarchy, Lanes, Matrix, NotConverged, Solver, is_visited};
 use crate::timing::stage;
 
 /// The root of an edge's stiffness, over the normals' smoothing length. The distance from the true surface is level
@@ -93,8 +93,8 @@ impl Matrix for Springs<'_> {
     }
 
     fn off_diagonal(&self, rows: Range<usize>, mut visit: impl FnMut(usize, u32, f64)) {
-        for row in rows {
-            for other in self.elements.surface.neighbours(row) {
+        for row in rows.clone() {
+            for other in self.elements.surface.neighbours(row).filter(|&other| is_visited(&rows, row, other)) {
                 visit(row, other, -self.reaches[row] * self.reaches[other as usize]);
             }
         }

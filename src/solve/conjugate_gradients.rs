@@ -21,8 +21,8 @@ const RATES: [f64; 2] = [0.6, 0.98];
 /// Solves for a scaled residual, until the error's root mean square is within 1.
 pub fn solve(cycle: Cycle, residual: Vec<Wide>) -> Result<Correction, usize> {
     let (matrix, unknowns) = (cycle.matrix(), residual.len());
-    let [mut correction, mut direction]: [Vec<Slab>; 2] = [(); 2].map(|()| bytemuck::zeroed_vec(matrix.blocks.len()));
-    let mut image: Vec<Wide> = bytemuck::zeroed_vec(unknowns);
+    let [mut correction, mut direction]: [Vec<Slab>; 2] = [(); 2].map(|()| parallel::zeros(matrix.blocks.len()));
+    let mut image: Vec<Wide> = parallel::zeros(unknowns);
     let mut vectors = Vectors::new(residual);
     let (mut step, mut last_square, mut lengths) = (Wide::zeros(), Wide::zeros(), Vec::new());
     // A factor costs about as much as this many iterations.

@@ -34,7 +34,7 @@ pub fn solve(
         residual(k, &mut exact);
         Work::start(block, &exact)
     });
-    let [mut correction, mut swept]: [Vec<Slab>; 2] = [(); 2].map(|()| bytemuck::zeroed_vec(works.len()));
+    let [mut correction, mut swept]: [Vec<Slab>; 2] = [(); 2].map(|()| parallel::zeros(works.len()));
 
     let (mut step, mut momentum, mut may_be_last) = (Wide::zeros(), Wide::zeros(), false);
     let mut gains = Vec::new();

@@ -52,7 +52,14 @@ pub trait Matrix: Sync {
     fn row_sums(&self) -> &[f64];
 
     /// Visits the row, column and value of each off-diagonal entry in some rows, in any order. Repeats add up.
+    ///
+    /// Of two mirrored entries that are both in these rows, only the one below the diagonal is visited.
     fn off_diagonal(&self, rows: Range<usize>, visit: impl FnMut(usize, u32, f64));
+}
+
+/// Whether [`Matrix::off_diagonal`] visits an entry of some rows.
+pub fn is_visited(rows: &Range<usize>, row: usize, column: u32) -> bool {
+    !(row..rows.end).contains(&(column as usize))
 }
 
 /// A matrix whose unknowns sample a smooth field.

@@ -43,7 +43,7 @@ pub struct Vectors {
 
 impl Vectors {
     pub fn new(load: Vec<Wide>) -> Self {
-        let [result, guess] = [(); 2].map(|()| bytemuck::zeroed_vec(load.len().div_ceil(BLOCK)));
+        let [result, guess] = [(); 2].map(|()| parallel::zeros(load.len().div_ceil(BLOCK)));
         Self { load, result, guess }
     }
 }

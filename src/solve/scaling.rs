@@ -52,7 +52,7 @@ impl<'a, const N: usize> Scaled<'a, N> {
     /// That is so of a noisy guess on a stiff system. The multilevel cycle finds a smooth solution from nothing in half
     /// the iterations that it takes to remove the noise.
     pub fn least_residual(&mut self) -> Vec<Wide> {
-        let mut residual: Vec<Wide> = bytemuck::zeroed_vec(self.load.len());
+        let mut residual: Vec<Wide> = parallel::zeros(self.load.len());
         parallel::for_each(residual.chunks_mut(BLOCK).enumerate(), |(block, residual)| self.residual(block, residual));
         if self.start == Start::Warm {
             let gain =

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{BLOCK, Lanes, Matrix};
+use super::{BLOCK, Lanes, Matrix, is_visited};
 use crate::parallel;
 
 /// Lists of any length, end to end.
@@ -151,8 +151,12 @@ impl Sparse {
         let row_sums = source.row_sums().to_vec();
         let block = |block: usize| {
             let (rows, mut entries) = (block * BLOCK..row_sums.len().min((block + 1) * BLOCK), Vec::new());
-            source
-                .off_diagonal(rows.clone(), |row, column, value| entries.push(((row % BLOCK) as u32, (column, value))));
+            source.off_diagonal(rows.clone(), |row, column, value| {
+                entries.push(((row % BLOCK) as u32, (column, value)));
+                if rows.contains(&(column as usize)) {
+                    entries.push((column % BLOCK as u32, (row as u32, value)));
+                }
+            });
             Lists::grouped(rows.len(), &entries)
         };
         let blocks = parallel::map(0..row_sums.len().div_ceil(BLOCK), block);
@@ -172,6 +176,9 @@ impl Matrix for Sparse {
     }
 
     fn off_diagonal(&self, rows: Range<usize>, mut visit: impl FnMut(usize, u32, f64)) {
-        rows.for_each(|row| self.rows.get(row).iter().for_each(|&(column, value)| visit(row, column, value)));
+        for row in rows.clone() {
+            let visited = self.rows.get(row).iter().filter(|entry| is_visited(&rows, row, entry.0));
+            visited.for_each(|&(column, value)| visit(row, column, value));
+        }
     }
 }

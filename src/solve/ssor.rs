@@ -134,21 +134,17 @@ impl Block {
     /// Packs the rows from `first` on, and sets their scales. The entries of `E` are returned, since the scales of
     /// other blocks are not known yet. `left` is a buffer.
     fn pack(matrix: &impl Matrix, first: usize, scales: &mut [f64], left: &mut Vec<Entry>) -> (Self, Vec<Entry>) {
-        let (mut diagonal, mut outside, mut count) =
-            (matrix.row_sums()[first..][..scales.len()].to_vec(), Vec::new(), 0);
+        let (mut diagonal, mut outside) = (matrix.row_sums()[first..][..scales.len()].to_vec(), Vec::new());
+        left.clear();
         matrix.off_diagonal(first..first + scales.len(), |row, column, value| {
-            let (row, offset) = (row - first, (column as usize).wrapping_sub(first));
-            let entry = Entry { row: Local::new(row), column, value };
-            diagonal[row] -= value;
-            if offset >= BLOCK {
+            let entry = Entry { row: Local::new(row - first), column, value };
+            diagonal[row - first] -= value;
+            if let Some(mirrored) = diagonal.get_mut((column as usize).wrapping_sub(first)) {
+                *mirrored -= value;
+                left.push(entry);
+            } else {
                 outside.push(entry);
             }
-            // Half of the entries are to the left, so a branch on that would be mispredicted.
-            match left.get_mut(count) {
-                Some(slot) => *slot = entry,
-                None => left.push(entry),
-            }
-            count += usize::from(offset < row);
         });
         let mut bounds: Vec<f64> = diagonal.iter().map(|diagonal| MARGIN / 2.0 * diagonal).collect();
         outside.iter().for_each(|entry| bounds[entry.row.index()] += entry.value.abs() / 2.0);
@@ -159,7 +155,7 @@ impl Block {
             }
         }
         scales.iter_mut().zip(diagonal).for_each(|(scale, diagonal)| *scale = diagonal.sqrt());
-        (Self { first, packets: packets(&left[..count], first, scales), ..Self::default() }, outside)
+        (Self { first, packets: packets(left, first, scales), ..Self::default() }, outside)
     }
 
     /// Completes a packed block, given the scales and sums of all rows.

@@ -38,7 +38,12 @@ impl Matrix for Grids {
     }
 
     fn off_diagonal(&self, rows: Range<usize>, mut visit: impl FnMut(usize, u32, f64)) {
-        for row in rows {
+        let mut visit = |row: usize, column: u32, value: f64| {
+            if is_visited(&rows, row, column) {
+                visit(row, column, value);
+            }
+        };
+        for row in rows.clone() {
             for near in STEPS.map(|step| moved(self.side, row, step)) {
                 visit(row, near as u32, -8.0 * self.stiffness);
                 // Diagonal neighbours are reached twice, which exercises repeated columns.

@@ -28,15 +28,12 @@ pub struct Block<'a> {
     runs: &'a [Range<u32>],
 }
 
-impl<'a> Block<'a> {
-    pub fn face_count(&self) -> usize {
-        self.runs.iter().map(|run| run.len()).sum()
-    }
-
+impl Block<'_> {
     /// The faces that touch the block, in order.
-    #[inline(always)]
-    pub fn faces(&self) -> impl Iterator<Item = usize> + use<'a> {
-        self.runs.iter().flat_map(|run| run.start as usize..run.end as usize)
+    pub fn faces(&self) -> Vec<u32> {
+        let mut faces = Vec::with_capacity(self.runs.iter().map(|run| run.len()).sum());
+        self.runs.iter().for_each(|run| faces.extend(run.clone()));
+        faces
     }
 }
 
@@ -88,8 +85,7 @@ impl Blocks {
         per_corner: impl Fn(usize) -> [U; 3] + Sync,
         combine: impl Fn(&mut T, U) + Sync,
     ) -> Vec<T> {
-        let mut totals = bytemuck::zeroed_vec(self.vertex_count);
-        parallel::for_chunks(&mut totals, BLOCK, &|first, totals| {
+        parallel::fill_chunks(self.vertex_count, BLOCK, &|first, totals| {
             let mut add = |vertex: u32, value| {
                 if let Some(total) = totals.get_mut((vertex as usize).wrapping_sub(first)) {
                     combine(total, value);
@@ -104,7 +100,6 @@ impl Blocks {
                     add(c, at_c);
                 }
             }
-        });
-        totals
+        })
     }
 }

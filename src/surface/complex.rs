@@ -79,6 +79,7 @@ impl Complex {
     }
 
     /// The signed volume between a face and the first vertex. Over a closed surface, these add up to its own.
+    #[inline(always)]
     pub fn volume_under(&self, face: usize) -> f64 {
         let offset = self.positions[self.triangles[face][0] as usize] - self.positions[0];
         self.triangle(face).cross.dot(&offset) / 6.0

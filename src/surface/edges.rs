@@ -45,6 +45,12 @@ impl Side {
         Self::new(self.face(), 0b01_00_10 >> (2 * self.corner()) & 3)
     }
 
+    /// The corners of its face, from its own on.
+    #[inline(always)]
+    pub fn corners(self) -> [usize; 3] {
+        [[0, 1, 2], [1, 2, 0], [2, 0, 1], [0; 3]][self.corner()]
+    }
+
     /// This side's entry in an array that has three for each face.
     #[inline(always)]
     pub fn get<T: Copy>(self, per_side: &[[T; 3]]) -> T {
@@ -196,7 +202,8 @@ fn push_passed(found: &mut Vec<Side>, face: usize, passed: [bool; 3]) {
 fn sort_uses(triangles: &[[u32; 3]], blocks: &Blocks, block: usize) -> Vec<Use> {
     let (mut by_high, mut by_low) = ([0; BLOCK], [0; BLOCK]);
     let (block, mut count) = (blocks.get(block), 0);
-    let mut uses = vec![Use::zeroed(); 3 * block.face_count()];
+    let faces = block.faces();
+    let mut uses = vec![Use::zeroed(); 3 * faces.len()];
     let mut add = |side: Side, from: u32, to: u32| {
         let (low, high) = (from.min(to) as usize, from.max(to));
         if block.vertices.contains(&low) {
@@ -206,12 +213,12 @@ fn sort_uses(triangles: &[[u32; 3]], blocks: &Blocks, block: usize) -> Vec<Use> 
             by_low[low % BLOCK] += 1;
         }
     };
-    block.faces().for_each(|face| {
-        let ([a, b, c], [ab, bc, ca]) = (triangles[face], Side::of(face));
+    for face in faces {
+        let ([a, b, c], [ab, bc, ca]) = (triangles[face as usize], Side::of(face as usize));
         add(ab, a, b);
         add(bc, b, c);
         add(ca, c, a);
-    });
+    }
     uses.truncate(count);
     let mut spare = vec![Use::zeroed(); count];
     scatter(&uses, &mut spare, &mut by_high, |item| item.high as usize % BLOCK);

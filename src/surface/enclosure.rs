@@ -11,7 +11,7 @@ use super::parts::Parts;
 use super::sets::Sets;
 use crate::Vec3;
 use crate::geometry::{Bounds, Triangle, tangent_frame, unit};
-use crate::parallel::{self, ranges, sum};
+use crate::parallel::{self, ranges};
 
 /// Three rays vote, since one may leave by a hole. None runs along a plane of a voxel grid.
 const RAYS: [Vec3; 3] = [
@@ -37,14 +37,8 @@ impl Enclosure {
 
 pub fn of_parts(complex: &Complex, components: &Parts, cuts: &[Side]) -> Vec<Enclosure> {
     let component = |vertex: u32| components.of[vertex as usize] as usize;
-    let mut parts = vec![Enclosure::default(); components.count];
-    if let [whole] = &mut parts[..] {
-        whole.volume = sum(complex.triangles.len(), |face| complex.volume_under(face));
-    } else {
-        for (face, triangle) in complex.triangles.iter().enumerate() {
-            parts[component(triangle[0])].volume += complex.volume_under(face);
-        }
-    }
+    let volumes = components.face_totals(&complex.triangles, |face| complex.volume_under(face));
+    let mut parts: Vec<Enclosure> = volumes.into_iter().map(|volume| Enclosure { volume, holes: 0.0 }).collect();
     let position = |vertex: u32| complex.positions[vertex as usize] - complex.positions[0];
     for rim in rims(complex, cuts) {
         let centre = rim.iter().map(|&[from, _]| position(from)).sum::<Vec3>() / rim.len() as f64;

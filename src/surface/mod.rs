@@ -26,6 +26,7 @@ mod winding;
 
 use std::ops::Deref;
 
+pub use blocks::Block;
 pub use clean::{Cleaned, Cleaning, Defects, Unusable, clean, clean_along};
 pub use complex::{Complex, NONE};
 pub use creases::Creases;
@@ -54,6 +55,8 @@ pub struct Surface {
     /// Its vertices are the nodes.
     complex: Complex,
     first_corners: Vec<Side>,
+    /// Only at a tip do the faces of an edge that is not cut have different nodes.
+    has_tips: bool,
     pub flags: Vec<u8>,
     /// The smooth piece of each node.
     pub pieces: Parts,
@@ -98,6 +101,7 @@ impl Surface {
             flags: fans::flags(&complex, &cuts, tip_rows),
             complex,
             first_corners,
+            has_tips: !tip_rows.is_empty(),
             pieces,
             cuts,
             known_smoothing: None,
@@ -144,8 +148,8 @@ impl Surface {
     /// The side across an edge, if the two faces share both of its nodes.
     #[inline(always)]
     pub fn hinge(&self, side: Side) -> Option<Side> {
-        let [from, to] = self.ends(side);
-        self.edges.twin(side).filter(|&twin| (self.origin(twin) == to) & (self.origin(twin.next()) == from))
+        let shares_nodes = |twin: Side| self.ends(twin) == [self.origin(side.next()), self.origin(side)];
+        self.edges.twin(side).filter(|&twin| !self.has_tips || shares_nodes(twin))
     }
 
     /// A third of the area of each node's faces.

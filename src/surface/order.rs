@@ -9,6 +9,13 @@ use crate::parallel::{self, tabulate};
 /// So few faces are near in memory whatever their order.
 const SMALL_GROUP: usize = 128;
 
+/// Bits that a pass sorts by: three for each halving of the cells.
+const FIRST_DIGIT: u32 = 12;
+const LATER_DIGIT: u32 = 9;
+
+/// Faces whose keys are sorted together in cache.
+const CHUNK: usize = 1 << 15;
+
 /// The faces along a Morton curve, each placed at its earliest vertex.
 pub fn along_morton_curve(points: &[Vec3], triangles: &[[u32; 3]]) -> Vec<u32> {
     // A sample of the faces sets the grid, so that stray vertices cannot squeeze the mesh into one cell.
@@ -27,10 +34,26 @@ pub fn along_morton_curve(points: &[Vec3], triangles: &[[u32; 3]]) -> Vec<u32> {
         let [a, b, c] = at_corners(&codes, triangles[face]);
         a.min(b).min(c) << face_bits | face as u64
     };
-    let mut keys = tabulate(triangles.len(), key);
-    let mut spare = vec![0; keys.len()];
-    sort_roughly(&mut keys, &mut spare, face_bits..face_bits + 3 * cell_bits);
-    tabulate(keys.len(), |k| (keys[k] & ((1 << face_bits) - 1)) as u32)
+    let face = |key: &u64| (key & ((1 << face_bits) - 1)) as u32;
+
+    // The first digit is sorted within chunks, and each of its groups then on its own, so that all threads have work.
+    let shift = (face_bits + 3 * cell_bits).saturating_sub(FIRST_DIGIT).max(face_bits);
+    let chunks = parallel::map((0..triangles.len()).step_by(CHUNK), |first| {
+        let keys: Vec<u64> = (first..triangles.len().min(first + CHUNK)).map(key).collect();
+        let mut sorted = vec![0; keys.len()];
+        let starts = sort_by_digit(&keys, &mut sorted, shift..shift + FIRST_DIGIT);
+        (sorted, starts)
+    });
+    let shares = |digit: usize| chunks.iter().map(move |(keys, starts)| &keys[starts[digit]..starts[digit + 1]]);
+    let sizes = (0..1 << FIRST_DIGIT).map(|digit| shares(digit).map(<[u64]>::len).sum());
+    let mut order = parallel::zeros(triangles.len());
+    let groups = parallel::split_mut(&mut order, sizes).into_iter().enumerate().filter(|group| !group.1.is_empty());
+    parallel::for_each(groups, |(digit, faces)| {
+        let mut keys = shares(digit).collect::<Vec<_>>().concat();
+        sort_roughly(&mut keys, &mut vec![0; faces.len()], face_bits..shift);
+        faces.iter_mut().zip(&keys).for_each(|(slot, key)| *slot = face(key));
+    });
+    order
 }
 
 /// Puts two zero bits after each of the low 16.
@@ -41,31 +64,28 @@ fn spread_bits(value: u32) -> u64 {
 
 /// A stable radix sort by a range of bits, from the top. It leaves small groups as they are.
 fn sort_roughly(keys: &mut [u64], spare: &mut [u64], bits: Range<u32>) {
-    let shift = bits.end.saturating_sub(if keys.len() > 1 << 16 { 12 } else { 9 }).max(bits.start);
-    let mut ends = vec![0u32; 1 << (bits.end - shift)];
-    let mask = ends.len() - 1;
-    let digit = |key: u64| (key >> shift) as usize & mask;
-    keys.iter().for_each(|&key| ends[digit(key)] += 1);
-    ends.iter_mut().fold(0, |start, count| start + std::mem::replace(count, start));
-    for &key in &*keys {
-        let end = &mut ends[digit(key)];
-        spare[*end as usize] = key;
-        *end += 1;
+    if keys.len() <= SMALL_GROUP || bits.is_empty() {
+        return;
     }
+    let shift = bits.end.saturating_sub(LATER_DIGIT).max(bits.start);
+    let starts = sort_by_digit(keys, spare, shift..bits.end);
+    keys.copy_from_slice(spare);
+    for &[start, end] in starts.array_windows() {
+        sort_roughly(&mut keys[start..end], &mut spare[start..end], bits.start..shift);
+    }
+}
 
-    let (mut groups, mut rest, mut start) = (Vec::new(), (keys, spare), 0);
-    for end in ends {
-        let length = (end - std::mem::replace(&mut start, end)) as usize;
-        let ((keys, later_keys), (sorted, later_spare)) = (rest.0.split_at_mut(length), rest.1.split_at_mut(length));
-        rest = (later_keys, later_spare);
-        if length > SMALL_GROUP && shift > bits.start {
-            groups.push((keys, sorted));
-        } else if length > 0 {
-            keys.copy_from_slice(sorted);
-        }
+/// A counting sort. Returns where the keys of each digit start, and where the last ones end.
+fn sort_by_digit(keys: &[u64], sorted: &mut [u64], bits: Range<u32>) -> Vec<usize> {
+    let (digits, shift) = (1 << bits.len(), bits.start);
+    let digit = |key: u64| (key >> shift) as usize & (digits - 1);
+    let mut starts = vec![0; digits + 1];
+    keys.iter().for_each(|&key| starts[digit(key) + 1] += 1);
+    starts.iter_mut().fold(0, |start, count| start + std::mem::replace(count, start));
+    for &key in keys {
+        let next = &mut starts[digit(key) + 1];
+        sorted[*next] = key;
+        *next += 1;
     }
-    parallel::for_each(groups, |(keys, sorted)| {
-        sort_roughly(sorted, keys, bits.start..shift);
-        keys.copy_from_slice(sorted);
-    });
+    starts
 }

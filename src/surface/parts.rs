@@ -1,11 +1,11 @@
 //! Which connected part each vertex is in.
 
-use std::iter::Sum;
 use std::ops::{AddAssign, Range};
 
 use bytemuck::Zeroable;
 
 use super::sets::Sets;
+use crate::parallel::sums;
 
 /// A numbering of the connected parts of something.
 #[derive(Debug, Clone, Default)]
@@ -30,10 +30,16 @@ impl Parts {
     }
 
     /// Adds up `term` over the members of each part.
-    pub fn totals<T: Zeroable + Copy + AddAssign + Sum>(&self, term: impl Fn(usize) -> T) -> Vec<T> {
-        let mut totals = vec![T::zeroed(); self.count];
-        self.runs().for_each(|(part, run)| totals[part] += run.map(&term).sum::<T>());
-        totals
+    pub fn totals<T: Zeroable + AddAssign + Send>(&self, term: impl Fn(usize) -> T + Sync) -> Vec<T> {
+        sums(self.count, self.of.len(), |member| self.of[member], term)
+    }
+
+    /// Adds up `term` over the faces of each part, whose members are vertices.
+    pub fn face_totals<T>(&self, triangles: &[[u32; 3]], term: impl Fn(usize) -> T + Sync) -> Vec<T>
+    where
+        T: Zeroable + AddAssign + Send,
+    {
+        sums(self.count, triangles.len(), |face| self.of[triangles[face][0] as usize], term)
     }
 
     /// Each stretch of consecutive members, with its part.

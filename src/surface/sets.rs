@@ -27,7 +27,10 @@ impl Sets {
     /// Joins the sets of some members.
     #[inline]
     pub fn join<const N: usize>(&mut self, members: [u32; N]) {
-        let roots = members.map(|member| self.find(member));
+        let mut roots = members;
+        for root in &mut roots {
+            *root = self.find(*root);
+        }
         let lowest = roots.into_iter().fold(u32::MAX, u32::min);
         roots.into_iter().for_each(|root| self.parents[root as usize] = lowest);
     }

@@ -58,8 +58,9 @@ impl<'a> Bends<'a> {
     }
 
     /// Whether an edge lies between two faces of one plane.
+    #[inline(always)]
     pub fn is_level(&self, side: Side) -> bool {
-        side.get(&self.chords) < COPLANAR.to_radians() as f32 && self.complex.edges.twin(side).is_some()
+        (side.get(&self.chords) < COPLANAR.to_radians() as f32) & self.complex.edges.twin(side).is_some()
     }
 
     /// The side that stands for a manifold edge.

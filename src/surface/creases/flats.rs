@@ -7,7 +7,7 @@ use nalgebra::Vector3;
 
 use super::bends::{Bends, holds};
 use super::network::{self, Demands};
-use crate::parallel::{expand, select};
+use crate::parallel::select;
 use crate::surface::edges::Side;
 use crate::surface::parts::Parts;
 
@@ -88,16 +88,10 @@ fn candidates(bends: &Bends, components: &Parts, sharp: &[Side]) -> Vec<Side> {
         return Vec::new();
     }
     // Of each part: the area of its planes, its whole area, and its faces.
-    let mut totals = vec![Vector3::zeros(); components.count];
-    let runs = expand(bends.complex.triangles.len(), |face, runs: &mut Vec<(usize, Vector3<f64>)>| {
-        let (part, area) = (component(Side::new(face, 0)), bends.complex.triangle(face).area());
-        let term = Vector3::new(f64::from(is_planar(bends, face)) * area, area, 1.0);
-        match runs.last_mut() {
-            Some((last, total)) if *last == part => *total += term,
-            _ => runs.push((part, term)),
-        }
+    let totals = components.face_totals(&bends.complex.triangles, |face| {
+        let area = bends.complex.triangle(face).area();
+        Vector3::new(f64::from(is_planar(bends, face)) * area, area, 1.0)
     });
-    runs.into_iter().for_each(|(part, total)| totals[part] += total);
     let mut has_sharp = vec![false; components.count];
     sharp.iter().for_each(|&side| has_sharp[component(side)] = true);
 
@@ -121,8 +115,10 @@ fn candidates(bends: &Bends, components: &Parts, sharp: &[Side]) -> Vec<Side> {
     found
 }
 
+#[inline(always)]
 fn is_planar(bends: &Bends, face: usize) -> bool {
-    Side::of(face).into_iter().any(|side| bends.is_level(side))
+    let [a, b, c] = Side::of(face);
+    bends.is_level(a) | bends.is_level(b) | bends.is_level(c)
 }
 
 /// The largest sagitta of a part's arcs, and the degrees that a step of one can bend by.
