@@ -92,7 +92,7 @@ pub fn refine(
     settings: &Settings,
     mut observe: impl FnMut(&Level),
 ) -> Result<Refinement, NotConverged> {
-    let (mut forest, mut lines) = (Forest::new(&surface), Lines::new(&surface));
+    let (mut forest, mut lines) = (Forest::new(&surface), Lines::new(&surface, settings.given.as_deref()));
     let (input, mut level) = Input::new(points, surface, &lines, settings)?;
     let (mut flattened, mut setbacks, mut budget_spent) = (0, 0, false);
     let mut best: Option<(Level, Forest, usize)> = None;

@@ -69,7 +69,7 @@ impl Normals {
 
 /// Tells where the shape is settled, so that a new estimate would gain nothing.
 pub struct Settling {
-    /// For each face of the input, whether it is stretched or has given normals. It is empty if the settings ask for an estimate at every step.
+    /// For each face of the input, whether it is stretched. It is empty if the settings ask for an estimate at every step.
     from_start: Vec<bool>,
 }
 
@@ -83,7 +83,7 @@ impl Settling {
             totals[piece(face)] += (stretch / STRETCHED).ln() * square;
         }
         let faces = if settings.allows_inheriting() { surface.face_count() } else { 0 };
-        Self { from_start: tabulate(faces, |face| totals[piece(face)] > 0.0 || settings.given.is_some()) }
+        Self { from_start: tabulate(faces, |face| totals[piece(face)] > 0.0) }
     }
 
     /// For each node of the `surface` that follows a `level`.

@@ -62,7 +62,8 @@ fn each_curve_has_its_known_midpoint_on_a_quarter_circle() {
     for (curve, radius) in
         [(Curve::Arc, 1.0), (Curve::Pn, 1.25 * root), (Curve::Nagata, 1.5 * root), (Curve::Flat, root)]
     {
-        let curves = Curves { surface: &surface, normals: &surface.positions, lines: &Lines::new(&surface), curve };
+        let curves =
+            Curves { surface: &surface, normals: &surface.positions, lines: &Lines::new(&surface, None), curve };
         let sides = Side::of(0).map(|side| curves.along(side));
         assert_abs_diff_eq!(sides[1].at(0.5).norm(), radius, epsilon = 1e-12);
         assert_abs_diff_eq!(patch_point(&sides, [0.0, 0.7, 0.3]), sides[1].at(0.3), epsilon = 1e-12);
@@ -180,7 +181,7 @@ proptest! {
             let mut marker = Marker::new(&forest, &surface, &squares);
             marks.into_iter().for_each(|leaf| marker.mark(leaf));
             let normals = NormalsMethod::Mean(Weighting::Angle).estimate(&surface).unwrap().values;
-            let curves = Curves { surface: &surface, normals: &normals, lines: &Lines::new(&surface), curve: Curve::Flat };
+            let curves = Curves { surface: &surface, normals: &normals, lines: &Lines::new(&surface, None), curve: Curve::Flat };
             let leaves = split::split(&forest, &curves, &marker.split, &mut points, &Settings::default()).leaves;
             let foreseen = marker.faces;
             forest = Forest::close(leaves, &points);

@@ -55,7 +55,9 @@ fn given_normals_make_a_hexagonal_prism_round_and_keep_its_caps() {
     let (refined, [low, high]) = (Fixture::from_obj(&scratch.text("out.obj")), heights(&prism));
     assert_eq!(heights(&refined), [low, high]);
     let wall = refined.points.iter().filter(|point| low < point.z && point.z < high);
-    assert_all_near(wall.map(|&point| across(point).norm() / radius), 1.0, 0.05);
+    assert_all_near(wall.map(|&point| across(point).norm() / radius), 1.0, 0.03);
+    let on_rim = |point: &&Point| point.z == low && (across(**point).norm() / radius - 1.0).abs() < 1e-3;
+    assert_eq!(refined.points.iter().filter(on_rim).count(), 24);
 }
 
 #[test]
