@@ -255,7 +255,7 @@ impl Model {
             steps: level.steps.clone(),
         };
         let gap = details.largest_move / extent;
-        let is_bold = gap > BOLD && settings.target.is_none();
+        let is_bold = gap > BOLD && settings.target.is_none() && settings.given.is_none();
         report.warnings.extend(is_bold.then(|| bold_guess(gap)).into_iter().chain(crossings(&details)));
         report.warnings.extend(shortfall(&details, settings));
         Ok(stage("rows", || Refined { views, ..at_rows(lineage.subdivide(&refinement), level, report.with(details)) }))
