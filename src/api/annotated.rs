@@ -6,7 +6,7 @@ use super::error::{Error, require};
 use super::view::{DISPLACEMENT, View};
 use crate::Vec3;
 use crate::io::{self, Format, WriteError};
-use crate::mesh::{Attribute, Mesh, Results, Role, Values};
+use crate::mesh::{Attribute, Labels, Mesh, Results, Role, Values};
 use crate::timing::stage;
 
 /// A mesh with values on it. Every result converts into one, and is written as the command would write it.
@@ -131,6 +131,17 @@ impl Annotated {
 
     pub(crate) fn clear_vertex_values(&mut self) {
         self.results.vertex_fields.clear();
+    }
+
+    /// Adds the labels that are `given`, or else an image's own, where the results are.
+    pub(crate) fn add_labels(&mut self, given: Option<&Labels>) {
+        let own = self.mesh.image().and_then(|_| self.mesh.labels(Labels::FIELD).ok());
+        let Some(labels) = given.or(own.as_ref()) else { return };
+        if self.results.are_on_faces() {
+            self.results.face_fields.push(Labels::partial_field(labels.at_faces(&self.mesh)));
+        } else if !labels.are_on_faces {
+            self.add(Labels::partial_field(labels.values.clone()));
+        }
     }
 
     pub(crate) fn add_face_values(&mut self, name: &str, values: Vec<f64>) {

@@ -42,7 +42,7 @@ impl Mesh {
     pub fn read_with(path: impl AsRef<Path>, image: &ImageSettings) -> Result<(Self, Vec<String>), ReadError> {
         let Loaded { mesh, mut warnings, .. } = load(path.as_ref(), image)?;
         if let Some(imaged) = &mesh.imaged {
-            warnings.extend(imaged.image.warnings.iter().cloned().chain(imaged.doubt.iter().map(ToString::to_string)));
+            warnings.extend(imaged.image.warnings.iter().cloned().chain(imaged.doubts.iter().map(ToString::to_string)));
         }
         Ok((mesh, warnings))
     }

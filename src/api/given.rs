@@ -4,10 +4,13 @@ use super::error::{Error, ErrorKind};
 use super::model::Model;
 use super::words::counted;
 use crate::Vec3;
-use crate::doubt::Topic;
+use crate::doubt::{Doubt, Topic};
 use crate::estimate::NormalsMethod;
 use crate::parallel::{tabulate, update};
-use crate::surface::{self, Corners, Creases, FileNormals};
+use crate::surface::{self, Corners, Creases, FileNormals, Side, Surface};
+
+/// The cosine of 80°. No program that knows a smooth shape would cut it into faces that meet so sharply.
+const SHARP: f64 = 0.17;
 
 impl Model {
     /// Returns the file's normals at the nodes. Unless the creases were set, the surface is first cut anew, where those
@@ -23,9 +26,17 @@ impl Model {
             return Err(lacking("all of the mesh's normals are zero or not finite"));
         }
         if self.cleaning.creases == Creases::Auto {
+            let estimated = sharp_creases(&self.cleaned.surface);
             self.cleaned = surface::clean_along(points, triangles, self.cleaning, &corners)?;
             self.report.survey.defects = self.cleaned.defects.clone();
             self.report.withdraw_doubts(Topic::Creases);
+            let rounded = estimated.saturating_sub(sharp_creases(&self.cleaned.surface));
+            self.report.add_doubts((rounded > 0).then(|| Doubt {
+                about: Topic::Creases,
+                taken: format!("followed the file's normals smoothly across {}", counted(rounded, "sharp edge")),
+                unless: "they are only the means of both sides",
+                flag: "--method fem".to_owned(),
+            }));
         }
 
         let (surface, warnings) = (&self.cleaned.surface, &mut self.report.warnings);
@@ -49,4 +60,9 @@ impl Model {
         }
         Ok(normals)
     }
+}
+
+fn sharp_creases(surface: &Surface) -> usize {
+    let normal = |side: Side| surface.triangle(side.face()).normal();
+    surface.cuts.iter().filter(|&&side| normal(side).dot(&normal(surface.edges.mate(side))) < SHARP).count()
 }

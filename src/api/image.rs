@@ -6,6 +6,7 @@ use std::path::Path;
 use nalgebra::Matrix3;
 
 use super::error::{Error, require};
+use crate::doubt::{Doubt, Topic};
 use crate::io::{self, Content, Loaded, ReadError, Stack};
 use crate::mesh::{Image, Imaged, Labels, Mesh, Polygons, Scalar};
 use crate::smooth;
@@ -104,13 +105,15 @@ impl Volume {
 
         let own_faces = &contour.triangles[..contour.triangles.len() - contour.cut_faces];
         let cleaned = surface::clean(&contour.positions, own_faces, AS_CONTOURED)?;
+        let is_inside_out = contour.level.is_some() && contour.cut_faces > 0 && cleaned.defects.boundary_edges == 0;
         let (smoothing, left) = smooth::of_contour(&mut contour, &cleaned)?;
         let Contour { positions, triangles, cut_faces, labels, names, level, doubt, .. } = contour;
         let warnings = warnings.into_iter().flatten().collect();
+        let doubts = doubt.into_iter().chain(is_inside_out.then(dark_objects)).collect();
         let image = Image { size, spacing, unit, level, labels: names.len(), smoothing, cut_faces, warnings };
         let mut mesh = Mesh::unchecked(bytemuck::cast_vec(positions), Polygons::from_triangles(triangles));
         mesh.vertex_attributes.extend(labels.map(Labels::field));
-        mesh.imaged = Some(Box::new(Imaged { image, names, smoothing: left, doubt }));
+        mesh.imaged = Some(Box::new(Imaged { image, names, smoothing: left, doubts }));
         self.space.iter().for_each(|space| io::mark_space(&mut mesh, space.as_bytes()));
         Ok(mesh)
     }
@@ -143,6 +146,16 @@ fn cut_objects(contour: &Contour) -> Option<String> {
     Some(format!("the image's edge cuts {objects}; areas and curvatures leave the cut out, and volumes end there"))
 }
 
+fn dark_objects() -> Doubt {
+    Doubt {
+        about: Topic::Orientation,
+        taken: "all of the image's edge is bright, so dark objects count as cavities, with negative H and volume"
+            .to_owned(),
+        unless: "they are the objects",
+        flag: "--orient flip".to_owned(),
+    }
+}
+
 fn listed(mut names: Vec<String>) -> Option<String> {
     let more = names.split_off(names.len().min(LISTED)).len();
     (!names.is_empty()).then(|| names.join(", ") + &if more > 0 { format!(" and {more} more") } else { String::new() })
@@ -158,6 +171,9 @@ pub(super) fn cleaning(mesh: &mut Mesh, asked: Cleaning) -> Cleaning {
     if asked.orient == Orient::Flip {
         mesh.reverse_faces(&(0..mesh.face_count()).collect::<Vec<_>>());
     }
+    if let Some(imaged) = mesh.imaged.as_mut().filter(|_| asked.orient != Orient::Auto) {
+        imaged.doubts.retain(|doubt| doubt.about != Topic::Orientation);
+    }
     Cleaning { creases: if asked.creases == Creases::Auto { Creases::None } else { asked.creases }, ..AS_CONTOURED }
 }
 
@@ -166,7 +182,9 @@ pub(super) fn load(path: &Path, settings: &ImageSettings) -> Result<Loaded, Read
     match stage("reading", || io::load(path, settings.stack))? {
         Content::Mesh(mut loaded) => {
             let ignored = "--label, --level, --spacing, --frame and --channel are for images, and this is a mesh";
-            loaded.warnings.extend((*settings != ImageSettings::default()).then(|| ignored.to_owned()));
+            let hint =
+                if matches!(settings.selection, Selection::Labels(_)) { "; --labels gives it regions" } else { "" };
+            loaded.warnings.extend((*settings != ImageSettings::default()).then(|| format!("{ignored}{hint}")));
             Ok(loaded)
         }
         Content::Image { volume, format, warnings } => {

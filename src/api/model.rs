@@ -89,7 +89,7 @@ impl Model {
         let mut report = Report { warnings: survey.warnings(cleaning.orient), survey, details: (), doubts: Vec::new() };
         if let Some(imaged) = &mesh.imaged {
             report.warnings.extend(imaged.image.warnings.iter().cloned());
-            report.add_doubts(imaged.doubt.clone());
+            report.add_doubts(imaged.doubts.iter().cloned());
         }
         report.add_doubts(cleaned.doubts.iter().cloned());
         Ok(Self { mesh, cleaning: settings, cleaned, report, format: None, keeps_views: false })
@@ -143,6 +143,11 @@ impl Model {
     /// What reading and cleaning found. The report of every call begins with this.
     pub fn report(&self) -> &Report<()> {
         &self.report
+    }
+
+    /// For calls that make a new mesh, which lacks the caps of an image's surface.
+    pub(super) fn open_cuts(&self) -> Option<String> {
+        (self.mesh.cut_faces() > 0).then(|| "the result is open where the image's edge cuts it".to_owned())
     }
 
     pub(crate) fn keeping_views(self, keeps_views: bool) -> Self {

@@ -225,6 +225,7 @@ impl Model {
     /// [`Refined::reached`].
     pub fn refine(mut self, settings: &RefineSettings) -> Result<Refined, Error> {
         settings.check()?;
+        self.report.warnings.extend(self.open_cuts());
         let given = (settings.method == NormalsMethod::Given).then(|| self.adopt_given_normals()).transpose()?;
         let (method, settings) = (settings.method, &settings.resolve(&self, given));
         let Self { mesh: input, cleaned: Cleaned { surface, rows, sources, .. }, mut report, keeps_views, .. } = self;

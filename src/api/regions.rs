@@ -128,11 +128,13 @@ impl Model {
 
     /// What the whole surface encloses, if it is closed.
     pub(super) fn volume(&self) -> Option<f64> {
-        self.volumes(1, |_| 0)[0]
+        self.volumes(1, |_| 0, true)[0]
     }
 
     /// What each of `count` regions encloses, if it is closed. `region` gives that of a node, or [`NONE`].
-    fn volumes(&self, count: usize, region: impl Fn(usize) -> u32) -> Vec<Option<f64>> {
+    ///
+    /// A label that covers the whole edge of its image has a box for a cap, which only `whole_labels` include.
+    fn volumes(&self, count: usize, region: impl Fn(usize) -> u32, whole_labels: bool) -> Vec<Option<f64>> {
         let (surface, is_capped) = (&self.cleaned.surface, self.mesh.cut_faces() > 0);
         let mut solids = vec![Solid::default(); count];
         let open = |solids: &mut [Solid], regions: &[u32]| {
@@ -162,7 +164,13 @@ impl Model {
             let mut regions = vec![NONE; bodies.count];
             (0..surface.node_count())
                 .for_each(|node| regions[bodies.of[surface.rows[node] as usize] as usize] = region(node));
-            for &triangle in &triangles[triangles.len() - self.mesh.cut_faces()..] {
+            let caps = &triangles[triangles.len() - self.mesh.cut_faces()..];
+            let (corner, labels) = (caps[0][0] as usize, self.mesh.labels(Labels::FIELD).ok().filter(|_| whole_labels));
+            if let (Some(Labels { values, .. }), own @ &mut NONE) = (labels, &mut regions[bodies.of[corner] as usize]) {
+                *own =
+                    surface.rows.iter().position(|&row| values[row as usize] == values[corner]).map_or(NONE, &region);
+            }
+            for &triangle in caps {
                 if let Some(solid) = solids.get_mut(regions[bodies.of[triangle[0] as usize] as usize] as usize) {
                     solid.add(at_corners(self.mesh.points(), triangle));
                 }
@@ -229,7 +237,7 @@ impl<'a> Measured<'a> {
     }
 
     pub fn by_label(&self, labelling: &Labelling) -> Vec<Region> {
-        self.regions(&labelling.parts, |index, _| (None, labelling.labels.get(index)))
+        self.regions(&labelling.parts, true, |index, _| (None, labelling.labels.get(index)))
     }
 
     pub fn by_component(&self, labelling: Option<&Labelling>) -> Vec<Region> {
@@ -238,13 +246,14 @@ impl<'a> Measured<'a> {
             let first = parts.of[*nodes.first()? as usize];
             labels.get(first as usize).filter(|_| nodes.iter().all(|&node| parts.of[node as usize] == first))
         };
-        self.regions(&self.model.components(), |index, nodes| (Some(index), shared_label(nodes)))
+        self.regions(&self.model.components(), false, |index, nodes| (Some(index), shared_label(nodes)))
     }
 
     /// `identify` gets a part's index and nodes, and returns its number as a component and its label.
     fn regions<'b>(
         &self,
         parts: &Parts,
+        are_labels: bool,
         identify: impl Fn(usize, &[u32]) -> (Option<usize>, Option<&'b (i64, Option<String>)>) + Sync,
     ) -> Vec<Region> {
         let (surface, mut members) = (&self.model.cleaned.surface, vec![Vec::new(); parts.count]);
@@ -254,7 +263,7 @@ impl<'a> Measured<'a> {
             .zip(0..)
             .filter(|&(&part, _)| part != NONE)
             .for_each(|(&part, node)| members[part as usize].push(node));
-        let (areas, volumes) = (surface.masses(), self.model.volumes(parts.count, |node| parts.of[node]));
+        let (areas, volumes) = (surface.masses(), self.model.volumes(parts.count, |node| parts.of[node], are_labels));
         parallel::map(members.into_iter().enumerate(), |(index, nodes): (usize, Vec<u32>)| {
             let (component, label) = identify(index, &nodes);
             let area = nodes.iter().map(|&node| areas[node as usize]).sum();

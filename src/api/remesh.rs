@@ -37,7 +37,7 @@ pub struct RemeshSettings {
     pub tolerance: Option<Length>,
     /// The longest edge allowed.
     pub max_edge: Option<Length>,
-    /// Aim for this many faces, as near to the input as they can be. A tolerance that needs more has its way.
+    /// Aim for this many faces, as near to the input as they can be. A tolerance is never exceeded for their sake.
     pub faces: Option<usize>,
     /// Settings that are foreseen to take more faces than this are refused. By default 20 million.
     pub max_faces: usize,
@@ -128,7 +128,7 @@ pub struct RemeshDetails {
     pub longest_edge: f64,
     /// Its smallest angle, in degrees.
     pub smallest_angle: f64,
-    /// The angle that 99 % of its faces have none under, leaving out those in sharp corners between features.
+    /// The first percentile of its faces' smallest angles, leaving out angles between two features.
     pub angle_p01: f64,
     /// The faces that pass through another, where the input's did not.
     pub crossing_faces: usize,
@@ -163,7 +163,7 @@ impl Model {
         let misses = misses(&report.details, settings);
         report.details.reached = misses.is_empty();
         report.warnings.extend(misses.into_iter().chain(poor_angles(&remeshing, &report.details, settings)));
-        report.warnings.extend(crossings(&report.details));
+        report.warnings.extend(crossings(&report.details).into_iter().chain(self.open_cuts()));
         Ok(stage("rows", || {
             let new = Transferred::new(&self.mesh, &triangulation, &self.cleaned, &smooth, remeshing);
             report.warnings.extend(lost_labels(&self.mesh, &new.mesh));

@@ -113,6 +113,13 @@ impl Model {
         let (masses, volume) = (self.cleaned.surface.masses(), self.volume());
         let height = |node: usize| moves.of_nodes[node].dot(&moves.normals[node]).abs();
         let area: f64 = masses.iter().sum();
+        if self.cleaning.weld > 0.0 {
+            // Vertices that were welded meet, or the result would open again when it is read.
+            let Cleaned { surface, rows, .. } = &self.cleaned;
+            update(&mut self.mesh.positions, |row, position| {
+                *position = rows.nodes(row).next().map_or(*position, |node| surface.positions[node].into());
+            });
+        }
         moves.apply(&self.cleaned, bytemuck::cast_slice_mut(&mut self.mesh.positions));
         self.mesh.note_moved();
         self.cleaned.surface.move_nodes(&moves.of_nodes);

@@ -44,6 +44,8 @@ const STATISTICS: [Column<Statistics, f64>; 8] = [
 #[derive(Debug, Clone, Default)]
 pub struct Table {
     pub(super) rows: Vec<(String, Region)>,
+    /// For each row, the unit of length that its file names, or nothing.
+    units: Vec<String>,
 }
 
 impl Table {
@@ -59,38 +61,46 @@ impl Table {
         }
         regions.sort_by_key(|region| region.label);
         self.rows.extend(regions.into_iter().map(|region| (input.to_owned(), region)));
+        let unit = survey.image.as_ref().and_then(|image| image.unit.clone());
+        self.units.resize(self.rows.len(), unit.unwrap_or_default());
     }
 
-    /// Writes the table whole or not at all, or to standard output for `-`.
+    /// Writes the table whole or not at all, or to standard output for `-`. A `.tsv` file gets tabs for commas.
     ///
     /// # Errors
     /// If the file cannot be written.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<(), WriteError> {
-        write_atomically(path.as_ref(), |sink| sink.write_all(self.to_string().as_bytes()))
+        let has_tabs = path.as_ref().extension().is_some_and(|extension| extension.eq_ignore_ascii_case("tsv"));
+        let text = self.separated_by(if has_tabs { "\t" } else { "," });
+        write_atomically(path.as_ref(), |sink| sink.write_all(text.as_bytes()))
     }
-}
 
-impl Display for Table {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+    fn separated_by(&self, separator: &str) -> String {
         // The columns do not depend on the method, so tables of different runs can be joined.
         let has_errors = self.rows.iter().any(|(_, region)| region.summary.relative_uncertainty.is_some());
         let fields = Quantity::SCALARS.into_iter().filter(|&field| has_errors || field != Quantity::MeanError);
         let columns: Vec<_> = fields.flat_map(|field| STATISTICS.map(|statistic| (field.name(), statistic))).collect();
 
-        write!(f, "input,label,name,vertices,area,volume")?;
-        INTEGRALS.iter().try_for_each(|(name, _)| write!(f, ",{name}"))?;
-        columns.iter().try_for_each(|(field, (statistic, _))| write!(f, ",{field}_{statistic}"))?;
-        writeln!(f, ",measured_area,component")?;
-        for (input, Region { component, label, name, vertices, area, volume, summary }) in &self.rows {
-            write!(f, "{},{},{},{vertices}", text(input), whole(*label), text(name.as_deref().unwrap_or_default()))?;
-            let integrals = INTEGRALS.iter().map(|(_, read)| read(&summary.integrals));
-            let statistics = columns.iter().map(|(field, (_, read))| summary.statistics.get(field).map(read));
-            for value in [Some(*area), *volume].into_iter().chain(integrals).chain(statistics) {
-                write!(f, ",{}", real(value))?;
-            }
-            writeln!(f, ",{},{}", real(Some(summary.measured_area)), whole(*component))?;
-        }
-        Ok(())
+        let mut header = ["input", "label", "name", "vertices", "area", "volume"].map(String::from).to_vec();
+        header.extend(INTEGRALS.map(|(name, _)| name.to_owned()));
+        header.extend(columns.iter().map(|(field, (statistic, _))| format!("{field}_{statistic}")));
+        header.extend(["measured_area", "component", "unit"].map(String::from));
+        let rows = self.rows.iter().zip(&self.units).map(|((input, region), unit)| {
+            let Region { component, label, name, vertices, area, volume, summary } = region;
+            let mut cells = vec![text(input), whole(*label), text(name.as_deref().unwrap_or_default())];
+            cells.extend([vertices.to_string(), real(Some(*area)), real(*volume)]);
+            cells.extend(INTEGRALS.map(|(_, read)| real(read(&summary.integrals))));
+            cells.extend(columns.iter().map(|(field, (_, read))| real(summary.statistics.get(field).map(read))));
+            cells.extend([real(Some(summary.measured_area)), whole(*component), text(unit)]);
+            cells
+        });
+        [header].into_iter().chain(rows).map(|cells| cells.join(separator) + "\n").collect()
+    }
+}
+
+impl Display for Table {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&self.separated_by(","))
     }
 }
 

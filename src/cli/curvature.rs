@@ -13,7 +13,7 @@ use super::values::{self, Fields};
 use super::{Status, misuse, normals};
 use crate::api::shell::input_label;
 use crate::api::words::figure;
-use crate::api::{CurvatureMethod, CurvatureSettings, Format, Length, Quantity, Site, Summary};
+use crate::api::{Annotated, CurvatureMethod, CurvatureSettings, Format, Length, Quantity, Site, Summary};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -100,7 +100,7 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
         for regions in [&details.by_label, &details.by_component].into_iter().flatten() {
             for region in regions.iter().take(LISTED_REGIONS) {
                 let (area, curvature) = (figure(region.summary.measured_area), describe(&region.summary));
-                summary += &format!("\n  {region}: area {area}, {curvature}");
+                summary += &format!("\n  {region}: measured area {area}, {curvature}");
             }
             if let more @ 1.. = regions.len().saturating_sub(LISTED_REGIONS) {
                 summary += &format!("\n  and {more} more");
@@ -112,7 +112,11 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
             report.warnings.extend(missing.map(|field| format!("this method does not compute {}", field.name())));
         }
         let found = estimate.report.clone();
-        let mut result = estimate.into();
+        let mut result = Annotated::from(estimate);
+        // Other formats keep the input's own arrays. A table would not say which region a row is in.
+        if destination.format == Format::Csv {
+            result.add_labels(settings.labels.as_ref());
+        }
         sketch.finish(&mut result, destination.format, &mut report)?;
         report.save(destination, &result).inspect(|_| tally.add(path, found))
     })?;

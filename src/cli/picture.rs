@@ -100,6 +100,11 @@ impl Pictures {
         Self { wireframe: true, ..self.clone() }
     }
 
+    /// A gallery lies in the xy plane, and from the side its meshes would hide one another.
+    pub fn for_gallery(&self) -> Self {
+        Self { view: self.view.or(Some(Vec3::z())), up: self.up.or(Some(Vec3::y())), ..self.clone() }
+    }
+
     pub fn is_page(&self) -> bool {
         self.picture.as_deref().is_some_and(|name| extension(name) == "html")
     }

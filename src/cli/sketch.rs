@@ -35,7 +35,7 @@ impl Gallery {
         let (Some(first), Some(path)) = (shown.first(), options.path(&inputs[0])) else { return Ok(()) };
         let title = shown.iter().map(|input| file_name(input)).collect::<Vec<_>>().join(", ");
         let scene = Scene { title, panels: vec![picture::gallery(panels.into_iter().flatten().collect())] };
-        Sketch::new(options, first, main)?.draw(&scene, &path)
+        Sketch::new(&options.for_gallery(), first, main)?.draw(&scene, &path)
     }
 }
 

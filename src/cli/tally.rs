@@ -17,7 +17,7 @@ use crate::api::{CurvatureDetails, Histogram, Labels, Mesh, Quantity, Report, Ta
 pub struct Regions {
     /// Also report on each region: from a FreeSurfer .annot or .label, a GIFTI label file, or an array of the mesh
     ///
-    /// In a file's name, {stem} stands for the input's.
+    /// In a file's name, {stem} stands for the input's, {hemi} for that up to its first dot, and {folder} for its folder.
     #[arg(long, value_name = "FILE|ARRAY", help_heading = "Regions")]
     labels: Option<String>,
 
@@ -39,13 +39,20 @@ impl Regions {
     /// An array of the mesh comes before a file of the same name.
     pub fn labels(&self, input: &Path, mesh: &Mesh) -> Result<Option<Labels>> {
         let Some(name) = &self.labels else { return Ok(None) };
-        let path = with_stem(name, input);
+        let path = label_file(name, input);
+        let hint = if mesh.image().is_some() { " (--label chooses among an image's labels)" } else { "" };
         let labels = match mesh.labels(name) {
             Err(_) if path.exists() => Labels::read(&path, mesh).map_err(Into::into),
-            found => found.with_context(|| format!("there is no file {}", path.display())),
+            found => found.with_context(|| format!("there is no file {}{hint}", path.display())),
         };
         labels.map(Some).with_context(|| input_label(input))
     }
+}
+
+fn label_file(pattern: &str, input: &Path) -> PathBuf {
+    let folder = input.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
+    let hemisphere = input.file_prefix().unwrap_or_default().to_string_lossy();
+    with_stem(&pattern.replace("{hemi}", &hemisphere).replace("{folder}", &folder.to_string_lossy()), input)
 }
 
 /// The reports of the inputs that have succeeded.

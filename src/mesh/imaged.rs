@@ -37,14 +37,14 @@ pub struct Imaged {
     pub names: BTreeMap<i64, String>,
     /// The length over which to smooth the normals and curvatures at each vertex, or none at all.
     pub smoothing: Vec<f64>,
-    pub doubt: Option<Doubt>,
+    pub doubts: Vec<Doubt>,
 }
 
 impl Imaged {
     /// For a mesh that was made from the objects' own faces alone.
     pub fn without_cut(&self) -> Self {
         let (image, names) = (Image { cut_faces: 0, ..self.image.clone() }, self.names.clone());
-        Self { image, names, smoothing: Vec::new(), doubt: self.doubt.clone() }
+        Self { image, names, smoothing: Vec::new(), doubts: self.doubts.clone() }
     }
 }
 

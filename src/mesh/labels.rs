@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Attribute, Role, Values};
+use super::{Attribute, Mesh, Role, Values};
 
 /// A region for each vertex or each face of a mesh, and the regions' names.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -34,6 +34,28 @@ impl Labels {
             _ => (0..values.len()).map(|k| label(values.get(k))).collect::<Option<_>>()?,
         };
         Some(Self::on_vertices(values, BTreeMap::new()))
+    }
+
+    /// A face whose corners have different labels has none.
+    pub(crate) fn at_faces(&self, mesh: &Mesh) -> Vec<Option<i64>> {
+        if self.are_on_faces {
+            return self.values.clone();
+        }
+        let shared = |corners: &[u32]| {
+            let mut labels = corners.iter().map(|&vertex| self.values[vertex as usize]);
+            labels.next()?.filter(|&first| labels.all(|label| label == Some(first)))
+        };
+        mesh.polygons.iter().map(shared).collect()
+    }
+
+    /// Like [`Self::field`], but in reals with NaN if some rows have no label.
+    pub(crate) fn partial_field(labels: Vec<Option<i64>>) -> Attribute {
+        let reals = || labels.iter().map(|label| label.map_or(f64::NAN, |label| label as f64)).collect();
+        labels
+            .iter()
+            .copied()
+            .collect::<Option<_>>()
+            .map_or_else(|| Attribute::scalar(Self::FIELD, reals()), Self::field)
     }
 
     /// In 32 bits if they suffice, since more formats hold those.

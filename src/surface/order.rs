@@ -9,9 +9,9 @@ use crate::parallel::{self, tabulate};
 /// So few faces are near in memory whatever their order.
 const SMALL_GROUP: usize = 128;
 
-/// Bits that a pass sorts by: three for each halving of the cells.
-const FIRST_DIGIT: u32 = 12;
-const LATER_DIGIT: u32 = 9;
+/// Bits that a pass sorts by: three for each halving of the cells. A large mesh starts with a wide digit.
+const DIGIT: u32 = 9;
+const WIDE_DIGIT: u32 = 12;
 
 /// Faces whose keys are sorted together in cache.
 const CHUNK: usize = 1 << 15;
@@ -37,15 +37,16 @@ pub fn along_morton_curve(points: &[Vec3], triangles: &[[u32; 3]]) -> Vec<u32> {
     let face = |key: &u64| (key & ((1 << face_bits) - 1)) as u32;
 
     // The first digit is sorted within chunks, and each of its groups then on its own, so that all threads have work.
-    let shift = (face_bits + 3 * cell_bits).saturating_sub(FIRST_DIGIT).max(face_bits);
+    let width = if triangles.len() > 2 * CHUNK { WIDE_DIGIT } else { DIGIT };
+    let shift = face_bits + 3 * cell_bits - width;
     let chunks = parallel::map((0..triangles.len()).step_by(CHUNK), |first| {
         let keys: Vec<u64> = (first..triangles.len().min(first + CHUNK)).map(key).collect();
         let mut sorted = vec![0; keys.len()];
-        let starts = sort_by_digit(&keys, &mut sorted, shift..shift + FIRST_DIGIT);
+        let starts = sort_by_digit(&keys, &mut sorted, shift..shift + width);
         (sorted, starts)
     });
     let shares = |digit: usize| chunks.iter().map(move |(keys, starts)| &keys[starts[digit]..starts[digit + 1]]);
-    let sizes = (0..1 << FIRST_DIGIT).map(|digit| shares(digit).map(<[u64]>::len).sum());
+    let sizes = (0..1 << width).map(|digit| shares(digit).map(<[u64]>::len).sum());
     let mut order = parallel::zeros(triangles.len());
     let groups = parallel::split_mut(&mut order, sizes).into_iter().enumerate().filter(|group| !group.1.is_empty());
     parallel::for_each(groups, |(digit, faces)| {
@@ -67,7 +68,7 @@ fn sort_roughly(keys: &mut [u64], spare: &mut [u64], bits: Range<u32>) {
     if keys.len() <= SMALL_GROUP || bits.is_empty() {
         return;
     }
-    let shift = bits.end.saturating_sub(LATER_DIGIT).max(bits.start);
+    let shift = bits.end.saturating_sub(DIGIT).max(bits.start);
     let starts = sort_by_digit(keys, spare, shift..bits.end);
     keys.copy_from_slice(spare);
     for &[start, end] in starts.array_windows() {

@@ -89,3 +89,46 @@ fn inputs_share_a_picture_and_their_names_stay_text() {
     scratch.run("curvature a.nrrd b&c.nrrd --label 2 --picture all.html --histogram H.svg -o /dev/null").ended(0, "");
     assert!(scratch.text("all.html").contains("2 inputs") && scratch.text("H.svg").contains("b&amp;c.nrrd: vesicle"));
 }
+
+/// An image of 24³ voxels with a ball of radius 7 in its middle.
+fn ball_in(value: impl Fn(f64) -> u8) -> Vec<u8> {
+    let radius =
+        |k: i32| [k % 24, k / 24 % 24, k / 576].map(|i| (f64::from(i) - 11.3).powi(2)).iter().sum::<f64>().sqrt();
+    let header = "NRRD0001\ntype: uchar\ndimension: 3\nsizes: 24 24 24\nspacings: 1 1 1\nencoding: raw\n\n";
+    header.bytes().chain((0..24 * 576).map(|k| value(radius(k) - 7.0))).collect()
+}
+
+const BALL: f64 = 4.0 / 3.0 * PI * 343.0;
+
+#[test]
+fn a_label_that_covers_the_whole_edge_has_its_own_volume() {
+    let scratch = Scratch::with("in.nrrd", ball_in(|height| if height < 0.0 { 2 } else { 1 }));
+    scratch.report("curvature in.nrrd --table t.csv");
+    let [around, ball] = &rows(&scratch, "t.csv")[..] else { panic!("expected two rows") };
+    assert_all_near([share(around, "volume", 13824.0 - BALL), share(ball, "volume", BALL)], 1.0, 0.02);
+    assert!(warns_of(&scratch.report("remesh in.nrrd --tol 0.5"), "the result is open"));
+}
+
+#[test]
+fn a_dark_object_is_a_cavity_until_it_is_flipped() {
+    let scratch = Scratch::with("in.nrrd", ball_in(|height| (120.0 + 100.0 * (height / 2.0).tanh()) as u8));
+    let [plain, flipped] =
+        ["", " --orient flip"].map(|flag| scratch.report(&format!("curvature in.nrrd --level 120{flag}")));
+    assert!(warns_of(&plain, "--orient flip") && !warns_of(&flipped, "--orient flip"));
+    assert_all_near([-number(&plain["volume"]) / BALL, number(&flipped["volume"]) / BALL], 1.0, 0.03);
+}
+
+#[test]
+fn labels_and_units_reach_tables_and_simulation_meshes() {
+    let scratch = Scratch::with("cell.nrrd", CELL);
+    let faces = scratch.table("curvature cell.nrrd --at faces --table t.tsv");
+    let on_ball = faces.column("label").into_iter().zip(faces.column("mean_curvature")).filter(|row| row.0 == 2.0);
+    assert_all_near(on_ball.map(|row| row.1), 1.0 / 25.0, 5e-3);
+    let text = scratch.text("t.tsv");
+    assert!(text.starts_with("input\tlabel\t") && text.contains("\tunit\n") && text.ends_with("\tnm\n"), "{text}");
+    for name in ["cell.msh", "cell.mesh"] {
+        scratch.report(&format!("smooth cell.nrrd --fields none -o {name}"));
+        let table = scratch.table(&format!("curvature {name} --labels region --at faces"));
+        assert_eq!(table.column("label"), faces.column("label"));
+    }
+}

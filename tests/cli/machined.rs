@@ -120,3 +120,11 @@ fn a_doubt_names_the_flag_that_settles_it() {
     assert!(warns_of(&report, flag));
     assert_eq!(scratch.report(&format!("curvature in.ply {flag}"))["boundary_edges"], 0);
 }
+
+#[test]
+fn given_normals_that_round_off_a_sharp_edge_are_doubted() {
+    let cylinder = capped_cylinder(32, 4);
+    let middle = Point::new(0.0, 0.0, 1.5);
+    let scratch = Scratch::with("in.obj", with_normals(&cylinder, |at, _| at - middle));
+    scratch.run("curvature in.obj --method given").ended(0, "smoothly across 64 sharp edges");
+}

@@ -1,6 +1,6 @@
 //! `surfcurv smooth`.
 
-use crate::fixtures::{Fixture, capped_cylinder};
+use crate::fixtures::{Fixture, capped_cylinder, sphere};
 use crate::scratch::{Scratch, assert_all_near, number, warns_of};
 
 #[test]
@@ -32,4 +32,14 @@ fn a_scene_gets_the_new_positions() {
     scratch.run("smooth noisy.glb --picture both.png --size 300x200").ended(0, "moved by");
     let [before, after] = ["noisy.glb", "noisy.smoothed.glb"].map(|name| scratch.report(&format!("info {name}")));
     assert!(number(&after["area"]) < 0.97 * number(&before["area"]));
+}
+
+#[test]
+fn gaps_that_were_welded_stay_closed() {
+    let mut random = fastrand::Rng::with_seed(0);
+    let cracked = sphere(2).loosened().moved(|point| point.map(|x| x + 0.01 * random.f64()));
+    let scratch = Scratch::with("in.obj", cracked.obj());
+    scratch.report("smooth in.obj --weld 0.03 -o out.obj");
+    let gaps = ["in.obj", "out.obj"].map(|name| number(&scratch.report(&format!("info {name}"))["boundary_edges"]));
+    assert!(gaps[0] > 100.0 && gaps[1] == 0.0, "{gaps:?}");
 }

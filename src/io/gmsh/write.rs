@@ -10,7 +10,7 @@ use super::{ENTITY, NAME};
 use crate::geometry::Bounds;
 use crate::io::Format;
 use crate::io::field::Field;
-use crate::io::grid::{Elements, REGION, take_tags};
+use crate::io::grid::{Elements, take_face_regions, take_tags};
 use crate::io::names::Names;
 use crate::io::output::Output;
 use crate::io::stream::{Row, write_row, write_rows};
@@ -21,8 +21,8 @@ pub fn write(output: &mut Output, sink: &mut dyn Write) -> io::Result<()> {
     if i32::try_from(positions.len().max(elements.len())).is_err() {
         return Err(io::Error::other("the mesh is too large for 32-bit numbers; use PLY"));
     }
-    let [regions, entities] =
-        [REGION, ENTITY].map(|names| take_tags(&mut output.face_fields, names, mesh.face_count()));
+    let (regions, entities) =
+        (take_face_regions(output), take_tags(&mut output.face_fields, ENTITY, mesh.face_count()));
     let runs = runs(&elements, &regions, &entities);
 
     let mut file = File { sink, ascii };

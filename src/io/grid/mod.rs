@@ -11,7 +11,7 @@ mod shape;
 use std::collections::BTreeMap;
 
 pub use lattice::Winding;
-pub use regions::{Elements, REGION, tag_attribute, take_tags};
+pub use regions::{Elements, REGION, tag_attribute, take_face_regions, take_tags};
 pub use shape::{Outline, Shape};
 
 use super::error::{Parsed, refuse};

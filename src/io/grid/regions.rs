@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use crate::io::field::Field;
 use crate::io::output::Output;
-use crate::mesh::{Attribute, Mesh, Polygons, Role, Values};
+use crate::mesh::{Attribute, Labels, Mesh, Polygons, Role, Values};
 
 /// The names of the array of region tags: ours, and then those that other programs give it in VTK files.
 pub const REGION: &[&str] = &["region", "gmsh:physical", "medit:ref", "CellEntityIds", "MaterialIds", "label"];
@@ -22,6 +22,17 @@ pub fn take_tags(fields: &mut Vec<Field>, names: &[&str], rows: usize) -> Vec<i3
         Some(index) => fields.remove(index).to_reals().into_iter().map(|tag| tag as i32).collect(),
         None => vec![0; rows],
     }
+}
+
+/// Like [`take_tags`] for the faces. The labels of an image are on its vertices, and serve if the faces have no tags.
+pub fn take_face_regions(output: &mut Output) -> Vec<i32> {
+    let mesh = output.mesh;
+    let tags = take_tags(&mut output.face_fields, REGION, mesh.face_count());
+    let of_vertices = || {
+        let field = mesh.vertex_attributes.iter().find(|field| field.name == Labels::FIELD && field.width == 1)?;
+        Labels::from_values(&field.values)?.at_faces(mesh).into_iter().map(|label| label?.try_into().ok()).collect()
+    };
+    tags.iter().all(|&tag| tag == 0).then(of_vertices).flatten().unwrap_or(tags)
 }
 
 /// A mesh's faces, with those of more than four corners cut into triangles.

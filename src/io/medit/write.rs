@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::{DIMENSION, END, Keyword, NORMAL_AT_VERTICES, NORMALS, QUADRILATERALS, TRIANGLES, VERSION, VERTICES};
 use crate::io::Format;
-use crate::io::grid::{Elements, REGION, take_tags};
+use crate::io::grid::{Elements, REGION, take_face_regions, take_tags};
 use crate::io::output::Output;
 use crate::io::stream::{Row, write_row, write_rows};
 use crate::mesh::Role;
@@ -16,7 +16,7 @@ pub fn write(output: &mut Output, sink: &mut dyn Write) -> io::Result<()> {
     }
     let normals = output.take_vertex_field(Role::Normal);
     let vertex_regions = take_tags(&mut output.vertex_fields, REGION, positions.len());
-    let face_regions = take_tags(&mut output.face_fields, REGION, output.mesh.face_count());
+    let face_regions = take_face_regions(output);
     output.drop_vertex_fields();
     output.drop_face_fields();
 
