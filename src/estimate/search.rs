@@ -49,6 +49,9 @@ const WILDEST: f64 = 0.2;
 /// error, and following them doubles the error of the normals on a million vertices.
 const EXACT: f64 = 2.5;
 
+/// So does one under this many radians, as on a tilted plane whose coordinates are rounded to single precision.
+const ROUNDING: f64 = 1e-6;
+
 /// The smoothing at a level, in mesh sizes.
 pub fn smoothing_at(level: f64) -> f64 {
     BASE * (level / 2.0).exp2()
@@ -98,8 +101,10 @@ fn steps(sample: &Patches, elements: &Elements) -> impl Iterator<Item = Result<f
 pub fn read<E>(steps: impl Iterator<Item = Result<f64, E>>, turn: f64, tolerance: f64) -> Result<Choice, E> {
     let mut walk = Walk { steps, seen: Vec::new() };
     walk.end_of_run(0, 1, |_, _| false)?;
-    let last = if walk.seen[0] < EXACT * tolerance { 0 } else { usize::MAX };
-    let first = walk.end_of_run(0, last, |step, next| next < step)?;
+    if walk.seen[0] < (EXACT * tolerance).max(ROUNDING) {
+        return Ok(Choice { level: walk.vertex(0), valleys: None });
+    }
+    let first = walk.end_of_run(0, usize::MAX, |step, next| next < step)?;
     let (near, unresolved) = (walk.vertex(first), ramp(walk.seen[first] / (UNRESOLVED * turn)));
     let plain = Choice { level: near, valleys: (first > 0 && walk.seen[0] > WILDEST).then_some([0.0, near]) };
     if unresolved == 0.0 {

@@ -22,6 +22,7 @@ fn the_valley_is_taken_behind_terraces_and_before_shape() {
         ("fur", &[35.0, 41.0, 50.0, 60.0, 74.0, 91.0, 113.0], 114.0, 0.0..0.5, false),
         ("resolved ripples", &[4.0, 14.0, 36.0, 43.0, 28.0, 15.0, 10.0], 110.0, 0.0..0.1, false),
         ("a tight rim", &[19.5, 21.7, 24.4, 21.6, 36.0, 113.0], 164.0, 0.0..0.5, false),
+        ("a tilted plane", &[1e-4, 2e-4, 3e-4, 1e-4, 5e-5, 9e-5], 3e-4, 0.0..0.6, false),
         ("a plane", &[0.0; 6], 0.0, 0.0..0.1, false),
     ] {
         let (Choice { level, valleys }, _) = choice(steps, turn);

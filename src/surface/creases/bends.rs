@@ -89,8 +89,13 @@ impl<'a> Bends<'a> {
 
     /// The degrees by which a section turns at a crossing: positive where the surface is convex.
     pub fn turn(&self, Crossing { side, alignment, .. }: Crossing) -> f64 {
+        alignment * self.turn_at(side)
+    }
+
+    /// The same for the section that meets an edge at right angles.
+    pub fn turn_at(&self, side: Side) -> f64 {
         let beyond = self.complex.vector(self.complex.edges.mate(side).next());
-        (alignment * self.degrees(side)).copysign(-self.complex.triangle(side.face()).cross.dot(&beyond))
+        self.degrees(side).copysign(-self.complex.triangle(side.face()).cross.dot(&beyond))
     }
 
     /// How far the section from `side` runs straight, and the degrees of the bend that ends it.

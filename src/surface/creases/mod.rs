@@ -48,7 +48,7 @@ const ROUGH_SHARE: f64 = 0.7;
 /// Noise bends edges by up to this many times the roughness.
 const NOISE_OVER_ROUGHNESS: f64 = 2.7;
 
-/// Where noise bends edges by more degrees, there are no exact flats to outline.
+/// Where noise bends half of the edges by more degrees, there are no exact flats to outline.
 const EXACT: f64 = 3.0;
 
 /// The noise may be this many times what was measured, or that many times less.
@@ -60,18 +60,23 @@ pub fn find(complex: &Complex, cuts: &[Side], components: &Parts, creases: Creas
         return Features::default();
     }
     let bends = Bends::new(complex);
-    let sections = roughness::of_sections(&bends);
-    let noise_at = |share: f64| sections.as_ref().map_or(0.0, |sections| NOISE_OVER_ROUGHNESS * sections.at(share));
-    let (noise, sharp_above) = (noise_at(ROUGH_SHARE), |noise: f64| sharp::lines(&bends, cuts, noise));
+    let (sections, risers) = (roughness::of_sections(&bends), roughness::of_risers(&bends));
+    let noise_of = |turns: &Option<Percentiles>, share: f64| {
+        turns.as_ref().map_or(0.0, |turns| NOISE_OVER_ROUGHNESS * turns.at(share))
+    };
+    let noise = noise_of(&sections, ROUGH_SHARE).max(noise_of(&risers, ROUGH_SHARE));
+    let sharp_above = |noise: f64| sharp::lines(&bends, cuts, noise);
+    // The curved faces of a simulation mesh turn both ways too, but only gently, and beside exact flats.
+    let is_half_exact = noise_of(&sections, 0.5) < EXACT;
     let (creases, doubt) = match creases {
         Creases::Above(degrees) => (bends.above(degrees), None),
-        _ if noise < EXACT => {
+        _ if is_half_exact && noise < sharp::GENTLE => {
             let sharp = sharp_above(noise);
             (union(&[&sharp, &flats::outlines(&bends, cuts, components, &sharp)]), None)
         }
         _ => {
             // If half of the mesh is smooth, the rest may be a part's ribs or teeth.
-            let least = if noise_at(0.5) < EXACT { 0.0 } else { noise / UNCERTAIN };
+            let least = if is_half_exact { 0.0 } else { noise / UNCERTAIN };
             let [fewer, found, more] = [noise * UNCERTAIN, noise, least].map(sharp_above);
             let doubt = doubt(&bends, [&fewer, &found, &more]);
             (found, doubt)

@@ -1,10 +1,13 @@
 use std::f64::consts::TAU;
 
+use nalgebra::Rotation3;
+
 use crate::Vec3;
 use crate::doubt::Topic;
 use crate::shapes::{Meshing, Sample, Shape, generate};
 use crate::surface::Defects;
-use crate::testing::{ELLIPSOID, Soup, TORUS, askew, cleaned, cone, cylinder, jittered, lathe};
+use crate::testing::{ELLIPSOID, Soup, TORUS, askew, cleaned, cone, cylinder, image, jittered, lathe};
+use crate::volume::Selection;
 
 fn creases((points, triangles): Soup) -> usize {
     cleaned(&(points.iter().map(|point| askew() * point).collect(), triangles)).defects.crease_edges
@@ -31,6 +34,26 @@ fn a_fillet_is_cut_from_its_wall_and_its_cap() {
         let cleaned = cleaned(&lathe(&profile, around));
         assert_eq!((cleaned.defects.crease_edges, cleaned.surface.pieces.count), (3 * around as usize, 4));
     }
+}
+
+#[test]
+fn a_dimple_has_a_rim_though_the_wall_is_meshed_unevenly() {
+    let (base, wall, top) = ((0..8).map(|r| [r, 0]), (1..5).map(|z| [7, z]), (3..7).rev().map(|r| [r, 4]));
+    let dimple = [0.81f64, 0.405, 0.0].map(|angle| [3.2 * angle.sin(), 4.0 + 3.2 * (1.215f64.cos() - angle.cos())]);
+    let profile: Vec<[f64; 2]> = base.chain(wall).chain(top).map(|at| at.map(f64::from)).chain(dimple).collect();
+    let ((mut points, triangles), mut random) = (lathe(&profile, 48), fastrand::Rng::with_seed(0));
+    for point in points.iter_mut().filter(|point| point.xy().norm() > 6.5) {
+        *point = Rotation3::new(Vec3::z() * 0.08 * (random.f64() - 0.5)) * *point;
+    }
+    assert_eq!(creases((points, triangles)), 3 * 48);
+}
+
+#[test]
+fn the_wide_treads_of_a_tilted_slab_are_no_flats() {
+    let is_inside = |at: Vec3| (at.z + 0.03 * at.x).abs() < 5.0 && at.xy().norm() < 40.0;
+    let slab = image([90, 90, 20], |at| is_inside(at - Vec3::new(44.3, 44.6, 9.8)).into());
+    let contour = slab.contour(&Selection::Auto).unwrap();
+    assert_eq!(creases((contour.positions, contour.triangles)), 0);
 }
 
 #[test]
