@@ -44,7 +44,30 @@ OFF = {
     "mod_NOISE_OVER_ROUGHNESS": 0.0,
     "flats_SLACK": 1e9,
     "sharp_OBVIOUS": 180.0,
+    "search_EXACT": 0.0,
+    "search_ROUNDING": 0.0,
+    "search_FADE": 1.0,
+    "search_CLEAN_GROWTH": 1.0,
+    "flats_ALIKE": 1.0,
+    "flats_FEWEST_STEPS": 1.0,
+    "flats_MACHINED": 0.0,
+    "flats_WALL": 1e9,
+    "mod_ROUGH_SHARE": 0.5,
+    "mod_EXACT": 1e9,
+    "network_EDGES_PER_LOOSE_END": 0.0,
+    "network_SMALLEST_LOOP": 0.0,
+    "network_LONGEST_GAP": 0.0,
+    "network_STRAIGHT_ON": -1.0,
+    "roughness_LARGE_SHARE": 1e9,
+    "roughness_LARGE_RATIO": 1e9,
+    "tips_FEWEST_FACES": 0.0,
+    "tips_MARGIN": 0.0,
+    "normals_FIRST_PASS_SLACK": 1.0,
+    "normals_POLISH_SLACK": 1.0,
+    "roughness_SLACK": 1.0,
 }
+# These decide only whether a doubt is reported.
+WARNING = {"search_WILDEST", "plan_WORTH_A_WORD", "mod_UNCERTAIN"}
 # An error under this counts as this, so that a change among tiny errors does not pass for a loss.
 FLOORS = np.array([1e-3, 3e-3])
 
@@ -143,7 +166,8 @@ def main() -> None:
         return [f"`{variable}`", f"{value:g}", change, f"{np.expm1(losses.max()):.0%}", where]
 
     usual = scores({})
-    print_table(["Constant", "Value", "Set to", "Largest loss", "In"], (row(*constant) for constant in constants))
+    rows = (row(*constant) for constant in constants if constant[0] not in WARNING)
+    print_table(["Constant", "Value", "Set to", "Largest loss", "In"], rows)
 
 
 if __name__ == "__main__":

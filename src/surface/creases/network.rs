@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::bends::{Bends, union};
-use crate::geometry::{Bounds, unit};
+use crate::geometry::unit;
 use crate::surface::edges::Side;
 use crate::surface::sets::Sets;
 
@@ -24,8 +24,6 @@ const STRAIGHT_ON: f64 = 0.7;
 pub struct Demands {
     /// The fewest edges.
     pub edges: f64,
-    /// The least length of a line of few edges that ends on cuts, as a share of the mesh's extent.
-    pub span: f64,
     /// The least bend of an edge that closes a gap, as a share of the last one's.
     pub bend_in_gap: f64,
 }
@@ -60,27 +58,24 @@ pub fn lines(bends: &Bends, cuts: &[Side], mut candidates: Vec<Side>, demands: D
     for ends in candidates.iter().map(|&side| complex.ends(side)) {
         let tally = tallies.entry(networks.find(ends[0])).or_default();
         tally.edges += 1;
-        tally.length += (complex.positions[ends[0] as usize] - complex.positions[ends[1] as usize]).norm();
         tally.loose_ends += ends.iter().filter(|&&end| after[end as usize] == 1 && !anchored[end as usize]).count();
         tally.anchored |= ends.iter().any(|&end| anchored[end as usize]);
     }
-    let span = demands.span * Bounds::of(&complex.positions).extent();
-    candidates.retain(|&side| tallies[&networks.find(complex.origin(side))].is_line(span, demands.edges));
+    candidates.retain(|&side| tallies[&networks.find(complex.origin(side))].is_line(demands.edges));
     candidates
 }
 
 #[derive(Default)]
 struct Tally {
     edges: usize,
-    length: f64,
     loose_ends: usize,
     anchored: bool,
 }
 
 impl Tally {
-    fn is_line(&self, span: f64, fewest: f64) -> bool {
-        let (edges, spans) = (self.edges as f64, self.anchored && self.length >= span);
-        edges >= fewest.max(EDGES_PER_LOOSE_END * self.loose_ends as f64) && (spans || edges >= SMALLEST_LOOP)
+    fn is_line(&self, fewest: f64) -> bool {
+        let edges = self.edges as f64;
+        edges >= fewest.max(EDGES_PER_LOOSE_END * self.loose_ends as f64) && (self.anchored || edges >= SMALLEST_LOOP)
     }
 }
 

@@ -20,9 +20,6 @@ const MARGIN: f64 = 3.7;
 /// Edges that the section crosses on each side.
 const REACH: f64 = 3.0;
 
-/// A line of few edges from border to border must be this share of the mesh across, or it is a ragged rim.
-const SHORTEST_SPAN: f64 = 0.1;
-
 /// The sorted edges that stand out, form lines, and bend by more degrees than `noise` does.
 pub fn lines(bends: &Bends, cuts: &[Side], noise: f64) -> Vec<Side> {
     let bent = bends.above(GENTLE.max(noise));
@@ -32,7 +29,7 @@ pub fn lines(bends: &Bends, cuts: &[Side], noise: f64) -> Vec<Side> {
     };
     let candidates = select(bent.len(), |k| stands_out(bent[k]).then_some(bent[k]));
     // The rougher the mesh, the longer the lines that chance makes: about one edge for each degree.
-    network::lines(bends, cuts, candidates, Demands { edges: noise, span: SHORTEST_SPAN, bend_in_gap: 0.5 })
+    network::lines(bends, cuts, candidates, Demands { edges: noise, bend_in_gap: 0.5 })
 }
 
 /// How far the section turns from a side's face, before it meets another crease.
