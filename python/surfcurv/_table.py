@@ -42,7 +42,7 @@ class Table:
     @property
     def rows(self) -> list[dict[str, Any]]:
         """A dict for each row, as `pandas.DataFrame` takes them. An empty cell is None."""
-        kinds = {"input": str, "name": str, "label": int, "vertices": int, "component": int}
+        kinds = {"input": str, "name": str, "unit": str, "label": int, "vertices": int, "component": int}
         rows = csv.DictReader(io.StringIO(self._table.csv()))
         return [{key: kinds.get(key, float)(cell) if cell else None for key, cell in row.items()} for row in rows]
 
