@@ -4,8 +4,7 @@ Needs `pip install numpy nibabel scikit-image vtk`, and GNU time. It takes about
 """
 
 import subprocess
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import nibabel
@@ -14,7 +13,7 @@ import skimage.measure
 import vtk
 from vtk.util.numpy_support import vtk_to_numpy
 
-from common import SCRATCH, SURFCURV, Array, generate, print_table, surfcurv, vectors, write_ply
+from common import SCRATCH, SURFCURV, Array, generate, print_table, seconds, surfcurv, vectors, write_ply
 
 # Of a torus with the radii 1 and 0.5. Images see it askew.
 AREA = 2 * np.pi**2
@@ -32,20 +31,11 @@ def rms(values: Array, weights: Array | None = None) -> float:
     return float(np.sqrt(np.average(values**2, weights=weights)))
 
 
-def seconds(job: Callable[[], object]) -> float:
-    def once() -> float:
-        start = time.perf_counter()
-        job()
-        return time.perf_counter() - start
-
-    return min(once() for _ in range(3))
-
-
 def write_mask(shape: tuple[int, int, int]) -> None:
     spacing = 3.2 / np.array(shape)
     plane = np.moveaxis(np.indices((*shape[:2], 1))[..., 0], 0, -1) * spacing - 1.6
     slices = [distance((plane + [0, 0, z * spacing[2]]) @ TURN) < 0 for z in range(shape[2])]
-    affine = np.r_[np.c_[TURN.T * spacing, TURN.T @ [-1.6] * 3], [[0, 0, 0, 1]]]
+    affine = np.r_[np.c_[TURN.T * spacing, TURN.T @ np.full(3, -1.6)], [[0, 0, 0, 1]]]
     NIFTI.save(NIFTI.Nifti1Image(np.stack(slices, -1).astype("u1"), affine), SCRATCH / "mask.nii")
 
 
@@ -73,7 +63,7 @@ def masks() -> Iterator[list[str]]:
     for shape in [(64, 64, 64), (128, 128, 32), (512, 512, 512)]:
         write_mask(shape)
         for name, job in [("The image itself", directly), ("Marching cubes first", by_marching_cubes)]:
-            taken = seconds(job)
+            taken = seconds(job, 2)
             yield [" × ".join(map(str, shape)), name, *errors(3.2 / shape[0]), f"{taken:.2f}"]
 
 
@@ -102,7 +92,7 @@ def meshes() -> Iterator[list[str]]:
 
 
 def time_of(command: str) -> str:
-    return f"{seconds(lambda: surfcurv(command, 'rough.ply', '-o', 'out.ply')):.2f}"
+    return f"{seconds(lambda: surfcurv(command, 'rough.ply', '-o', 'out.ply'), 3):.2f}"
 
 
 if __name__ == "__main__":
