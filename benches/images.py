@@ -54,7 +54,7 @@ def errors(width: float) -> list[str]:
     """Of the distance, the area and H, in the last result."""
     found = np.load(SCRATCH / "out.npz")
     points, areas = found["vertices"], found["area"]
-    exact = (3 - 1 / np.hypot(points[:, 0], points[:, 1])) / 2
+    exact = 2 - 1 / np.hypot(points[:, 0], points[:, 1])
     error = rms(found["mean_curvature"] - exact, areas) / rms(exact, areas)
     return [f"{rms(distance(points), areas) / width:.3f}", f"{areas.sum() / AREA - 1:+.2%}", f"{error:.1%}"]
 
