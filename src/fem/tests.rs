@@ -10,12 +10,13 @@ use crate::testing::{TORUS, cleaned, cone, meshed};
 
 fn dense(matrix: &impl Matrix) -> DMatrix<f64> {
     let mut dense = DMatrix::from_diagonal(&DVector::from_column_slice(matrix.row_sums()));
-    matrix.off_diagonal(0..dense.nrows(), |row, column, value| {
-        for (row, column) in [(row, column as usize), (column as usize, row)] {
-            dense[(row, column)] += value;
+    // Asked for one row at a time, the matrix gives both of two mirrored entries, so their symmetry can be tested.
+    for row in 0..dense.nrows() {
+        matrix.off_diagonal(row..row + 1, |row, column, value| {
+            dense[(row, column as usize)] += value;
             dense[(row, row)] -= value;
-        }
-    });
+        });
+    }
     dense
 }
 

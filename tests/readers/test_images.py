@@ -21,11 +21,12 @@ def shows_ball(surfcurv):
     def check(arguments, centre=CENTRE, label=1):
         report = surfcurv(f"curvature {arguments} -o ball.npz")
         assert [region["label"] for region in report["by_label"]] == [label]
-        # The mask leaves the poles open by half a slice, so the whole ball is judged, and not its worst vertex.
+        # The mask leaves the poles open by half a slice, so a few vertices there may stray further.
         offsets = np.load("ball.npz")["vertices"] - centre
         misses = np.linalg.norm(offsets, axis=1) - RADIUS
         shift = np.linalg.lstsq(offsets / RADIUS, misses)[0]
         assert np.linalg.norm(shift) < 0.05 and np.sqrt(np.mean(misses**2)) < 0.05
+        assert np.mean(abs(misses) > 0.15) < 0.01 and abs(misses).max() < 0.2
         assert_allclose(report["volume"], BALL.sum() * SPACING.prod(), rtol=1e-3)
         return report
 
