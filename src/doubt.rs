@@ -4,6 +4,8 @@ use std::fmt::{self, Display};
 
 use serde::Serialize;
 
+use crate::message::{Message, Setting, message};
+
 /// An automatic choice that could well have gone the other way. It displays as a warning.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
@@ -14,8 +16,21 @@ pub struct Doubt {
     pub taken: String,
     /// When the other answer is the right one, in words.
     pub unless: &'static str,
-    /// The option that gives the other answer.
+    /// The setting that gives the other answer.
+    #[serde(skip)]
+    pub setting: Setting,
+    /// That setting as a flag of the command.
     pub flag: String,
+}
+
+impl Doubt {
+    pub(crate) fn new(about: Topic, taken: impl Into<String>, unless: &'static str, setting: Setting) -> Self {
+        Self { about, taken: taken.into(), unless, flag: setting.as_flag(), setting }
+    }
+
+    pub(crate) fn message(&self) -> Message {
+        message!("{}; if {}, use {}", self.taken, self.unless, self.setting)
+    }
 }
 
 /// What a [`Doubt`] is about.
@@ -39,6 +54,6 @@ pub enum Topic {
 
 impl Display for Doubt {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "{}; if {}, use {}", self.taken, self.unless, self.flag)
+        f.write_str(&self.message().with_flags())
     }
 }

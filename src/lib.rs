@@ -33,6 +33,7 @@ mod fem;
 mod geometry;
 mod io;
 mod mesh;
+mod message;
 mod monitor;
 mod parallel;
 mod percentiles;

@@ -6,6 +6,7 @@ use super::words::counted;
 use crate::Vec3;
 use crate::doubt::{Doubt, Topic};
 use crate::estimate::NormalsMethod;
+use crate::message::setting;
 use crate::parallel::{tabulate, update};
 use crate::surface::{self, Corners, Creases, FileNormals, Side, Surface};
 
@@ -31,11 +32,13 @@ impl Model {
             self.report.survey.defects = self.cleaned.defects.clone();
             self.report.withdraw_doubts(Topic::Creases);
             let rounded = estimated.saturating_sub(sharp_creases(&self.cleaned.surface));
-            self.report.add_doubts((rounded > 0).then(|| Doubt {
-                about: Topic::Creases,
-                taken: format!("followed the file's normals smoothly across {}", counted(rounded, "sharp edge")),
-                unless: "they are only the means of both sides",
-                flag: "--method fem".to_owned(),
+            self.report.add_doubts((rounded > 0).then(|| {
+                Doubt::new(
+                    Topic::Creases,
+                    format!("followed the file's normals smoothly across {}", counted(rounded, "sharp edge")),
+                    "they are only the means of both sides",
+                    setting("method").to("fem"),
+                )
             }));
         }
 

@@ -9,6 +9,7 @@ use super::error::{Error, require};
 use crate::doubt::{Doubt, Topic};
 use crate::io::{self, Content, Loaded, ReadError, Stack};
 use crate::mesh::{Image, Imaged, Labels, Mesh, Polygons, Scalar};
+use crate::message::setting;
 use crate::smooth;
 use crate::surface::{self, Cleaning, Creases, Orient};
 use crate::timing::stage;
@@ -147,13 +148,8 @@ fn cut_objects(contour: &Contour) -> Option<String> {
 }
 
 fn dark_objects() -> Doubt {
-    Doubt {
-        about: Topic::Orientation,
-        taken: "all of the image's edge is bright, so dark objects count as cavities, with negative H and volume"
-            .to_owned(),
-        unless: "they are the objects",
-        flag: "--orient flip".to_owned(),
-    }
+    let taken = "all of the image's edge is bright, so dark objects count as cavities, with negative H and volume";
+    Doubt::new(Topic::Orientation, taken, "they are the objects", setting("orient").to("flip"))
 }
 
 fn listed(mut names: Vec<String>) -> Option<String> {

@@ -69,6 +69,7 @@ pub use crate::choice::Choice;
 pub use crate::doubt::{Doubt, Topic};
 pub use crate::io::{Format, ReadError, Stack, WriteError};
 pub use crate::mesh::{Image, InvalidMesh, Labels, Mesh};
+pub use crate::message::{Message, Setting};
 pub use crate::monitor::{Monitor, Progress};
 pub use crate::refine::{Curve, Measure, Pattern, Step, Stop};
 pub use crate::shapes::{Meshing, Shape};

@@ -9,6 +9,7 @@ use crate::Vec3;
 use crate::doubt::{Doubt, Topic};
 use crate::fem::{Elements, fundamental_forms};
 use crate::geometry::{Bounds, unit};
+use crate::message::setting;
 use crate::parallel::tabulate;
 use crate::solve::NotConverged;
 use crate::timing::stage;
@@ -150,10 +151,7 @@ fn texture_or_terraces(choices: &[Choice], areas: &[f64]) -> Option<Doubt> {
     } else {
         ("kept ripples a few faces long, as real texture", "they are the terraces of an image", far)
     };
-    (humps().map(|hump| hump.2).sum::<f64>() > WORTH_A_WORD * areas.iter().sum::<f64>()).then(|| Doubt {
-        about: Topic::Smoothing,
-        taken: taken.to_owned(),
-        unless,
-        flag: format!("--smoothing {:.2}", smoothing_at(other)),
-    })
+    let other = setting("smoothing").to(format_args!("{:.2}", smoothing_at(other)));
+    (humps().map(|hump| hump.2).sum::<f64>() > WORTH_A_WORD * areas.iter().sum::<f64>())
+        .then(|| Doubt::new(Topic::Smoothing, taken, unless, other))
 }

@@ -31,6 +31,10 @@ impl Bounds {
         }
     }
 
+    pub fn grown_by(self, margin: f64) -> Self {
+        Self { low: self.low.add_scalar(-margin), high: self.high.add_scalar(margin) }
+    }
+
     pub fn overlaps(&self, other: &Self) -> bool {
         (0..3).all(|axis| (self.low[axis] <= other.high[axis]) & (other.low[axis] <= self.high[axis]))
     }

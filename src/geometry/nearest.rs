@@ -1,4 +1,4 @@
-//! The closest point on a set of triangles.
+//! A bounding volume hierarchy, for the closest point on a set of triangles and for those near a box.
 //!
 //! The tree of boxes is our own, since a search must be able to start from a good guess, and rstar's cannot.
 
@@ -43,6 +43,11 @@ impl Nearest {
         let mut boxes = vec![Bounds::EMPTY; 2 * triangles.len().div_ceil(LEAF).next_power_of_two() - 1];
         build(&mut centres, &mut boxes, &corners);
         Self { facets: tabulate(centres.len(), |k| (corners(centres[k].1), centres[k].1)), boxes }
+    }
+
+    /// Each of some vertices stands for a triangle without extent.
+    pub fn of_points(points: &[Vec3], vertices: impl Iterator<Item = u32>) -> Self {
+        Self::new(points, &vertices.map(|vertex| [vertex; 3]).collect::<Vec<_>>())
     }
 
     pub fn to(&self, point: Vec3) -> Vec3 {

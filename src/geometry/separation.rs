@@ -3,9 +3,6 @@
 use super::{Bounds, Nearest, Triangle, at_corners};
 use crate::{Vec3, parallel};
 
-/// Faces that overlap by less than this share of the mesh's size only touch, as single precision leaves them.
-pub const TOUCHING: f64 = 1e-6;
-
 /// Whether the shadows of two triangles on some axis are over `gap` apart. Then so are the triangles.
 ///
 /// With no gap the converse holds too. A negative gap lets them touch, or lie in one plane.
@@ -32,8 +29,7 @@ pub fn pairs_within(points: &[Vec3], triangles: &[[u32; 3]], reach: &(dyn Fn(usi
         let mut pairs = Vec::new();
         for a in range {
             // Of two triangles, the one with the longer reach looks for the other.
-            let (Bounds { low, high }, margin) = (corners(a).into_iter().collect(), 2.0 * reach(a).max(0.0));
-            let around = Bounds { low: low.add_scalar(-margin), high: high.add_scalar(margin) };
+            let around = corners(a).into_iter().collect::<Bounds>().grown_by(2.0 * reach(a).max(0.0));
             tree.overlapping(&around, &mut |b| {
                 let is_pair = (reach(b), b) < (reach(a), a)
                     && !triangles[a].iter().any(|row| triangles[b].contains(row))

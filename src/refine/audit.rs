@@ -4,7 +4,7 @@
 //! search for crossings looks at few of the refined faces.
 
 use crate::Vec3;
-use crate::geometry::{Bounds, TOUCHING, are_apart, at_corners, barycentric, pairs_within};
+use crate::geometry::{Intersections, at_corners, barycentric};
 use crate::parallel::{select, tabulate};
 use crate::surface::Surface;
 
@@ -19,11 +19,10 @@ pub struct Audit {
 /// `roots` are the input's faces, as rows of `points`. `root` gives that of each face of the refined `surface`.
 pub fn audit(points: &[Vec3], roots: &[[u32; 3]], surface: &Surface, root: impl Fn(usize) -> usize + Sync) -> Audit {
     let moves = moves(points, roots, surface, &root);
-    let slack = TOUCHING * Bounds::of(&surface.positions).extent();
-    let reach = |root: usize| if moves[root] > slack { moves[root] } else { 0.0 };
+    let intersections = Intersections::at_scale_of(&surface.positions);
     let (mut is_near, mut was_touching) = (vec![false; roots.len()], vec![false; roots.len()]);
-    for [a, b] in pairs_within(points, roots, &|root| reach(root) + slack / 2.0) {
-        let touches = !are_apart(at_corners(points, roots[a]), at_corners(points, roots[b]), slack);
+    for [a, b] in intersections.possible(points, roots, &|root| moves[root]) {
+        let touches = intersections.touch(at_corners(points, roots[a]), at_corners(points, roots[b]));
         for root in [a, b] {
             is_near[root] = true;
             was_touching[root] |= touches;
@@ -31,7 +30,7 @@ pub fn audit(points: &[Vec3], roots: &[[u32; 3]], surface: &Surface, root: impl 
     }
     let is_suspect = |face: usize| is_near[root(face)] && !was_touching[root(face)];
     let suspects = select(surface.face_count(), |face| is_suspect(face).then(|| surface.corners(&surface.rows, face)));
-    let mut crossing = pairs_within(points, &suspects, &|_| -slack / 2.0).into_flattened();
+    let mut crossing = intersections.crossing(points, &suspects).into_flattened();
     crossing.sort_unstable();
     crossing.dedup();
     Audit { largest_move: moves.into_iter().fold(0.0, f64::max), crossing_faces: crossing.len() }

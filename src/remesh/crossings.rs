@@ -5,20 +5,20 @@ use std::sync::OnceLock;
 use super::reference::Reference;
 use super::{distinct, loose_triangles};
 use crate::Vec3;
-use crate::geometry::{Bounds, Nearest, TOUCHING, pairs_within};
+use crate::geometry::{Intersections, Nearest};
 use crate::parallel::{pick, tabulate};
 use crate::surface::Editable;
 
 pub struct Crossings<'a> {
     reference: &'a Reference,
-    slack: f64,
+    intersections: Intersections,
     /// The input's faces that touch or cross others. Few meshes need them.
     contacts: OnceLock<Nearest>,
 }
 
 impl<'a> Crossings<'a> {
     pub fn new(reference: &'a Reference) -> Self {
-        Self { reference, slack: TOUCHING * Bounds::of(&reference.positions).extent(), contacts: OnceLock::new() }
+        Self { reference, intersections: Intersections::at_scale_of(&reference.positions), contacts: OnceLock::new() }
     }
 
     /// The faces that cross, in order, of a mesh within `distance` of the input.
@@ -34,13 +34,14 @@ impl<'a> Crossings<'a> {
     fn find_contacts(&self) -> Nearest {
         let Reference { positions, triangles, .. } = self.reference;
         let corners = tabulate(triangles.len(), |face| self.reference.corners(face as u32));
-        let pairs = [pairs_within(positions, triangles, &|_| self.slack / 2.0), self.crossing_pairs(&corners)].concat();
+        let pairs =
+            [self.intersections.possible(positions, triangles, &|_| 0.0), self.crossing_pairs(&corners)].concat();
         let faces = distinct(pairs.into_iter().flatten().map(|face| face as u32).collect());
         Nearest::new(positions, &pick(triangles, &faces))
     }
 
     /// Two faces at one vertex can cross too, so each is given corners of its own.
     fn crossing_pairs(&self, corners: &[[Vec3; 3]]) -> Vec<[usize; 2]> {
-        pairs_within(corners.as_flattened(), &loose_triangles(corners.len()), &|_| -self.slack / 2.0)
+        self.intersections.crossing(corners.as_flattened(), &loose_triangles(corners.len()))
     }
 }

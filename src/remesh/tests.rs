@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 use proptest::prelude::*;
 
 use super::hausdorff::Gauge;
-use crate::geometry::{Nearest, Triangle, at_corners, pairs_within};
+use crate::geometry::{Intersections, Nearest, Triangle, at_corners};
 use crate::shapes::{Meshing, Shape};
 use crate::testing::*;
 use crate::{Cleaning, Length, Mesh, Model, RemeshDetails, RemeshSettings, Vec3};
@@ -190,7 +190,7 @@ fn the_sides_of_a_wall_thinner_than_the_tolerance_do_not_cross() {
         (soup(SPHERE, Meshing::Structured, 1500, 0.0), soup(SPHERE, Meshing::Irregular, 1500, 0.0));
     let inner = reversed((points.iter().map(|point| point * 0.98).collect(), triangles));
     let (output, details) = guaranteed(&joined(&[outer, inner]), &within(0.06));
-    let touching = pairs_within(&output.0, &output.1, &|_| 0.0);
+    let touching = Intersections::at_scale_of(&output.0).possible(&output.0, &output.1, &|_| 0.0);
     assert!(touching.is_empty() && details.crossing_faces == 0 && details.output_faces < 3000, "{details:?}");
 }
 

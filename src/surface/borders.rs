@@ -1,14 +1,12 @@
 //! Finds open edges that run along one another without sharing their ends: T-junctions, and gaps too wide to stitch.
 
-use rstar::primitives::GeomWithData;
-use rstar::{AABB, RTree};
-
 use super::complex::Complex;
 use super::edges::Side;
 use super::stitch::Tolerance;
 use crate::Vec3;
 use crate::doubt::{Doubt, Topic};
-use crate::geometry::{reject, unit};
+use crate::geometry::{Bounds, Nearest, reject, unit};
+use crate::message::setting;
 use crate::parallel::select;
 
 /// Open edges that stand for all in the search for gaps.
@@ -17,23 +15,18 @@ const SAMPLE: usize = 1000;
 /// Gaps are reported if this share of the open edges have one. The rims of a scan come that near only here and there.
 const MANY_GAPS: f64 = 0.25;
 
-/// An end of an open edge, with the vertex there and the one at the other end.
-type End = GeomWithData<[f64; 3], (Side, [u32; 2])>;
-
 pub struct Borders<'a> {
     complex: &'a Complex,
     open: Vec<Side>,
-    ends: RTree<End>,
+    /// Point `2 k` is the start of open edge `k`, and the next one is its end.
+    ends: Nearest,
 }
 
 impl<'a> Borders<'a> {
     pub fn new(complex: &'a Complex, cuts: &[Side]) -> Self {
         let open: Vec<Side> = cuts.iter().copied().filter(|&side| complex.edges.is_border(side)).collect();
-        let both_ends = |&side: &Side| {
-            let [a, b] = complex.ends(side);
-            [[a, b], [b, a]].map(|ends| GeomWithData::new(complex.positions[ends[0] as usize].into(), (side, ends)))
-        };
-        Self { complex, ends: RTree::bulk_load(open.iter().flat_map(both_ends).collect()), open }
+        let ends = Nearest::of_points(&complex.positions, open.iter().flat_map(|&side| complex.ends(side)));
+        Self { complex, open, ends }
     }
 
     /// The open edges that others end on and run along, each with those ends in order.
@@ -68,24 +61,25 @@ impl<'a> Borders<'a> {
         let sample = || self.open.iter().step_by(self.open.len().div_ceil(SAMPLE).max(1));
         let gaps: Vec<f64> = sample().filter_map(gap).collect();
         let (share, widest) = (gaps.len() as f64 / sample().len() as f64, gaps.into_iter().reduce(f64::max)?);
-        (share >= MANY_GAPS).then(|| Doubt {
-            about: Topic::Gaps,
-            taken: format!("left {:.0} % of the open edges apart from others beside them", 100.0 * share),
-            unless: "those are cracks, which hide the curvature",
-            // The sample may have missed the widest gap.
-            flag: format!("--weld {:.1e}", 1.5 * widest),
-        })
+        let taken = format!("left {:.0} % of the open edges apart from others beside them", 100.0 * share);
+        // The sample may have missed the widest gap.
+        let weld = setting("weld").to(format_args!("{:.1e}", 1.5 * widest));
+        (share >= MANY_GAPS).then(|| Doubt::new(Topic::Gaps, taken, "those are cracks, which hide the curvature", weld))
     }
 
     fn points(&self, ends: [u32; 2]) -> [Vec3; 2] {
         ends.map(|end| self.complex.positions[end as usize])
     }
 
-    /// The ends of other faces' open edges that start within about `reach` of a side.
+    /// Other faces' open edges that have an end within about `reach` of a side, with that end first.
     fn near(&self, side: Side, reach: f64) -> impl Iterator<Item = [u32; 2]> {
-        let [a, b] = self.points(self.complex.ends(side));
-        let around = AABB::from_corners(a.inf(&b).add_scalar(-reach).into(), a.sup(&b).add_scalar(reach).into());
-        let found = self.ends.locate_in_envelope(around).map(|end| end.data);
-        found.filter(move |(other, _)| other.face() != side.face()).map(|(_, ends)| ends)
+        let around = self.points(self.complex.ends(side)).into_iter().collect::<Bounds>().grown_by(reach);
+        let mut found = Vec::new();
+        self.ends.overlapping(&around, &mut |end| {
+            let other = self.open[end / 2];
+            let [a, b] = self.complex.ends(other);
+            found.extend((other.face() != side.face()).then_some(if end % 2 == 0 { [a, b] } else { [b, a] }));
+        });
+        found.into_iter()
     }
 }

@@ -2,15 +2,12 @@
 
 use std::collections::HashMap;
 
-use rstar::primitives::GeomWithData;
-use rstar::{AABB, RTree};
-
 use super::complex::Complex;
 use super::edges::Side;
 use super::parts::Parts;
 use super::sets::Sets;
 use crate::Vec3;
-use crate::geometry::{Bounds, Triangle, tangent_frame, unit};
+use crate::geometry::{Bounds, Nearest, Triangle, tangent_frame, unit};
 use crate::parallel::{self, ranges};
 
 /// Three rays vote, since one may leave by a hole. None runs along a plane of a voxel grid.
@@ -95,19 +92,22 @@ pub fn outermost(complex: &Complex, components: &Parts, closed: &[bool]) -> Vec<
 /// A probe and a part, for each face of the part that the ray from the probe passes through.
 fn crossings(complex: &Complex, components: &Parts, probes: &[Vec3], ray: Vec3) -> Vec<[usize; 2]> {
     let [u, v] = tangent_frame(&ray);
-    let shadow = |point: Vec3| [u, v].map(|axis| axis.dot(&(point - probes[0])));
-    let tree =
-        RTree::bulk_load(probes.iter().zip(0..).map(|(&at, probe)| GeomWithData::new(shadow(at), probe)).collect());
-    let of_face = |face: usize| {
-        let (corners, part) =
-            (complex.corners(&complex.positions, face), components.of[complex.triangles[face][0] as usize]);
-        let is_hit = move |&probe: &usize| {
-            let [a, b, c] = corners.map(|corner| corner - probes[probe]);
-            let facing = a.dot(&b.cross(&c));
-            [a.cross(&b), b.cross(&c), c.cross(&a)].iter().all(|wall| wall.dot(&ray) * facing > 0.0)
-        };
-        let beneath = tree.locate_in_envelope(AABB::from_points(&corners.map(shadow))).map(|found| found.data);
-        beneath.filter(is_hit).map(move |probe| [probe, part as usize])
+    let shadow = |point: Vec3| Vec3::new(u.dot(&(point - probes[0])), v.dot(&(point - probes[0])), 0.0);
+    let shadows: Vec<Vec3> = probes.iter().copied().map(shadow).collect();
+    let tree = Nearest::of_points(&shadows, 0..shadows.len() as u32);
+    let of_faces = |faces: std::ops::Range<usize>| {
+        let mut hits = Vec::new();
+        for face in faces {
+            let corners = complex.corners(&complex.positions, face);
+            let part = components.of[complex.triangles[face][0] as usize] as usize;
+            tree.overlapping(&corners.into_iter().map(shadow).collect(), &mut |probe| {
+                let [a, b, c] = corners.map(|corner| corner - probes[probe]);
+                let facing = a.dot(&b.cross(&c));
+                let is_hit = [a.cross(&b), b.cross(&c), c.cross(&a)].iter().all(|wall| wall.dot(&ray) * facing > 0.0);
+                hits.extend(is_hit.then_some([probe, part]));
+            });
+        }
+        hits
     };
-    parallel::map(ranges(complex.triangles.len()), |faces| faces.flat_map(&of_face).collect::<Vec<_>>()).concat()
+    parallel::map(ranges(complex.triangles.len()), of_faces).concat()
 }

@@ -3,6 +3,7 @@
 use super::complex::Complex;
 use super::edges::Side;
 use crate::doubt::{Doubt, Topic};
+use crate::message::setting;
 
 /// Edges that stand for the mesh.
 const SAMPLE: usize = 1000;
@@ -36,15 +37,10 @@ pub fn doubt(complex: &Complex) -> Option<Doubt> {
         (step > COARSE * edge).then_some((step, cause))
     };
     let (step, cause) = (0..3).filter_map(of_axis).max_by(|a, b| a.0.total_cmp(&b.0))?;
-    Some(Doubt {
-        about: Topic::Precision,
-        taken: format!(
-            "the coordinates have {cause}, and are rounded to {:.0} % of an edge; that counts as noise",
-            100.0 * step / edge
-        ),
-        unless: "they are exact",
-        flag: "--smoothing 0.42".to_owned(),
-    })
+    let share = 100.0 * step / edge;
+    let taken =
+        format!("the coordinates have {cause}, and are rounded to {share:.0} % of an edge; that counts as noise");
+    Some(Doubt::new(Topic::Precision, taken, "they are exact", setting("smoothing").to(0.42)))
 }
 
 /// Whether a step is a power of ten, and the values are multiples of it, as far as single precision tells.

@@ -6,6 +6,7 @@ use super::enclosure::{self, Enclosure};
 use super::parts::Parts;
 use crate::choice::choice;
 use crate::doubt::{Doubt, Topic};
+use crate::message::setting;
 
 /// A part counts as closed below this [`Enclosure::openness`]: a ball that has lost a tenth of its area.
 const CLOSED: f64 = 0.35;
@@ -118,11 +119,7 @@ fn inside_out(complex: &Complex, components: &Parts, parts: &[Enclosure]) -> (Ve
         let taken = "kept the winding of an open part that faces inward, so its H is mostly negative";
         open.any(|part| looks_inward(&parts[part])).then_some((taken, "it is the outside of a solid", "flip"))
     };
-    let doubt = doubt.map(|(taken, unless, orient)| Doubt {
-        about: Topic::Orientation,
-        taken: taken.to_owned(),
-        unless,
-        flag: format!("--orient {orient}"),
-    });
+    let doubt = doubt
+        .map(|(taken, unless, orient)| Doubt::new(Topic::Orientation, taken, unless, setting("orient").to(orient)));
     (outermost.iter().map(turns).collect(), doubt)
 }

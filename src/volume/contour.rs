@@ -7,6 +7,7 @@ use super::march::{Crossing, Inside, MOST_FACES, march};
 use super::{Segment, Volume};
 use crate::Vec3;
 use crate::doubt::{Doubt, Topic};
+use crate::message::setting;
 use crate::parallel::tabulate;
 
 /// Keeps a grey image's vertices off the voxel centres, where faces would have no area.
@@ -141,12 +142,12 @@ impl Volume {
             });
         }
         if *selection == Selection::Auto && UNCLEAR.contains(&greyness) {
-            let (taken, unless, flag) = if is_grey {
-                ("took the image for a grey one", "its values are labels", "--label all".to_owned())
+            let (taken, unless, other) = if is_grey {
+                ("took the image for a grey one", "its values are labels", setting("label").to("all"))
             } else {
-                ("took the image's values for labels", "it is grey", format!("--level {}", census.level(&self.voxels)))
+                ("took the image's values for labels", "it is grey", setting("level").to(census.level(&self.voxels)))
             };
-            contour.doubt = Some(Doubt { about: Topic::Image, taken: taken.to_owned(), unless, flag });
+            contour.doubt = Some(Doubt::new(Topic::Image, taken, unless, other));
         }
         Ok(contour)
     }

@@ -16,8 +16,10 @@ use super::edges::Side;
 use super::parts::Parts;
 use crate::doubt::{Doubt, Topic};
 use crate::geometry::Bounds;
+use crate::message::setting;
 use crate::percentiles::Percentiles;
 use bends::{Bends, union};
+use roughness::Roughness;
 
 /// Which edges are creases.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -60,11 +62,11 @@ pub fn find(complex: &Complex, cuts: &[Side], components: &Parts, creases: Creas
         return Features::default();
     }
     let bends = Bends::new(complex);
-    let (sections, risers) = (roughness::of_sections(&bends), roughness::of_risers(&bends));
+    let Roughness { sections, steps } = Roughness::of(&bends);
     let noise_of = |turns: &Option<Percentiles>, share: f64| {
         turns.as_ref().map_or(0.0, |turns| NOISE_OVER_ROUGHNESS * turns.at(share))
     };
-    let noise = noise_of(&sections, ROUGH_SHARE).max(noise_of(&risers, ROUGH_SHARE));
+    let noise = noise_of(&sections, ROUGH_SHARE).max(noise_of(&steps, ROUGH_SHARE));
     let sharp_above = |noise: f64| sharp::lines(&bends, cuts, noise);
     // The curved faces of a simulation mesh turn both ways too, but only gently, and beside exact flats.
     let is_half_exact = noise_of(&sections, 0.5) < EXACT;
@@ -91,15 +93,15 @@ fn doubt(bends: &Bends, creases: [&[Side]; 3]) -> Option<Doubt> {
     let complex = bends.complex;
     let [fewer, found, more] = creases.map(|sides| sides.iter().map(|&side| complex.vector(side).norm()).sum::<f64>());
     let differ = |less: f64, most: f64| most > 2.0 * less && most - less > Bounds::of(&complex.positions).extent();
-    let (taken, unless, flag) = if differ(fewer, found) {
+    let (taken, unless, other) = if differ(fewer, found) {
         let taken = format!("kept {} crease edges that bend little more than the mesh's roughness", creases[1].len());
-        (taken, "they are noise", "--creases none".to_owned())
+        (taken, "they are noise", setting("creases").to("none"))
     } else if differ(found, more) {
         let bend = Percentiles::new(creases[2].iter().map(|&side| (bends.degrees(side), 1.0)))?.at(0.1);
         let taken = "took lines of sharp edges for roughness, like the rest of the mesh's".to_owned();
-        (taken, "they are creases", format!("--creases {}", bend.floor()))
+        (taken, "they are creases", setting("creases").to(bend.floor()))
     } else {
         return None;
     };
-    Some(Doubt { about: Topic::Creases, taken, unless, flag })
+    Some(Doubt::new(Topic::Creases, taken, unless, other))
 }

@@ -17,34 +17,61 @@ const LARGE_SHARE: f64 = 0.01;
 /// or if it has this many times the mean face's area.
 const LARGE_RATIO: f64 = 2.5;
 
-/// The degrees by which sections turn both ways, weighted by area.
-pub fn of_sections(bends: &Bends) -> Option<Percentiles> {
-    both_ways(bends, REACH as usize, false)
+/// The degrees by which the surface turns both ways, weighted by area.
+pub struct Roughness {
+    /// Along the sections across all edges.
+    pub sections: Option<Percentiles>,
+    /// Close to the edges that bend at all. It shows the steps of a staircase whose treads are too wide for a section
+    /// to span, since a design seldom turns back within a face or two.
+    pub steps: Option<Percentiles>,
 }
 
-/// The same close to the edges that bend at all. It shows the risers of a staircase whose treads are too wide for a
-/// section to span, since a design seldom turns back within a face or two.
-pub fn of_risers(bends: &Bends) -> Option<Percentiles> {
-    both_ways(bends, REACH as usize / 2, true)
+impl Roughness {
+    pub fn of(bends: &Bends) -> Self {
+        let sample = sample(bends);
+        let turns_near = |side: Side, reach: usize| {
+            let halves = bends.complex.edges.ring(side).take(2).flat_map(move |half| bends.section(half).take(reach));
+            halves.map(|crossing| bends.turn(crossing))
+        };
+        let sections = sample.iter().map(|edge| edge.both_ways(turns_near(edge.side, REACH as usize)));
+        let steps = sample
+            .iter()
+            .filter(|edge| !bends.is_level(edge.side))
+            .map(|edge| edge.both_ways(turns_near(edge.side, REACH as usize / 2).chain([bends.turn_at(edge.side)])));
+        Self { sections: Percentiles::new(sections), steps: Percentiles::new(steps) }
+    }
 }
 
-fn both_ways(bends: &Bends, reach: usize, at_bends: bool) -> Option<Percentiles> {
-    let (complex, count) = (bends.complex, bends.complex.triangles.len());
+/// A side of a face of the sample.
+struct Sampled {
+    side: Side,
+    area: f64,
+    /// Whether the face is small enough to be noise.
+    is_small: bool,
+}
+
+impl Sampled {
+    /// The lesser of the largest convex and the largest concave turn, and its weight.
+    fn both_ways(&self, turns: impl Iterator<Item = f64>) -> (f64, f64) {
+        if !self.is_small {
+            return (0.0, self.area);
+        }
+        let [convex, concave] = turns.fold([0.0; 2], |[up, down], turn| [turn.max(up), (-turn).max(down)]);
+        (convex.min(concave), self.area)
+    }
+}
+
+fn sample(bends: &Bends) -> Vec<Sampled> {
+    let count = bends.complex.triangles.len();
     // An odd stride does not fall into step with the pairs of faces that quads make.
     let faces = || (0..count).step_by((count / SAMPLE) | 1);
-    let area = |face: usize| complex.triangle(face).area();
-    let mean = faces().map(area).sum::<f64>() / faces().count() as f64;
-    let is_small = |face: usize| {
-        let longest = complex.triangle(face).squared_lengths().into_iter().fold(0.0, f64::max);
-        longest < LARGE_SHARE * mean * count as f64 && area(face) < LARGE_RATIO * mean
+    let mean = faces().map(|face| bends.complex.triangle(face).area()).sum::<f64>() / faces().count() as f64;
+    let sides = |face: usize| {
+        let triangle = bends.complex.triangle(face);
+        let area = triangle.area();
+        let longest = triangle.squared_lengths().into_iter().fold(0.0, f64::max);
+        let is_small = longest < LARGE_SHARE * mean * count as f64 && area < LARGE_RATIO * mean;
+        Side::of(face).map(|side| Sampled { side, area, is_small })
     };
-    let own = |side: Side| at_bends.then(|| bends.turn_at(side));
-    let least_turn = |side: Side| {
-        let halves = complex.edges.ring(side).take(2).flat_map(|half| bends.section(half).take(reach));
-        let turns = halves.map(|crossing| bends.turn(crossing)).chain(own(side));
-        let [convex, concave] = turns.fold([0.0; 2], |[up, down], turn| [turn.max(up), (-turn).max(down)]);
-        convex.min(concave)
-    };
-    let weighted = |side: Side| (if is_small(side.face()) { least_turn(side) } else { 0.0 }, area(side.face()));
-    Percentiles::new(faces().flat_map(Side::of).filter(|&side| !(at_bends && bends.is_level(side))).map(weighted))
+    faces().flat_map(sides).collect()
 }
