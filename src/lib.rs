@@ -1,16 +1,17 @@
 //! Vertex normals, curvatures and curved adaptive refinement of triangle meshes.
 //!
-//! A [`Model`] is a mesh that has been cleaned, and has a method for each command of `surfcurv`. Each takes settings
-//! and returns typed results with a [`Report`]. Result `i` belongs to vertex `i`.
+//! A [`Model`] is a mesh that has been cleaned, and [`Model::run`] does with it what a command of `surfcurv` does. It
+//! takes that command's settings, and returns an [`Outcome`]: a mesh, [`Fields`] and a [`Report`]. Row `i` of a field
+//! belongs to vertex `i`.
 //!
 //! ```
 //! use surfcurv::{Cleaning, CurvatureMethod, CurvatureSettings, Model};
 //!
 //! let mut settings = CurvatureSettings::default();
 //! settings.method = CurvatureMethod::Best;
-//! let estimate = Model::read("data/torus.obj", &Cleaning::default())?.curvatures(&settings)?;
-//! assert!(estimate.fields.k1.unwrap().iter().all(|k1| (k1 - 2.0).abs() < 0.1));
-//! assert!(estimate.report.warnings.is_empty());
+//! let outcome = Model::read("data/torus.obj", &Cleaning::default())?.run(&settings)?;
+//! assert!(outcome.fields.k1.unwrap().iter().all(|k1| (k1 - 2.0).abs() < 0.1));
+//! assert!(outcome.report.warnings.is_empty());
 //! # Ok::<(), surfcurv::Error>(())
 //! ```
 //!
@@ -28,10 +29,12 @@ mod choice;
 #[cfg(feature = "cli")]
 mod cli;
 mod doubt;
+mod error;
 mod estimate;
 mod fem;
 mod geometry;
 mod io;
+mod measure;
 mod mesh;
 mod message;
 mod monitor;
@@ -50,7 +53,10 @@ mod surface;
 #[cfg(test)]
 mod testing;
 mod timing;
+mod transfer;
 mod volume;
+mod warning;
+mod words;
 
 pub use api::*;
 #[cfg(feature = "cli")]

@@ -34,6 +34,14 @@ impl Setting {
 }
 
 /// The text of a warning or an error.
+///
+/// ```
+/// let mut settings = surfcurv::NormalsSettings::default();
+/// settings.tuning.gamma = Some(0.1);
+/// let error = settings.check().unwrap_err();
+/// assert_eq!(error.message().with_flags(), "--gamma needs --method paper");
+/// assert_eq!(error.message().worded(|setting| setting.name.to_uppercase()), "GAMMA needs METHOD");
+/// ```
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Message(Vec<Part>);
 
@@ -61,6 +69,15 @@ impl Message {
     /// The settings that it mentions, in order.
     pub fn settings(&self) -> impl Iterator<Item = &Setting> {
         self.0.iter().filter_map(|part| if let Part::Setting(setting) = part { Some(setting) } else { None })
+    }
+
+    pub(crate) fn map_text(mut self, change: impl Fn(&str) -> String) -> Self {
+        for part in &mut self.0 {
+            if let Part::Text(text) = part {
+                *text = change(text);
+            }
+        }
+        self
     }
 }
 

@@ -1,32 +1,34 @@
 //! A mesh with results on it, ready to be written.
 
 use std::path::Path;
+use std::sync::Arc;
 
-use super::error::{Error, require};
 use super::view::{DISPLACEMENT, View};
 use crate::Vec3;
+use crate::error::{Error, require};
 use crate::io::{self, Format, WriteError};
-use crate::mesh::{Attribute, Labels, Mesh, Results, Role, Values};
+use crate::mesh::{Attribute, Mesh, Results, Role, Values};
 use crate::timing::stage;
+use crate::warning::Warning;
 
 /// A mesh with values on it. Every result converts into one, and is written as the command would write it.
 ///
 /// ```
-/// use surfcurv::{Annotated, Encoding, Format, Model};
+/// use surfcurv::{Annotated, CurvatureSettings, Encoding, Format, Model};
 ///
 /// # let folder = tempfile::tempdir().unwrap();
 /// # let path = folder.path().join("torus.vtp");
-/// let estimate = Model::read("data/torus.obj", &Default::default())?.curvatures(&Default::default())?;
-/// let heights = estimate.mesh.positions().iter().map(|position| position[2]).collect();
-/// let mut annotated = Annotated::from(estimate);
+/// let outcome = Model::read("data/torus.obj", &Default::default())?.run(&CurvatureSettings::default())?;
+/// let heights = outcome.mesh.positions().iter().map(|position| position[2]).collect();
+/// let mut annotated = Annotated::from(outcome);
 /// annotated.add_vertex_values("height", 1, heights)?;
-/// let warnings = annotated.write(path, Format::Vtp, Encoding::Binary)?;
+/// let warnings = annotated.save(path, Format::Vtp, Encoding::Binary)?;
 /// assert!(warnings.is_empty());
 /// # Ok::<(), surfcurv::Error>(())
 /// ```
 #[derive(Debug, Clone)]
 pub struct Annotated {
-    pub(super) mesh: Mesh,
+    pub(super) mesh: Arc<Mesh>,
     pub(super) results: Results,
     pub(super) views: Vec<View>,
 }
@@ -43,7 +45,7 @@ pub enum Encoding {
 
 impl From<Mesh> for Annotated {
     fn from(mesh: Mesh) -> Self {
-        Self { mesh, results: Results::default(), views: Vec::new() }
+        Self { mesh: Arc::new(mesh), results: Results::default(), views: Vec::new() }
     }
 }
 
@@ -88,7 +90,7 @@ impl Annotated {
     ///
     /// # Errors
     /// If the file cannot be written, or the format is one that is only read.
-    pub fn write(&self, path: impl AsRef<Path>, format: Format, encoding: Encoding) -> Result<Vec<String>, WriteError> {
+    pub fn save(&self, path: impl AsRef<Path>, format: Format, encoding: Encoding) -> Result<Vec<Warning>, WriteError> {
         stage("writing", || io::save(path.as_ref(), &self.mesh, &self.results, format, encoding == Encoding::Text))
     }
 
@@ -133,17 +135,6 @@ impl Annotated {
         self.results.vertex_fields.clear();
     }
 
-    /// Adds the labels that are `given`, or else an image's own, where the results are.
-    pub(crate) fn add_labels(&mut self, given: Option<&Labels>) {
-        let own = self.mesh.image().and_then(|_| self.mesh.labels(Labels::FIELD).ok());
-        let Some(labels) = given.or(own.as_ref()) else { return };
-        if self.results.are_on_faces() {
-            self.results.face_fields.push(Labels::partial_field(labels.at_faces(&self.mesh)));
-        } else if !labels.are_on_faces {
-            self.add(Labels::partial_field(labels.values.clone()));
-        }
-    }
-
     pub(crate) fn add_face_values(&mut self, name: &str, values: Vec<f64>) {
         self.results.face_fields.push(Attribute::scalar(name, values));
     }
@@ -154,8 +145,9 @@ impl Annotated {
 
     /// Takes away the computed normals, and those that the mesh came with.
     pub(crate) fn clear_normals(&mut self) {
-        (self.results.normals, self.results.side_normals, self.mesh.side_normals) = (None, None, None);
-        self.mesh.vertex_attributes.retain(|attribute| attribute.role != Role::Normal);
+        let mesh = Arc::make_mut(&mut self.mesh);
+        (self.results.normals, self.results.side_normals, mesh.side_normals) = (None, None, None);
+        mesh.vertex_attributes.retain(|attribute| attribute.role != Role::Normal);
     }
 }
 

@@ -1,14 +1,116 @@
-//! Meshes from and to files.
+//! Meshes and labels from files, bytes and readers.
 
+use std::io::Read;
 use std::path::Path;
 
-use super::image::{ImageSettings, load};
-use crate::io::{self, Format, Loaded, ReadError, WriteError};
-use crate::mesh::{Mesh, Results};
+use super::ImageSettings;
+use crate::error::{Error, ErrorKind};
+use crate::io::{self, Content, Format, Loaded, ReadError, WriteError};
+use crate::mesh::{Labels, Mesh, NoLabels};
+use crate::message::{message, setting};
+use crate::timing::stage;
+use crate::volume::Selection;
+use crate::warning::{Warning, in_words, warning};
+
+impl Loaded {
+    /// Reads a file in any format that the command does, gzipped or not, or standard input for `-`. The settings apply
+    /// if it is an image.
+    ///
+    /// # Errors
+    /// If the file cannot be read, or holds no valid surface under these settings.
+    pub fn read(path: impl AsRef<Path>, image: &ImageSettings) -> Result<Self, ReadError> {
+        let path = path.as_ref();
+        Self::from_content(stage("reading", || io::load(path, image.stack))?, path, image)
+    }
+
+    /// Like [`Loaded::read`], for the content of a file. `name` stands for it in errors, and its extension settles a
+    /// format that the content leaves open. No file is opened, not even one that the content refers to.
+    ///
+    /// ```
+    /// let bytes = std::fs::read("data/cell.seg.nrrd").unwrap();
+    /// let loaded = surfcurv::Loaded::from_bytes(bytes, "upload", &Default::default())?;
+    /// let model = surfcurv::Model::from_loaded(loaded, &Default::default())?;
+    /// assert_eq!(model.format(), Some(surfcurv::Format::Nrrd));
+    /// # Ok::<(), surfcurv::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the bytes hold no valid surface under these settings.
+    pub fn from_bytes(bytes: impl Into<Vec<u8>>, name: &str, image: &ImageSettings) -> Result<Self, ReadError> {
+        let name = Path::new(name);
+        Self::from_content(stage("reading", || io::load_bytes(bytes.into(), name, image.stack))?, name, image)
+    }
+
+    /// Like [`Loaded::from_bytes`], for all that a reader gives.
+    ///
+    /// # Errors
+    /// Those of [`Loaded::from_bytes`], and of the reader.
+    pub fn from_reader(reader: impl Read, name: &str, image: &ImageSettings) -> Result<Self, ReadError> {
+        Self::from_bytes(io::read_to_end(reader, Path::new(name))?, name, image)
+    }
+
+    fn from_content(content: Content, name: &Path, image: &ImageSettings) -> Result<Self, ReadError> {
+        match content {
+            Content::Mesh(mut loaded) => {
+                loaded.warnings.extend(ignored(image));
+                Ok(loaded)
+            }
+            Content::Image { volume, format, warnings } => {
+                let mesh = volume
+                    .surface(image)
+                    .map_err(|cause| ReadError::caused_by(name, cause.message().clone(), cause))?;
+                Ok(Self { mesh, format, warnings })
+            }
+        }
+    }
+}
+
+/// A warning if settings for images were given for a mesh.
+fn ignored(image: &ImageSettings) -> Option<Warning> {
+    let [label, level, spacing, frame, channel] = ["label", "level", "spacing", "frame", "channel"].map(setting);
+    let ignored = warning!(
+        IgnoredSetting,
+        "{}, {}, {}, {} and {} are for images, and this is a mesh",
+        label,
+        level,
+        spacing,
+        frame,
+        channel
+    );
+    match image.selection {
+        Selection::Labels(_) => {
+            Some(warning!(IgnoredSetting, "{}; {} gives it regions", ignored.message, setting("labels")))
+        }
+        _ => (*image != ImageSettings::default()).then_some(ignored),
+    }
+}
 
 impl Mesh {
-    /// Reads a file in any format that the command line does, gzipped or not. An image gives its surface, as
-    /// [`Volume::surface`](crate::Volume::surface) does by default.
+    /// An array of integers on the vertices or the faces, as labels. The surface of a label image has `label`.
+    ///
+    /// ```
+    /// let labels = surfcurv::Mesh::read("data/cell.seg.nrrd")?.labels("label")?;
+    /// assert_eq!(labels.names[&2], "vesicle");
+    /// # Ok::<(), surfcurv::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If there is no such array, or its values are not integers.
+    pub fn labels(&self, name: &str) -> Result<Labels, Error> {
+        self.find_labels(name).map_err(|cause| {
+            let message = match cause {
+                NoLabels::NoSuchArray(known) if known.is_empty() => {
+                    message!("the mesh has no array `{name}`; it has none")
+                }
+                NoLabels::NoSuchArray(known) => message!("the mesh has no array `{name}`; it has {}", known.join(", ")),
+                NoLabels::NotIntegers => message!("the array `{name}` holds numbers that are not whole"),
+            };
+            Error::new(ErrorKind::Unusable, message.map_text(io::printable))
+        })
+    }
+
+    /// Reads a file in any format that the command does, gzipped or not. An image gives its surface. [`Loaded`] has
+    /// the reader's warnings too.
     ///
     /// ```
     /// assert_eq!(surfcurv::Mesh::read("data/torus.obj")?.face_count(), 4000);
@@ -18,47 +120,47 @@ impl Mesh {
     /// # Errors
     /// If the file cannot be read, or holds no valid surface.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, ReadError> {
-        Self::read_with_warnings(path).map(|(mesh, _)| mesh)
+        Loaded::read(path, &ImageSettings::default()).map(|loaded| loaded.mesh)
     }
 
-    /// Like [`Mesh::read`], with warnings on what was skipped or guessed.
+    /// Like [`Mesh::read`], for the content of a file.
     ///
     /// ```
-    /// let (_mesh, warnings) = surfcurv::Mesh::read_with_warnings("data/torus.obj")?;
-    /// assert!(warnings.is_empty());
+    /// let mesh = surfcurv::Mesh::from_bytes("v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n")?;
+    /// assert_eq!(mesh.face_count(), 1);
     /// # Ok::<(), surfcurv::Error>(())
     /// ```
     ///
     /// # Errors
-    /// If the file cannot be read, or holds no valid surface.
-    pub fn read_with_warnings(path: impl AsRef<Path>) -> Result<(Self, Vec<String>), ReadError> {
-        Self::read_with(path, &ImageSettings::default())
+    /// If the bytes hold no valid surface.
+    pub fn from_bytes(bytes: impl Into<Vec<u8>>) -> Result<Self, ReadError> {
+        Loaded::from_bytes(bytes, "the data", &ImageSettings::default()).map(|loaded| loaded.mesh)
     }
 
-    /// Like [`Mesh::read_with_warnings`], with settings that apply if the file is an image.
+    /// Like [`Mesh::read`], for all that a reader gives.
     ///
     /// # Errors
-    /// If the file cannot be read, or holds no valid surface under these settings.
-    pub fn read_with(path: impl AsRef<Path>, image: &ImageSettings) -> Result<(Self, Vec<String>), ReadError> {
-        let Loaded { mesh, mut warnings, .. } = load(path.as_ref(), image)?;
-        if let Some(imaged) = &mesh.imaged {
-            warnings.extend(imaged.image.warnings.iter().cloned().chain(imaged.doubts.iter().map(ToString::to_string)));
-        }
-        Ok((mesh, warnings))
+    /// If the reader fails, or gives no valid surface.
+    pub fn from_reader(reader: impl Read) -> Result<Self, ReadError> {
+        Loaded::from_reader(reader, "the data", &ImageSettings::default()).map(|loaded| loaded.mesh)
     }
 
-    /// Writes the mesh, whole or not at all. Returns warnings on what the format could not hold.
-    ///
-    /// ```
-    /// # let folder = tempfile::tempdir().unwrap();
-    /// # let path = folder.path().join("torus.ply");
-    /// surfcurv::Mesh::read("data/torus.obj")?.write(path, surfcurv::Format::Ply)?;
-    /// # Ok::<(), surfcurv::Error>(())
-    /// ```
+    /// Writes the mesh, whole or not at all. Returns warnings on what the format could not hold, in words;
+    /// [`Annotated::save`](crate::Annotated::save) gives their kinds.
     ///
     /// # Errors
     /// If the file cannot be written, or the format is one that is only read.
     pub fn write(&self, path: impl AsRef<Path>, format: Format) -> Result<Vec<String>, WriteError> {
-        io::save(path.as_ref(), self, &Results::default(), format, false)
+        io::save(path.as_ref(), self, &Default::default(), format, false).map(|warnings| in_words(&warnings))
+    }
+}
+
+impl Labels {
+    /// Reads a FreeSurfer `.annot` or `.label` file or a GIFTI label file, for the vertices of a mesh.
+    ///
+    /// # Errors
+    /// If the file cannot be read, or is for another number of vertices.
+    pub fn read(path: impl AsRef<Path>, mesh: &Mesh) -> Result<Self, ReadError> {
+        io::load_labels(path.as_ref(), mesh)
     }
 }

@@ -1,52 +1,83 @@
 //! 3D images, and the smooth surfaces that they show.
 
 use std::collections::BTreeSet;
-use std::path::Path;
 
 use nalgebra::Matrix3;
 
-use super::error::{Error, require};
+use super::options::{Declaration, Settings, custom, option, settings};
 use crate::doubt::{Doubt, Topic};
-use crate::io::{self, Content, Loaded, ReadError, Stack};
-use crate::mesh::{Image, Imaged, Labels, Mesh, Polygons, Scalar};
+use crate::error::{Error, require};
+use crate::io::{self, Stack};
+use crate::mesh::{Image, Labels, Mesh, Polygons, Provenance};
 use crate::message::setting;
 use crate::smooth;
 use crate::surface::{self, Cleaning, Creases, Orient};
 use crate::timing::stage;
-use crate::volume::{Contour, Selection, Volume, Voxels};
+use crate::volume::{Contour, Selection, Volume, Voxel, Voxels};
+use crate::warning::{Warning, in_words, warning};
 
 /// A warning names this many labels.
 const LISTED: usize = 8;
 
-/// How an image is made into a surface.
-#[derive(Debug, Clone, Default, PartialEq)]
-#[non_exhaustive]
-pub struct ImageSettings {
-    /// The labels, or the level.
-    pub selection: Selection,
-    /// The voxel size along each axis, in place of the image's own.
-    pub spacing: Option<[f64; 3]>,
-    /// The frame and the channel, where a file holds several.
-    pub stack: Stack,
+const HEADING: &str = "Images";
+
+settings! {
+    /// How an image is made into a surface.
+    #[derive(PartialEq)]
+    pub struct ImageSettings {
+        /// The labels, or the level.
+        pub selection: Selection = Selection::Auto => selection_options(),
+        /// The voxel size along each axis, in place of the image's own.
+        pub spacing: Option<[f64; 3]> = None => option("spacing").shown_as("X[,Y,Z]").above_zero().under(HEADING),
+        /// The frame and the channel, where a file holds several.
+        pub stack: Stack = Stack::default() => stack_options(),
+    }
 }
 
-impl ImageSettings {
-    /// Checks the settings, as [`Volume::surface`] does first.
-    ///
-    /// # Errors
-    /// If one is out of range.
-    pub fn check(&self) -> Result<(), Error> {
-        let is_length = |length: &f64| length.is_normal() && *length > 0.0;
-        require!(self.spacing.iter().flatten().all(is_length), "--spacing must be above 0 along each axis");
-        match &self.selection {
-            Selection::Level(level) => {
-                require!(level.is_finite(), "--level must be a finite number, not {level}");
-            }
-            Selection::Labels(labels) => {
-                require!(!labels.is_empty(), "--label needs at least one number or name");
-            }
-            Selection::Auto | Selection::AllLabels => {}
-        }
+fn selection_options() -> [Declaration<Selection>; 2] {
+    let label = custom(
+        "label",
+        "Only these labels of an image, by number or name; all takes any image of integers for labels.\n\n\
+         By default a mask or label image gives a closed surface for each label but 0.",
+        |selection| if let Selection::Labels(labels) = selection { Some(labels.clone()) } else { None },
+        |selection, labels| {
+            *selection = if labels == ["all"] { Selection::AllLabels } else { Selection::Labels(labels) };
+            Ok(())
+        },
+    );
+    let level = custom(
+        "level",
+        "The surface where a grey image has this value; higher is inside. By default it comes from the histogram.",
+        |selection| if let Selection::Level(level) = selection { Some(*level) } else { None },
+        |selection, level| {
+            let has_labels = matches!(selection, Selection::AllLabels | Selection::Labels(_));
+            require!(!has_labels, "{} and {} exclude each other", setting("label"), setting("level"));
+            *selection = Selection::Level(level);
+            Ok(())
+        },
+    );
+    [label.shown_as("A,B|all"), level.shown_as("X").excluding("label")].map(|option| option.under(HEADING))
+}
+
+fn stack_options() -> [Declaration<Stack>; 2] {
+    let options: [Declaration<Stack>; 2] = [
+        option("frame").of_field(&["The time point of a series, counted from 1."], |of| &of.frame, |of| &mut of.frame),
+        option("channel").of_field(
+            &["The channel of an image that has several, counted from 1."],
+            |of| &of.channel,
+            |of| &mut of.channel,
+        ),
+    ];
+    options.map(|option| option.shown_as("N").above_zero().under(HEADING))
+}
+
+impl Settings for ImageSettings {
+    fn check_together(&self) -> Result<(), Error> {
+        require!(
+            self.selection != Selection::Labels(Vec::new()),
+            "{} needs at least one number or name",
+            setting("label")
+        );
         Ok(())
     }
 }
@@ -87,7 +118,7 @@ impl Volume {
     /// The smooth surface that the image shows: closed, wound outward, and in the world's coordinates.
     ///
     /// That of a mask or a label image has a part for each label, and a [`Model`](crate::Model) of it reports on each.
-    /// [`Mesh::image`] has any warnings. The settings' `stack` is for files alone.
+    /// [`Mesh::image_warnings`] has any warnings. The settings' `stack` is for files alone.
     ///
     /// # Errors
     /// If a setting is invalid, or the image shows no such surface: see [`NoSurface`](crate::NoSurface).
@@ -100,51 +131,67 @@ impl Volume {
         }
         let mut contour = stage("contouring", || self.contour(&settings.selection))?;
         let warnings = [self.missing_spacing(), self.empty_segments(&contour, settings), cut_objects(&contour)];
+        let mut warnings: Vec<Warning> = warnings.into_iter().flatten().collect();
         let (size, spacing) = (self.size(), self.spacing());
         let unit = self.unit.filter(|_| self.has_spacing.contains(&true));
         drop(self.voxels);
 
-        let own_faces = &contour.triangles[..contour.triangles.len() - contour.cut_faces];
+        let (own_faces, _) = contour.own_faces_and_caps();
         let cleaned = surface::clean(&contour.positions, own_faces, AS_CONTOURED)?;
         let is_inside_out = contour.level.is_some() && contour.cut_faces > 0 && cleaned.defects.boundary_edges == 0;
-        let (smoothing, left) = smooth::of_contour(&mut contour, &cleaned)?;
+        let (smoothing, smoothing_lengths) = smooth::of_contour(&mut contour, &cleaned)?;
+        let caps = contour.caps();
         let Contour { positions, triangles, cut_faces, labels, names, level, doubt, .. } = contour;
-        let warnings = warnings.into_iter().flatten().collect();
-        let doubts = doubt.into_iter().chain(is_inside_out.then(dark_objects)).collect();
-        let image = Image { size, spacing, unit, level, labels: names.len(), smoothing, cut_faces, warnings };
+        let image = Image {
+            size,
+            spacing,
+            unit,
+            level,
+            labels: names.len(),
+            smoothing,
+            cut_faces,
+            warnings: in_words(&warnings),
+        };
+        warnings.extend(doubt.into_iter().chain(is_inside_out.then(dark_objects)).map(Warning::from));
         let mut mesh = Mesh::unchecked(bytemuck::cast_vec(positions), Polygons::from_triangles(triangles));
         mesh.vertex_attributes.extend(labels.map(Labels::field));
-        mesh.imaged = Some(Box::new(Imaged { image, names, smoothing: left, doubts }));
+        *mesh.provenance = Provenance { image: Some(image), label_names: names, caps, smoothing_lengths, warnings };
         self.space.iter().for_each(|space| io::mark_space(&mut mesh, space.as_bytes()));
         Ok(mesh)
     }
 
-    fn missing_spacing(&self) -> Option<String> {
+    fn missing_spacing(&self) -> Option<Warning> {
         let axes = match self.has_spacing {
             [true, true, true] => return None,
             [true, true, false] => "the distance between slices",
             [false, false, false] => "the voxel size",
             _ => "the voxel size along each axis",
         };
-        Some(format!("the file does not give {axes}, so 1 was assumed; set it with --spacing"))
+        Some(warning!(
+            MissingSpacing,
+            "the file does not give {axes}, so 1 was assumed; set it with {}",
+            setting("spacing")
+        ))
     }
 
-    fn empty_segments(&self, contour: &Contour, settings: &ImageSettings) -> Option<String> {
+    fn empty_segments(&self, contour: &Contour, settings: &ImageSettings) -> Option<Warning> {
         let empty = self.segments.iter().filter(|segment| !contour.names.contains_key(&segment.label));
         let names = listed(empty.map(|segment| io::printable(&segment.name)).collect())?;
         matches!(settings.selection, Selection::Auto | Selection::AllLabels)
-            .then(|| format!("these segments are empty: {names}"))
+            .then(|| warning!(EmptySegments, "these segments are empty: {names}"))
     }
 }
 
-fn cut_objects(contour: &Contour) -> Option<String> {
-    let faces =
-        Some(&contour.triangles[contour.triangles.len() - contour.cut_faces..]).filter(|cut| !cut.is_empty())?;
+fn cut_objects(contour: &Contour) -> Option<Warning> {
+    let faces = Some(contour.own_faces_and_caps().1).filter(|cut| !cut.is_empty())?;
     let labels = contour.labels.iter().flat_map(|labels| faces.iter().map(|face| labels[face[0] as usize]));
     let labels: Vec<_> = labels.collect::<BTreeSet<_>>().iter().map(i64::to_string).collect();
     let noun = if labels.len() == 1 { "label" } else { "labels" };
     let objects = listed(labels).map_or_else(|| "the surface".to_owned(), |labels| format!("{noun} {labels}"));
-    Some(format!("the image's edge cuts {objects}; areas and curvatures leave the cut out, and volumes end there"))
+    Some(warning!(
+        CutByImage,
+        "the image's edge cuts {objects}; areas and curvatures leave the cut out, and volumes end there"
+    ))
 }
 
 fn dark_objects() -> Doubt {
@@ -167,43 +214,8 @@ pub(super) fn cleaning(mesh: &mut Mesh, asked: Cleaning) -> Cleaning {
     if asked.orient == Orient::Flip {
         mesh.reverse_faces(&(0..mesh.face_count()).collect::<Vec<_>>());
     }
-    if let Some(imaged) = mesh.imaged.as_mut().filter(|_| asked.orient != Orient::Auto) {
-        imaged.doubts.retain(|doubt| doubt.about != Topic::Orientation);
+    if asked.orient != Orient::Auto {
+        mesh.provenance.warnings.retain(|warning| !warning.is_doubt_about(Topic::Orientation));
     }
     Cleaning { creases: if asked.creases == Creases::Auto { Creases::None } else { asked.creases }, ..AS_CONTOURED }
 }
-
-/// Reads a mesh, or the surface of an image.
-pub(super) fn load(path: &Path, settings: &ImageSettings) -> Result<Loaded, ReadError> {
-    match stage("reading", || io::load(path, settings.stack))? {
-        Content::Mesh(mut loaded) => {
-            let ignored = "--label, --level, --spacing, --frame and --channel are for images, and this is a mesh";
-            let hint =
-                if matches!(settings.selection, Selection::Labels(_)) { "; --labels gives it regions" } else { "" };
-            loaded.warnings.extend((*settings != ImageSettings::default()).then(|| format!("{ignored}{hint}")));
-            Ok(loaded)
-        }
-        Content::Image { volume, format, warnings } => {
-            let mesh = volume.surface(settings).map_err(|cause| ReadError::new(path, cause))?;
-            Ok(Loaded { mesh, format, warnings })
-        }
-    }
-}
-
-/// A type of number that an image can hold.
-pub trait Voxel: bytemuck::Pod {
-    #[doc(hidden)]
-    const KIND: Kind;
-}
-
-/// Nothing outside this crate can make one, so there are no other voxels.
-pub struct Kind(Scalar);
-
-macro_rules! voxels {
-    ($($number:ty),*) => {$(
-        impl Voxel for $number {
-            const KIND: Kind = Kind(<$number as crate::mesh::Number>::SCALAR);
-        }
-    )*};
-}
-voxels!(i8, u8, i16, u16, i32, u32, i64, u64, f32, f64);

@@ -3,7 +3,8 @@
 use std::fmt::{self, Display};
 use std::str::FromStr;
 
-use super::error::{Error, ErrorKind, require};
+use crate::error::{Error, ErrorKind};
+use crate::message::message;
 
 /// A length on a mesh.
 ///
@@ -36,11 +37,6 @@ impl Length {
         let (Self::Absolute(number) | Self::Percent(number)) = self;
         number
     }
-
-    pub(crate) fn check_positive(self, flag: &str) -> Result<(), Error> {
-        require!(self.number() > 0.0 && self.number().is_finite(), "{flag} must be a number above 0, not {self}");
-        Ok(())
-    }
 }
 
 impl From<f64> for Length {
@@ -57,7 +53,7 @@ impl FromStr for Length {
             Some(percent) => percent.trim().parse().map(Self::Percent),
             None => text.parse().map(Self::Absolute),
         };
-        let message = || format!("'{text}' is no length; expected a number, or a percentage such as 0.5%");
+        let message = || message!("'{text}' is no length; expected a number, or a percentage such as 0.5%");
         length.map_err(|_| Error::new(ErrorKind::InvalidSetting, message()))
     }
 }

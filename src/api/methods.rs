@@ -1,9 +1,11 @@
 //! The settings that choose and tune an estimator.
 
-use super::error::{Error, require};
 use super::length::Length;
+use super::options::{Declaration, Declared, option, settings};
 use crate::choice::choice;
+use crate::error::{Error, require};
 use crate::estimate::{self, Areas, GAMMA_CURVATURE, GAMMA_NORMALS, Jet, MAX_DEGREE, Smoothing, Weighting};
+use crate::message::setting;
 
 choice! {
     /// An estimator of normals.
@@ -59,66 +61,60 @@ choice! {
     }
 }
 
-/// The parameters of the estimators. It is an error to give one that the method would ignore.
-#[derive(Debug, Clone, Default)]
-#[non_exhaustive]
-pub struct Tuning {
-    /// For `Fem`: the smoothing length in local mesh sizes. By default it is chosen from the data.
-    pub smoothing: Option<f64>,
-    /// For `Fem`: the smoothing length itself. A percentage is of the square root of the area.
-    pub scale: Option<Length>,
-    /// For `Paper`: the stabilisation of what the call computes. By default 0.02 for normals and 0.05 for curvatures.
-    pub gamma: Option<f64>,
-    /// For `Paper`: the stabilisation of the normals, by default 0.02.
-    pub gamma_normals: Option<f64>,
-    /// For `Jet`: the polynomial's degree, by default 4. It is lowered where there are too few points.
-    pub degree: Option<usize>,
-    /// For `Jet`: the rings of neighbours to fit, by default enough for the degree.
-    pub rings: Option<usize>,
+settings! {
+    /// The parameters of the estimators. It is an error to give one that the method would ignore.
+    pub struct Tuning {
+        /// For fem: the smoothing length in local mesh sizes. By default it is chosen from the data.
+        pub smoothing: Option<f64> = None => smoothing_option().for_method("fem").under(HEADING),
+        /// For fem: the smoothing length in the mesh's unit, so that meshes of different resolution compare.
+        ///
+        /// A percentage, such as 2%, is of the square root of the area, so that specimens of different size compare too.
+        pub scale: Option<Length> = None => scale_option().for_method("fem").under(HEADING),
+        /// For paper: the stabilisation of what is computed, by default 0.02 for normals and 0.05 for curvatures.
+        pub gamma: Option<f64> = None
+            => option("gamma").shown_as("G").at_least_zero().for_method("paper").under(HEADING),
+        /// For paper: the stabilisation of the normals, by default 0.02.
+        pub gamma_normals: Option<f64> = None
+            => option("gamma_normals").shown_as("G").at_least_zero().for_method("paper").under(HEADING),
+        /// For jet: the polynomial's degree, by default 4. It is lowered where there are too few points.
+        pub degree: Option<usize> = None
+            => option("degree").shown_as("D").between(2, MAX_DEGREE).for_method("jet").under(HEADING),
+        /// For jet: the rings of neighbours to fit, by default enough for the degree.
+        pub rings: Option<usize> = None
+            => option("rings").shown_as("N").between(1, MOST_RINGS).for_method("jet").under(HEADING),
+    }
 }
 
+const HEADING: &str = "Method";
 /// Beyond this many mesh sizes, the system cannot be solved in double precision.
-const MOST_SMOOTHING: f64 = 1000.0;
+const MOST_SMOOTHING: usize = 1000;
 const MOST_RINGS: usize = 16;
+
+pub(super) fn smoothing_option() -> Declaration<Option<f64>> {
+    option("smoothing").shown_as("auto|T").between(0, MOST_SMOOTHING).or_auto()
+}
+
+pub(super) fn scale_option() -> Declaration<Option<Length>> {
+    option("scale").shown_as("LENGTH").above_zero().excluding("smoothing")
+}
 
 impl Tuning {
     /// `method` is the name of an estimator of either kind.
-    pub(super) fn check(&self, method: &str) -> Result<(), Error> {
-        let owners = [
-            (self.smoothing.is_some(), "smoothing", "fem"),
-            (self.scale.is_some(), "scale", "fem"),
-            (self.gamma.is_some(), "gamma", "paper"),
-            (self.gamma_normals.is_some(), "gamma-normals", "paper"),
-            (self.degree.is_some(), "degree", "jet"),
-            (self.rings.is_some(), "rings", "jet"),
-        ];
-        for (is_given, name, owner) in owners {
-            require!(!is_given || method == owner, "--{name} needs --method {owner}");
+    pub(super) fn check_for(&self, method: &str) -> Result<(), Error> {
+        for option in Self::options().iter().filter(|option| option.is_given(self)) {
+            let owner = option.method.unwrap_or(method);
+            require!(owner == method, "{} needs {}", setting(option.name), setting("method").to(owner));
         }
-        require!(self.smoothing.is_none() || self.scale.is_none(), "--smoothing and --scale exclude each other");
-        require!(
-            self.smoothing.is_none_or(|sizes| (0.0..=MOST_SMOOTHING).contains(&sizes)),
-            "--smoothing must be from 0 to {MOST_SMOOTHING} mesh sizes"
-        );
-        for (gamma, name) in [(self.gamma, "gamma"), (self.gamma_normals, "gamma-normals")] {
-            require!(gamma.is_none_or(|gamma| (0.0..f64::INFINITY).contains(&gamma)), "--{name} must be at least 0");
-        }
-        require!(
-            self.degree.is_none_or(|degree| (2..=MAX_DEGREE).contains(&degree)),
-            "--degree must be from 2 to {MAX_DEGREE}"
-        );
-        require!(
-            self.rings.is_none_or(|rings| (1..=MOST_RINGS).contains(&rings)),
-            "--rings must be from 1 to {MOST_RINGS}"
-        );
-        self.scale.map_or(Ok(()), |scale| scale.check_positive("--scale"))
+        Ok(())
     }
 
     pub(super) fn check_for_normals(&self, method: &str) -> Result<(), Error> {
-        self.check(method)?;
+        self.check_for(method)?;
         require!(
             self.gamma.is_none() || self.gamma_normals.is_none(),
-            "--gamma and --gamma-normals mean the same here; give one"
+            "{} and {} mean the same here; give one",
+            setting("gamma"),
+            setting("gamma_normals")
         );
         Ok(())
     }

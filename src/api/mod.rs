@@ -1,87 +1,64 @@
-//! The library's interface: settings in, typed results and a report out.
+//! The library's interface: settings in, a typed result and a report out.
 //!
-//! Each command has one file, with its settings, its result and a method of [`Model`]. Settings check themselves, so
-//! the command line and Python refuse the same things in the same words. All that is `pub` here is the crate's
-//! interface.
+//! It holds no algorithms. A command in `commands/` declares its options, calls the modules below, and words what they
+//! found. All that is `pub` here is the crate's interface.
 
 mod annotated;
-mod curvature;
-mod defaults;
-mod error;
-mod faces;
-mod fields;
+mod commands;
 mod files;
-mod generate;
 mod given;
-mod histogram;
 mod image;
-mod info;
 mod length;
-mod margin;
 mod methods;
 mod model;
-mod normals;
-mod operators;
-mod partitions;
-mod quantity;
-mod refine;
-mod regions;
-mod remesh;
+pub(crate) mod options;
+mod outcome;
+mod released;
 mod report;
-mod rows;
-mod smooth;
-mod statistics;
-mod subdivision;
 mod survey;
-mod table;
 #[cfg(test)]
 mod tests;
-mod transfer;
 mod view;
-pub(crate) mod words;
 
 pub use annotated::{Annotated, Encoding};
-pub use curvature::{CurvatureDetails, CurvatureSettings};
-pub use defaults::{Curvature, curvatures, normals, refine};
-pub use error::{Error, ErrorKind};
-pub use faces::Site;
-pub use fields::{Estimate, Fields};
-pub use generate::{GenerateSettings, Generated, generate};
-pub use histogram::{Density, Histogram};
-pub use image::{ImageSettings, Voxel};
-pub use info::{Info, Spread};
+pub use commands::*;
+pub use image::ImageSettings;
 pub use length::Length;
 pub use methods::{CurvatureMethod, NormalsMethod, Tuning};
-pub use model::{Cleaning, Model};
-pub use normals::{NormalsDetails, NormalsSettings};
-pub use operators::Operators;
-pub use quantity::Quantity;
-pub use refine::{RefineDetails, RefineSettings, Refined, Target};
-pub use regions::Region;
-pub use remesh::{RemeshDetails, RemeshSettings, Remeshed};
+pub use model::{Cleaning, Model, NormalsSource};
+pub use options::{Declaration, Declared, Form, Settings};
+pub use outcome::Outcome;
+pub use released::{Curvature, Estimate, Refined, Remeshed, Smoothed, curvatures, normals, refine};
 pub use report::Report;
-pub use smooth::{SmoothDetails, SmoothSettings, Smoothed};
-pub use statistics::{Integrals, Statistics, Summary};
+/// The crate of the matrices in [`Operators`].
+pub use sprs;
 pub use survey::Survey;
-pub use table::Table;
 
 pub use crate::choice::Choice;
 pub use crate::doubt::{Doubt, Topic};
-pub use crate::io::{Format, ReadError, Stack, WriteError};
+pub use crate::error::{Error, ErrorKind};
+pub use crate::io::{Format, Loaded, ReadError, Stack, WriteError};
+pub use crate::measure::{
+    Cell, Column, Density, Fields, Histogram, Info, Integrals, Quantity, Region, Site, Spread, Statistics, Summary,
+    Table,
+};
 pub use crate::mesh::{Image, InvalidMesh, Labels, Mesh};
 pub use crate::message::{Message, Setting};
 pub use crate::monitor::{Monitor, Progress};
 pub use crate::refine::{Curve, Measure, Pattern, Step, Stop};
 pub use crate::shapes::{Meshing, Shape};
 pub use crate::surface::{Creases, Defects, Orient};
-pub use crate::volume::{NoSurface, Selection, Volume};
+pub use crate::volume::{NoSurface, Selection, Volume, Voxel};
+pub use crate::warning::{Warning, WarningFamily, WarningKind};
 
-/// What the command line needs besides, to name its files, draw its pictures and time its stages.
+/// What the command line needs besides, to name its files, word its summaries, draw its pictures and time its stages.
 pub(crate) mod shell {
     pub(crate) use super::view::{ANGLE, DISPLACEMENT, INDICATOR, View, angle};
     pub(crate) use crate::io::{
-        check_folder, discard_unfinished, input_label, is_gz, is_standard_stream, output_label, printable, sniff, stem,
-        write_atomically,
+        check_folder, discard_unfinished, folder_of, input_label, is_gz, is_standard_stream, output_label, printable,
+        sniff, stem, write_atomically,
     };
     pub(crate) use crate::timing::{Timings, record, stage};
+    pub(crate) use crate::warning::warning;
+    pub(crate) use crate::words::{counted, figure};
 }

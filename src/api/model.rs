@@ -2,46 +2,51 @@
 
 use std::fmt;
 use std::path::Path;
+use std::sync::Arc;
 
-use super::error::{Error, require};
-use super::image::{self, ImageSettings};
-use super::length::Length;
-use super::report::Report;
-use super::survey::Survey;
+use super::options::{Settings, option, settings};
+use super::view::View;
+use super::{ImageSettings, Length, Loaded, Report, Survey, image};
+use crate::Vec3;
+use crate::choice::choice;
+use crate::error::Error;
 use crate::geometry::Bounds;
-use crate::io::{Format, Loaded};
+use crate::io::Format;
 use crate::mesh::Mesh;
+use crate::message::setting;
 use crate::parallel::pick;
-use crate::surface::{self, Cleaned, Creases, Orient};
+use crate::surface::{self, Cleaned, Corners, Creases, Orient};
+use crate::timing::stage;
+use crate::warning::{Warning, warning};
 
-/// How a mesh is made into a surface.
-#[derive(Debug, Clone, Default)]
-#[non_exhaustive]
-pub struct Cleaning {
-    /// The edges that stay sharp.
-    pub creases: Creases,
-    /// Which side is out.
-    pub orient: Orient,
-    /// Open edges within this distance are stitched, besides those within 1 % of their length.
-    pub weld: Option<Length>,
-}
-
-impl Cleaning {
-    /// Checks the settings, as [`Model::new`] does first.
-    ///
-    /// # Errors
-    /// If one is out of range.
-    pub fn check(&self) -> Result<(), Error> {
-        if let Creases::Above(degrees) = self.creases {
-            require!((0.0..=180.0).contains(&degrees), "--creases must be from 0 to 180 degrees, not {degrees}");
-        }
-        self.weld.map_or(Ok(()), |weld| weld.check_positive("--weld"))
+choice! {
+    /// Where the normals of a surface come from.
+    pub enum NormalsSource {
+        /// From the positions alone.
+        Estimated = "estimated",
+        /// The mesh's own: creases are where they are split, and the default method keeps them.
+        Given = "given",
     }
 }
 
+settings! {
+    /// How a mesh is made into a surface.
+    pub struct Cleaning {
+        /// Edges that stay sharp: auto, none, or all that bend by more than so many degrees.
+        pub creases: Creases = Creases::Auto
+            => option("creases").shown_as("auto|none|DEGREES").between(0, 180).under("Cleaning"),
+        /// Which side is out.
+        pub orient: Orient = Orient::Auto => option("orient").under("Cleaning"),
+        /// Stitch open edges that lie within this distance, besides those within 1 % of their length.
+        pub weld: Option<Length> = None => option("weld").shown_as("LENGTH").above_zero().under("Cleaning"),
+        /// Whether to follow the normals that the mesh came with.
+        pub normals: NormalsSource = NormalsSource::Estimated => option("normals").under("Cleaning"),
+    }
+}
+
+impl Settings for Cleaning {}
+
 /// A mesh, and the clean surface that it stands for: repaired, wound outward and cut along its creases.
-///
-/// Calls that return a mesh consume the model, so that a large one is never copied. Clone it to make several.
 ///
 /// ```
 /// use surfcurv::{Cleaning, Creases, Mesh, Model};
@@ -54,9 +59,11 @@ impl Cleaning {
 /// ```
 #[derive(Clone)]
 pub struct Model {
-    pub(super) mesh: Mesh,
+    pub(super) mesh: Arc<Mesh>,
     pub(super) cleaning: surface::Cleaning,
     pub(super) cleaned: Cleaned,
+    /// The mesh's own normals at the nodes, if they are followed.
+    pub(super) given: Option<Vec<Vec3>>,
     pub(super) report: Report<()>,
     pub(super) format: Option<Format>,
     /// Whether results come with what a picture needs.
@@ -68,34 +75,42 @@ impl Model {
     ///
     /// # Errors
     /// If a setting is invalid, no face has area, or the mesh's size is extreme.
-    pub fn new(mut mesh: Mesh, cleaning: &Cleaning) -> Result<Self, Error> {
-        cleaning.check()?;
-        let weld = cleaning.weld.map_or(0.0, |weld| weld.of(|| diagonal(&mesh)));
-        let mut settings =
-            surface::Cleaning { creases: cleaning.creases, orient: cleaning.orient, weld, keeps_borders: false };
-        if mesh.imaged.is_some() {
-            settings = image::cleaning(&mut mesh, settings);
+    pub fn new(mut mesh: Mesh, asked: &Cleaning) -> Result<Self, Error> {
+        asked.check()?;
+        let weld = asked.weld.map_or(0.0, |weld| weld.of(|| diagonal(&mesh)));
+        let mut cleaning =
+            surface::Cleaning { creases: asked.creases, orient: asked.orient, weld, keeps_borders: false };
+        if mesh.image().is_some() {
+            cleaning = image::cleaning(&mut mesh, cleaning);
         }
         let triangles = mesh.triangles();
-        let mut cleaned = surface::clean(mesh.points(), &triangles[..triangles.len() - mesh.cut_faces()], settings)?;
-        if let Some(imaged) = mesh.imaged.as_ref().filter(|imaged| !imaged.smoothing.is_empty()) {
-            cleaned.surface.known_smoothing = Some(pick(&imaged.smoothing, &cleaned.surface.rows));
-        }
-        let (vertices, faces) = (mesh.positions.len(), triangles.len());
+        let cleaned = clean(&mesh, &triangles, cleaning, None)?;
+        let survey = Survey::new(&mesh, triangles.len(), &cleaned);
         drop(triangles);
-        let (image, has_normals) = (mesh.image().cloned(), mesh.has_normals());
-        let survey =
-            Survey { vertices, faces, area: cleaned.area, has_normals, defects: cleaned.defects.clone(), image };
-        let mut report = Report { warnings: survey.warnings(cleaning.orient), survey, details: (), doubts: Vec::new() };
-        if let Some(imaged) = &mesh.imaged {
-            report.warnings.extend(imaged.image.warnings.iter().cloned());
-            report.add_doubts(imaged.doubts.iter().cloned());
+
+        let mut report = Report::new(survey.clone(), (), survey.warnings(asked.orient));
+        report.warn(mesh.image_warnings().iter().cloned());
+        report.warn(cleaned.doubts.iter().cloned());
+        let model =
+            Self { mesh: Arc::new(mesh), cleaning, cleaned, given: None, report, format: None, keeps_views: false };
+        match asked.normals {
+            NormalsSource::Estimated => Ok(model),
+            NormalsSource::Given => model.following_given_normals(setting("normals").to("given")),
         }
-        report.add_doubts(cleaned.doubts.iter().cloned());
-        Ok(Self { mesh, cleaning: settings, cleaned, report, format: None, keeps_views: false })
     }
 
-    /// Reads a file, or standard input for `-`, and cleans its mesh. The reader's warnings go into the report.
+    /// Cleans a mesh that has been read. The reader's warnings go into the report.
+    ///
+    /// # Errors
+    /// Those of [`Model::new`].
+    pub fn from_loaded(Loaded { mesh, format, warnings }: Loaded, cleaning: &Cleaning) -> Result<Self, Error> {
+        let model = Self::new(mesh, cleaning)?;
+        let Report { survey, typed_warnings, .. } = model.report;
+        let report = Report::new(survey, (), warnings.into_iter().chain(typed_warnings));
+        Ok(Self { format: Some(format), report, ..model })
+    }
+
+    /// Reads a file, or standard input for `-`, and cleans its mesh.
     ///
     /// ```
     /// let model = surfcurv::Model::read("data/torus.obj", &Default::default())?;
@@ -124,10 +139,7 @@ impl Model {
     pub fn read_with(path: impl AsRef<Path>, image: &ImageSettings, cleaning: &Cleaning) -> Result<Self, Error> {
         image.check()?;
         let path = path.as_ref();
-        let Loaded { mesh, format, warnings } = image::load(path, image)?;
-        let mut model = Self::new(mesh, cleaning).map_err(|error| error.in_file(path))?;
-        model.report.warnings.splice(..0, warnings);
-        Ok(Self { format: Some(format), ..model })
+        Self::from_loaded(Loaded::read(path, image)?, cleaning).map_err(|error| error.in_file(path))
     }
 
     /// The mesh as it was given.
@@ -145,13 +157,23 @@ impl Model {
         &self.report
     }
 
-    /// For calls that make a new mesh, which lacks the caps of an image's surface.
-    pub(super) fn open_cuts(&self) -> Option<String> {
-        (self.mesh.cut_faces() > 0).then(|| "the result is open where the image's edge cuts it".to_owned())
+    /// The start of a command's report, which so passes on every warning of reading and cleaning.
+    pub(super) fn report_with<D>(&self, details: D) -> Report<D> {
+        self.report.with(details)
+    }
+
+    /// For commands that make a new mesh, which lacks the caps of an image's surface.
+    pub(super) fn open_cuts(&self) -> Option<Warning> {
+        self.mesh.is_capped().then(|| warning!(OpenResult, "the result is open where the image's edge cuts it"))
     }
 
     pub(crate) fn keeping_views(self, keeps_views: bool) -> Self {
         Self { keeps_views, ..self }
+    }
+
+    /// What a picture needs, if one was asked for.
+    pub(super) fn views(&self, draw: impl FnOnce() -> Vec<View>) -> Vec<View> {
+        if self.keeps_views { stage("drawing", draw) } else { Vec::new() }
     }
 
     /// A length in the mesh's unit, where a percentage is of the bounding box's diagonal.
@@ -164,6 +186,26 @@ impl fmt::Debug for Model {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.debug_struct("Model").field("report", &self.report).finish_non_exhaustive()
     }
+}
+
+/// The surface of a mesh's `triangles` without their caps, with what the mesh's provenance knows of its smoothness.
+/// `given` are its own normals on an earlier cleaning, if the creases are to follow them.
+pub(super) fn clean(
+    mesh: &Mesh,
+    triangles: &[[u32; 3]],
+    cleaning: surface::Cleaning,
+    given: Option<&Corners>,
+) -> Result<Cleaned, Error> {
+    let own = mesh.provenance.without_caps(triangles);
+    let mut cleaned = match given {
+        Some(corners) => surface::clean_along(mesh.points(), own, cleaning, corners)?,
+        None => surface::clean(mesh.points(), own, cleaning)?,
+    };
+    let lengths = &mesh.provenance.smoothing_lengths;
+    if !lengths.is_empty() {
+        cleaned.surface.known_smoothing = Some(pick(lengths, &cleaned.surface.rows));
+    }
+    Ok(cleaned)
 }
 
 /// Of the box around the vertices that faces use.

@@ -1,9 +1,10 @@
 //! What every call says besides its result.
 
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 
 use super::survey::Survey;
-use crate::doubt::{Doubt, Topic};
+use crate::doubt::Doubt;
+use crate::warning::{Warning, WarningKind};
 
 /// An account of one call. It serialises to the keys of the command's `--json`.
 #[derive(Debug, Clone, Serialize)]
@@ -15,28 +16,42 @@ pub struct Report<D> {
     /// What this kind of call found.
     #[serde(flatten)]
     pub details: D,
-    /// All that the user should hear, in words: repairs, shortfalls and the doubts.
+    /// All that the user should hear, as the command prints it: repairs, shortfalls and the doubts.
     pub warnings: Vec<String>,
+    /// The same warnings in the same order, each with its kind and its settings.
+    #[serde(rename = "warning_kinds", serialize_with = "kinds")]
+    pub typed_warnings: Vec<Warning>,
     /// The automatic choices that could well have gone the other way.
     pub doubts: Vec<Doubt>,
 }
 
 impl<D> Report<D> {
-    pub(super) fn with<E>(self, details: E) -> Report<E> {
-        Report { survey: self.survey, details, warnings: self.warnings, doubts: self.doubts }
+    /// The first warning of a kind, if there is one.
+    pub fn warning(&self, kind: WarningKind) -> Option<&Warning> {
+        self.typed_warnings.iter().find(|warning| warning.kind == kind)
     }
 
-    /// For a choice that has since been settled.
-    pub(super) fn withdraw_doubts(&mut self, about: Topic) {
-        for doubt in self.doubts.extract_if(.., |doubt| doubt.about == about) {
-            self.warnings.retain(|warning| *warning != doubt.to_string());
+    pub(crate) fn new(survey: Survey, details: D, warnings: impl IntoIterator<Item = Warning>) -> Self {
+        let mut report = Self { survey, details, warnings: Vec::new(), typed_warnings: Vec::new(), doubts: Vec::new() };
+        report.warn(warnings);
+        report
+    }
+
+    /// Adds warnings or doubts. It is the only way in, so that the three lists agree.
+    pub(crate) fn warn(&mut self, warnings: impl IntoIterator<Item = impl Into<Warning>>) {
+        for warning in warnings.into_iter().map(Into::into) {
+            self.warnings.push(warning.to_string());
+            self.doubts.extend(warning.doubt.clone());
+            self.typed_warnings.push(warning);
         }
     }
 
-    pub(super) fn add_doubts(&mut self, doubts: impl IntoIterator<Item = Doubt>) {
-        for doubt in doubts {
-            self.warnings.push(doubt.to_string());
-            self.doubts.push(doubt);
-        }
+    /// The same survey and warnings, with other details.
+    pub(crate) fn with<E>(&self, details: E) -> Report<E> {
+        Report::new(self.survey.clone(), details, self.typed_warnings.iter().cloned())
     }
+}
+
+fn kinds<S: Serializer>(warnings: &[Warning], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_seq(warnings.iter().map(|warning| warning.kind))
 }

@@ -2,9 +2,11 @@
 
 use serde::Serialize;
 
-use super::words::counted;
-use crate::mesh::Image;
-use crate::surface::{Defects, Orient};
+use crate::mesh::{Image, Mesh};
+use crate::message::setting;
+use crate::surface::{Cleaned, Defects, Orient};
+use crate::warning::{Warning, warning};
+use crate::words::counted;
 
 /// What every report says of its input.
 #[derive(Debug, Clone, Serialize)]
@@ -16,7 +18,7 @@ pub struct Survey {
     pub faces: usize,
     /// The area of the triangles as they were given.
     pub area: f64,
-    /// Whether it came with normals of its own, which `--method given` would use.
+    /// Whether it came with normals of its own, which cleaning can be told to follow.
     pub has_normals: bool,
     /// What cleaning found.
     #[serde(flatten)]
@@ -27,23 +29,47 @@ pub struct Survey {
 }
 
 impl Survey {
-    /// The defects that change a result, in words. Stitching, borders and creases are normal, and are only counted.
-    pub(super) fn warnings(&self, orient: Orient) -> Vec<String> {
+    pub(super) fn new(mesh: &Mesh, triangles: usize, cleaned: &Cleaned) -> Self {
+        Self {
+            vertices: mesh.positions.len(),
+            faces: triangles,
+            area: cleaned.area,
+            has_normals: mesh.has_normals(),
+            defects: cleaned.defects.clone(),
+            image: mesh.image().cloned(),
+        }
+    }
+
+    /// The defects that change a result. Stitching, borders and creases are normal, and are only counted.
+    pub(super) fn warnings(&self, orient: Orient) -> Vec<Warning> {
         let defects = &self.defects;
-        let seams = match orient {
-            Orient::Auto => "the surface has only one side, so its normals reverse across",
-            Orient::Keep | Orient::Flip => "faces disagree on which side is out, so the normals reverse across",
-        };
-        let rewound = if orient == Orient::Auto { defects.flipped_faces } else { 0 };
+        let some = |count: usize, noun: &str| (count > 0).then(|| counted(count, noun));
+        let reversed = some(defects.flipped_faces, "face").filter(|_| orient == Orient::Auto).map(|faces| {
+            let keep = setting("orient").to("keep");
+            warning!(ReversedFaces, "reversed {faces} to make the winding consistent and outward; {} leaves it", keep)
+        });
+        let seams = some(defects.seam_edges, "edge").map(|edges| match orient {
+            Orient::Auto => warning!(OneSided, "the surface has only one side, so its normals reverse across {edges}"),
+            Orient::Keep | Orient::Flip => {
+                warning!(
+                    InconsistentWinding,
+                    "faces disagree on which side is out, so the normals reverse across {edges}"
+                )
+            }
+        });
         let findings = [
-            (rewound, "reversed", "face", " to make the winding consistent and outward; --orient keep leaves it"),
-            (defects.seam_edges, seams, "edge", ""),
-            (defects.nonmanifold_edges, "cut the surface along", "non-manifold edge", ""),
-            (defects.degenerate_faces, "ignored", "face", " without area"),
-            (defects.repeated_faces, "ignored", "repeated face", ""),
-            (if self.image.is_some() { 0 } else { defects.unused_vertices }, "no face uses", "vertex", ""),
+            reversed,
+            seams,
+            some(defects.nonmanifold_edges, "non-manifold edge")
+                .map(|edges| warning!(NonManifoldEdges, "cut the surface along {edges}")),
+            some(defects.degenerate_faces, "face")
+                .map(|faces| warning!(DegenerateFaces, "ignored {faces} without area")),
+            some(defects.repeated_faces, "repeated face").map(|faces| warning!(RepeatedFaces, "ignored {faces}")),
+            // Only caps use some vertices of an image's surface.
+            some(defects.unused_vertices, "vertex")
+                .filter(|_| self.image.is_none())
+                .map(|vertices| warning!(UnusedVertices, "no face uses {vertices}")),
         ];
-        let found = findings.into_iter().filter(|finding| finding.0 > 0);
-        found.map(|(count, before, noun, after)| format!("{before} {}{after}", counted(count, noun))).collect()
+        findings.into_iter().flatten().collect()
     }
 }

@@ -36,7 +36,7 @@ fn a_missing_file_leads_back_to_the_systems_error() {
 
 #[test]
 fn repairs_reach_the_caller() {
-    let mesh = ball().mesh;
+    let mesh = ball().mesh().clone();
     let inside_out = Mesh::new(mesh.positions.clone(), mesh.triangles().iter().map(|&[a, b, c]| [a, c, b]).collect());
     let estimate = Model::new(inside_out.unwrap(), &Cleaning::default()).unwrap().normals(&Default::default()).unwrap();
     assert!(estimate.report.warnings[0].starts_with("reversed"));

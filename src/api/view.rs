@@ -1,8 +1,8 @@
 //! Results as a picture needs them: on the cut surface, where each side of a crease has its own values.
 
-use super::quantity::Quantity;
 use crate::Vec3;
 use crate::estimate::Curvatures;
+use crate::measure::Quantity;
 use crate::parallel;
 use crate::refine::{Level, Step};
 use crate::surface::{Cleaned, Rows, Surface};

@@ -1,11 +1,12 @@
 //! Works through the inputs: several at once within bounded memory, reported in order, and none stopping another.
 
 use std::collections::BTreeMap;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::memory::Memory;
@@ -13,7 +14,7 @@ use super::options::Input;
 use super::report::{self, Report};
 use super::{Status, misuse};
 use crate::api::Model;
-use crate::api::shell::{is_standard_stream, record};
+use crate::api::shell::{input_label, is_standard_stream, record};
 
 /// Whether a command's memory follows the size of its input.
 #[derive(Clone, Copy, PartialEq)]
@@ -22,14 +23,23 @@ pub enum Inputs {
     OneAtATime,
 }
 
+/// The work on one input panicked. The panic's own message is on standard error.
+#[derive(Debug, thiserror::Error)]
+#[error("this input met a bug in surfcurv")]
+pub struct Bug;
+
 /// `work` gets each input once it has been read and cleaned.
 pub fn run(options: &Input, inputs: Inputs, work: impl Fn(&Path, Model) -> Result<Report> + Sync) -> Result<Status> {
     let paths = &options.meshes;
     if paths.iter().filter(|path| is_standard_stream(path)).count() > 1 {
         misuse!("standard input can be read only once");
     }
-    let (image, cleaning) = (options.image.settings(), options.cleaning());
-    let process = |path: &Path| record(|| work(path, Model::read_with(path, &image, &cleaning)?));
+    let attempt = |path: &Path| work(path, Model::read_with(path, &options.image, &options.cleaning)?);
+    let process = |path: &Path| {
+        record(|| {
+            catch_unwind(AssertUnwindSafe(|| attempt(path))).unwrap_or_else(|_| Err(Bug).context(input_label(path)))
+        })
+    };
     let progress = progress_bar(options);
     let print = |index: usize, (outcome, timings)| {
         progress.inc(1);
@@ -75,5 +85,36 @@ fn progress_bar(options: &Input) -> ProgressBar {
     match ProgressStyle::with_template("{bar:40} {pos}/{len} meshes, {eta} left") {
         Ok(style) if !options.quiet => ProgressBar::new(options.meshes.len() as u64).with_style(style),
         _ => ProgressBar::hidden(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Mutex;
+
+    use clap::Parser;
+
+    use super::*;
+
+    #[derive(Parser)]
+    struct Arguments {
+        #[command(flatten)]
+        input: Input,
+    }
+
+    #[test]
+    fn a_panic_fails_its_own_input_and_no_other() {
+        let names = ["data/noisy_patch.ply", "data/coarse_torus.ply", "data/noisy_patch.ply", "data/coarse_torus.ply"];
+        let input = Arguments::parse_from(["surfcurv"].into_iter().chain(names)).input;
+        for inputs in [Inputs::SideBySide, Inputs::OneAtATime] {
+            let finished = Mutex::new(Vec::new());
+            let status = run(&input, inputs, |path, model| {
+                assert!(!path.ends_with("noisy_patch.ply"), "this panic is part of the test");
+                finished.lock().unwrap().push(path.to_owned());
+                Report::new(model.report(), String::new())
+            });
+            assert_eq!(status.unwrap(), Status::Failed);
+            assert_eq!(*finished.lock().unwrap(), [names[1], names[3]].map(Path::new));
+        }
     }
 }

@@ -3,17 +3,17 @@
 use anyhow::{Context, Result};
 
 use super::batch::{self, Inputs};
-use super::common::Common;
+use super::declared::Flags;
 use super::destination::Destinations;
-use super::options::Output;
+use super::options::{Input, Output};
+use super::picture::Pictures;
 use super::report::Report;
 use super::sketch::{Gallery, Sketch};
 use super::tally::{Regions, Tally};
 use super::values::{self, Fields};
 use super::{Status, misuse, normals};
-use crate::api::shell::input_label;
-use crate::api::words::figure;
-use crate::api::{Annotated, CurvatureMethod, CurvatureSettings, Format, Length, Quantity, Site, Summary};
+use crate::api::shell::{figure, input_label, warning};
+use crate::api::{Annotated, CurvatureMethod, CurvatureSettings, Format, Quantity, Site, Summary};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -43,44 +43,31 @@ pub struct Arguments {
     #[arg(long, value_name = "A,B|all", value_parser = values::fields)]
     fields: Option<Fields>,
 
-    /// What each row of the result is for
-    #[arg(long, value_parser = values::choice::<Site>(), default_value = "vertices")]
-    at: Site,
-
-    /// Add mean_curvature_error, an estimate of the error at each vertex
-    #[arg(long)]
-    uncertainty: bool,
-
-    /// Leave a strip this wide along the border out of the integrals and statistics
-    #[arg(long, value_name = "LENGTH", value_parser = values::width)]
-    exclude_border: Option<Length>,
-
-    /// Also report the integrals and statistics of each connected part
-    #[arg(long)]
-    by_component: bool,
+    #[command(flatten)]
+    settings: Flags<CurvatureSettings>,
 
     #[command(flatten)]
     regions: Regions,
 
-    /// The estimator
-    #[arg(long, value_parser = values::choice::<CurvatureMethod>(), default_value = "fem", help_heading = "Method")]
-    method: CurvatureMethod,
-
     #[command(flatten)]
-    common: Common,
+    pictures: Pictures,
+
+    #[command(flatten, next_help_heading = None)]
+    input: Input,
 }
 
 pub fn run(arguments: &Arguments) -> Result<Status> {
-    let Common { pictures, input, .. } = &arguments.common;
+    let Arguments { pictures, input, .. } = arguments;
     input.start_threads()?;
     let widest = arguments.settings(Format::Csv);
     widest.check()?;
-    let scalars =
-        Quantity::SCALARS.into_iter().filter(|scalar| *scalar != Quantity::MeanError || widest.fields.contains(scalar));
+    let scalars = Quantity::SCALARS
+        .into_iter()
+        .filter(|scalar| *scalar != Quantity::MeanError || widest.wanted().contains(scalar));
     let gallery = pictures.is_shared(input).then(Gallery::default);
     let drawn = if gallery.is_some() { &input.meshes[..1] } else { &input.meshes };
     pictures.check_for(drawn, &arguments.output, &scalars.map(Quantity::name).collect::<Vec<_>>())?;
-    let on_faces = arguments.at == Site::Faces;
+    let on_faces = arguments.settings.at == Site::Faces;
     if on_faces && pictures.colors.is_some() {
         misuse!("--colors are written at the vertices, so they do not go with --at faces");
     }
@@ -92,11 +79,11 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
         let destination = destinations.of(path, model.format())?;
         let labels = arguments.regions.labels(path, model.mesh())?;
         let settings = CurvatureSettings { labels, ..arguments.settings(destination.format) };
-        let estimate = sketch.follow(model).curvatures(&settings).with_context(|| input_label(path))?;
+        let outcome = sketch.follow(model).run(&settings).with_context(|| input_label(path))?;
 
-        let (survey, details) = (&estimate.report.survey, &estimate.report.details);
+        let (survey, details) = (&outcome.report.survey, &outcome.report.details);
         let mut summary = format!("{}; {}", normals::describe(survey, details.smoothing), describe(&details.summary));
-        summary += normals::unused(survey, arguments.method == CurvatureMethod::Given);
+        summary += normals::unused(survey, details.method == CurvatureMethod::Given);
         for regions in [&details.by_label, &details.by_component].into_iter().flatten() {
             for region in regions.iter().take(LISTED_REGIONS) {
                 let (area, curvature) = (figure(region.summary.measured_area), describe(&region.summary));
@@ -106,17 +93,15 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
                 summary += &format!("\n  and {more} more");
             }
         }
-        let mut report = Report::new(&estimate.report, summary)?;
+        let mut report = Report::new(&outcome.report, summary)?;
         if let Some(Fields::Named(named)) = &arguments.fields {
-            let missing = named.iter().filter(|&&field| !estimate.fields.has(field));
-            report.warnings.extend(missing.map(|field| format!("this method does not compute {}", field.name())));
+            let missing = named.iter().filter(|&&field| !outcome.fields.has(field));
+            report
+                .warnings
+                .extend(missing.map(|field| warning!(NotComputed, "this method does not compute {}", field.name())));
         }
-        let found = estimate.report.clone();
-        let mut result = Annotated::from(estimate);
-        // Other formats keep the input's own arrays. A table would not say which region a row is in.
-        if destination.format == Format::Csv {
-            result.add_labels(settings.labels.as_ref());
-        }
+        let found = outcome.report.clone();
+        let mut result = Annotated::from(outcome);
         sketch.finish(&mut result, destination.format, &mut report)?;
         report.save(destination, &result).inspect(|_| tally.add(path, found))
     })?;
@@ -126,23 +111,13 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
 
 impl Arguments {
     fn settings(&self, format: Format) -> CurvatureSettings {
-        let mut fields = match (&self.fields, format) {
+        let fields = match (&self.fields, format) {
             (Some(Fields::Named(named)), _) => named.clone(),
             (Some(Fields::All), _) | (None, Format::Csv) => Quantity::ALL.to_vec(),
             (None, Format::Curv) => vec![Quantity::Mean],
             (None, _) => Quantity::USUAL.to_vec(),
         };
-        fields.extend(self.uncertainty.then_some(Quantity::MeanError));
-        CurvatureSettings {
-            method: self.method,
-            tuning: self.common.tuning.settings(),
-            fields,
-            at: self.at,
-            exclude_border: self.exclude_border,
-            by_component: self.by_component,
-            labels: None,
-            view_directions: self.common.pictures.is_page(),
-        }
+        CurvatureSettings { fields, view_directions: self.pictures.is_page(), ..self.settings.clone() }
     }
 }
 

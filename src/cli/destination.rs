@@ -8,7 +8,7 @@ use anyhow::{Context, Result, bail};
 use super::options::{Input, Output};
 use super::{misuse, values};
 use crate::api::shell::{check_folder, is_standard_stream, output_label, sniff, stem};
-use crate::api::{Annotated, Encoding, Format};
+use crate::api::{Annotated, Encoding, Format, Warning};
 
 pub struct Destinations<'a> {
     output: &'a Output,
@@ -148,8 +148,8 @@ impl Destination {
     }
 
     /// Returns warnings on what the format could not hold.
-    pub fn save(&self, annotated: &Annotated) -> Result<Vec<String>> {
-        Ok(annotated.write(&self.path, self.format, if self.ascii { Encoding::Text } else { Encoding::Binary })?)
+    pub fn save(&self, annotated: &Annotated) -> Result<Vec<Warning>> {
+        Ok(annotated.save(&self.path, self.format, if self.ascii { Encoding::Text } else { Encoding::Binary })?)
     }
 }
 

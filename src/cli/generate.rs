@@ -2,13 +2,13 @@
 
 use anyhow::Result;
 
+use super::Status;
+use super::declared::Flags;
 use super::destination::Destination;
 use super::options::Output;
 use super::report::say;
-use super::{Status, values};
-use crate::api::shell::output_label;
-use crate::api::words::counted;
-use crate::api::{self, Annotated, Format, GenerateSettings, Meshing, Shape};
+use crate::api::shell::{counted, output_label};
+use crate::api::{self, Annotated, Format, GenerateSettings, Shape};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -21,6 +21,7 @@ Each vertex gets the normal, mean_curvature and gauss_curvature of the nearest p
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, mut_arg("output", |output| output.long_help(None)))]
+#[command(mut_arg("vertices", |vertices| vertices.short('n')))]
 pub struct Arguments {
     /// torus[:R,r[,a]], sphere[:R], ellipsoid[:A,B,C] or patch
     ///
@@ -28,21 +29,8 @@ pub struct Arguments {
     /// 1,0.7,0.5. The patch is the open sheet z = sin(2.5 x) cos(2 y) / 4 for x and y from −1 to 1.
     shape: Shape,
 
-    /// How many vertices: exactly for unstructured meshes, otherwise roughly
-    #[arg(short = 'n', long, value_name = "N", default_value_t = 2000, value_parser = values::count)]
-    vertices: usize,
-
-    /// How the surface is cut into triangles
-    #[arg(long, value_parser = values::choice::<Meshing>(), default_value = "unstructured")]
-    meshing: Meshing,
-
-    /// Move each vertex along its normal at random, with this standard deviation in mean edge lengths
-    #[arg(long, value_name = "SIGMA", default_value_t = 0.0, value_parser = values::not_negative)]
-    noise: f64,
-
-    /// The same seed gives the same mesh
-    #[arg(long, value_name = "N", default_value_t = 0)]
-    seed: u64,
+    #[command(flatten)]
+    settings: Flags<GenerateSettings>,
 
     /// Print only warnings and errors on standard error
     #[arg(short, long)]
@@ -53,12 +41,11 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<Status> {
-    let &Arguments { shape, vertices, meshing, noise, seed, .. } = arguments;
-    let settings = GenerateSettings { vertices, meshing, noise, seed };
+    let &Arguments { shape, ref settings, .. } = arguments;
     settings.check(shape)?;
     let destination = Destination::named(&arguments.output, shape.name())?;
 
-    let mut generated = api::generate(shape, &settings)?;
+    let mut generated = api::generate(shape, settings)?;
     if !destination.format.holds_normals() {
         generated.exact.normals = None;
     }

@@ -7,7 +7,7 @@ use super::Status;
 use super::batch::{self, Inputs};
 use super::options::Input;
 use super::report::Report;
-use crate::api::words::figure;
+use crate::api::shell::figure;
 use crate::api::{Format, Info, Survey};
 
 const EXAMPLES: &str = "\
@@ -35,6 +35,11 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
 
 fn table(format: &str, Survey { vertices, faces, area, defects, image, .. }: &Survey, info: &Info) -> String {
     let ([low, high], lengths, angles) = (info.bounds, &info.edge_length, &info.smallest_angle);
+    let volume = match info.volume.map(figure) {
+        None => "none: the mesh is not closed".to_owned(),
+        Some(volume) if info.closed => volume,
+        Some(volume) => format!("{volume}, up to the image's edge"),
+    };
     let rows = [
         ("format", format.to_owned()),
         (
@@ -63,7 +68,7 @@ fn table(format: &str, Survey { vertices, faces, area, defects, image, .. }: &Su
         ("Euler number", info.euler_number.to_string()),
         ("size", [0, 1, 2].map(|axis| figure(high[axis] - low[axis])).join(" x ")),
         ("area", figure(*area)),
-        ("volume", info.volume.map_or("none: the mesh is not closed".to_owned(), figure)),
+        ("volume", volume),
         (
             "edge length",
             format!("{} to {}, median {}", figure(lengths.min), figure(lengths.max), figure(lengths.median)),

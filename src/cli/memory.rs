@@ -1,7 +1,7 @@
 //! Keeps a batch within its memory, by making inputs wait for one another.
 
 use std::path::Path;
-use std::sync::{Condvar, Mutex, PoisonError};
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
 use crate::api::shell::{is_gz, sniff};
 
@@ -17,13 +17,28 @@ pub struct Memory {
 impl Memory {
     /// Waits until there is room for an input, and holds that room during `work`.
     pub fn hold<T>(&self, input: &Path, work: impl FnOnce() -> T) -> T {
-        let (bytes, taken) = (weight(input), || self.taken.lock().unwrap_or_else(PoisonError::into_inner));
+        let bytes = weight(input);
         let is_full = |taken: &mut u64| *taken + bytes > BYTES_AT_ONCE;
-        *self.freed.wait_while(taken(), is_full).unwrap_or_else(PoisonError::into_inner) += bytes;
-        let result = work();
-        *taken() -= bytes;
-        self.freed.notify_all();
-        result
+        *self.freed.wait_while(self.taken(), is_full).unwrap_or_else(PoisonError::into_inner) += bytes;
+        let _room = Room { memory: self, bytes };
+        work()
+    }
+
+    fn taken(&self) -> MutexGuard<'_, u64> {
+        self.taken.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// Gives its bytes back when it is dropped, however the work ends.
+struct Room<'a> {
+    memory: &'a Memory,
+    bytes: u64,
+}
+
+impl Drop for Room<'_> {
+    fn drop(&mut self) {
+        *self.memory.taken() -= self.bytes;
+        self.memory.freed.notify_all();
     }
 }
 
@@ -34,4 +49,16 @@ fn weight(path: &Path) -> u64 {
     let packing = if is_image { 50 } else { 1 } * if is_gz(path) { 5 } else { 1 };
     let size = path.metadata().ok().filter(|found| found.is_file()).map(|found| found.len().saturating_mul(packing));
     size.map_or(BYTES_AT_ONCE, |size| size.min(BYTES_AT_ONCE))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn work_that_panics_gives_its_room_back() {
+        let memory = Memory::default();
+        let outcome = std::panic::catch_unwind(|| memory.hold(Path::new("-"), || panic!("this is part of the test")));
+        assert!(outcome.is_err() && *memory.taken() == 0);
+    }
 }

@@ -1,11 +1,10 @@
 //! The command line: arguments become checked settings, then one library call for each input, then a report.
 
 mod batch;
-mod common;
 mod curvature;
+mod declared;
 mod destination;
 mod generate;
-mod image;
 mod info;
 mod manual;
 mod memory;
@@ -21,7 +20,6 @@ mod sketch;
 mod smooth;
 mod study;
 mod tally;
-mod tuning;
 mod values;
 
 use std::ffi::OsString;

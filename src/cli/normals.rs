@@ -4,15 +4,15 @@ use anyhow::{Context, Result};
 
 use super::Status;
 use super::batch::{self, Inputs};
-use super::common::Common;
+use super::declared::Flags;
 use super::destination::Destinations;
-use super::options::Output;
+use super::options::{Input, Output};
+use super::picture::Pictures;
 use super::report::Report;
 use super::sketch::Sketch;
 use super::values::{self, Fields};
-use crate::api::shell::input_label;
-use crate::api::words::counted;
-use crate::api::{Format, NormalsMethod, NormalsSettings, Quantity, Survey};
+use crate::api::shell::{counted, input_label};
+use crate::api::{Format, NormalsSettings, Quantity, Survey};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -31,16 +31,18 @@ pub struct Arguments {
     #[arg(long, value_name = "A,B|all", value_parser = values::fields)]
     fields: Option<Fields>,
 
-    /// The estimator
-    #[arg(long, value_parser = values::choice::<NormalsMethod>(), default_value = "fem", help_heading = "Method")]
-    method: NormalsMethod,
+    #[command(flatten)]
+    settings: Flags<NormalsSettings>,
 
     #[command(flatten)]
-    common: Common,
+    pictures: Pictures,
+
+    #[command(flatten, next_help_heading = None)]
+    input: Input,
 }
 
 pub fn run(arguments: &Arguments) -> Result<Status> {
-    let Common { pictures, input, .. } = &arguments.common;
+    let Arguments { pictures, input, .. } = arguments;
     input.start_threads()?;
     arguments.settings(Format::Csv).check()?;
     pictures.check(input, &arguments.output, &[])?;
@@ -49,10 +51,10 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
         let sketch = Sketch::new(pictures, path, Quantity::Normal.name())?;
         let destination = destinations.of(path, model.format())?;
         let settings = arguments.settings(destination.format);
-        let estimate = sketch.follow(model).normals(&settings).with_context(|| input_label(path))?;
-        let found = &estimate.report;
+        let outcome = sketch.follow(model).run(&settings).with_context(|| input_label(path))?;
+        let found = &outcome.report;
         let mut report = Report::new(found, describe(&found.survey, found.details.smoothing))?;
-        let mut result = estimate.into();
+        let mut result = outcome.into();
         sketch.finish(&mut result, destination.format, &mut report)?;
         report.save(destination, &result)
     })
@@ -66,7 +68,7 @@ impl Arguments {
             (None, _) if format.holds_vertex_fields() => NormalsSettings::default().fields,
             (None, _) => vec![Quantity::Normal],
         };
-        NormalsSettings { method: self.method, tuning: self.common.tuning.settings(), fields }
+        NormalsSettings { fields, ..self.settings.clone() }
     }
 }
 

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 
-use super::image::Image;
+use super::declared::Flags;
 use super::values;
-use crate::api::{Cleaning, Creases, Format, Length, Orient};
+use crate::api::{Cleaning, Format, ImageSettings};
 
 #[derive(clap::Args)]
 pub struct Input {
@@ -18,20 +18,10 @@ pub struct Input {
     pub meshes: Vec<PathBuf>,
 
     #[command(flatten)]
-    pub image: Image,
+    pub image: Flags<ImageSettings>,
 
-    /// Edges that stay sharp: auto, none, or all that bend by more than DEGREES
-    #[arg(long, value_name = "auto|none|DEGREES", default_value = "auto", value_parser = values::creases)]
-    #[arg(help_heading = "Cleaning")]
-    creases: Creases,
-
-    /// Which side is out
-    #[arg(long, value_parser = values::choice::<Orient>(), default_value = "auto", help_heading = "Cleaning")]
-    orient: Orient,
-
-    /// Stitch open edges that lie within this distance [default: 1 % of their length]
-    #[arg(long, value_name = "LENGTH", value_parser = values::length, help_heading = "Cleaning")]
-    weld: Option<Length>,
+    #[command(flatten)]
+    pub cleaning: Flags<Cleaning>,
 
     /// Print one line of JSON for each input, failed ones too
     #[arg(long, help_heading = "Running")]
@@ -51,10 +41,6 @@ pub struct Input {
 }
 
 impl Input {
-    pub fn cleaning(&self) -> Cleaning {
-        Cleaning { creases: self.creases, orient: self.orient, weld: self.weld }
-    }
-
     /// Must come before any work, which would start the default number.
     pub fn start_threads(&self) -> Result<()> {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.map_or(0, usize::from));

@@ -5,17 +5,15 @@ use std::path::Path;
 use anyhow::{Context, Result};
 
 use super::batch::{self, Inputs};
-use super::common::Common;
+use super::declared::Flags;
 use super::destination::Destinations;
-use super::options::Output;
+use super::options::{Input, Output};
+use super::picture::Pictures;
 use super::report::{Report, say};
 use super::sketch::Sketch;
-use super::{Status, misuse, normals, values};
-use crate::api::shell::{ANGLE, INDICATOR, input_label};
-use crate::api::words::{counted, figure};
-use crate::api::{
-    Annotated, Curve, Format, Length, Measure, Mesh, Monitor, NormalsMethod, Pattern, Progress, RefineSettings, Target,
-};
+use super::{Status, misuse, normals};
+use crate::api::shell::{ANGLE, INDICATOR, counted, figure, input_label};
+use crate::api::{Annotated, Format, Loaded, Monitor, NormalsMethod, Progress, RefineSettings, Target};
 
 const NORMAL: &str = "normal";
 
@@ -31,33 +29,8 @@ Faces grow as 1/tol. A mean square of 1e-3 is an angle of 1.8 degrees.";
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
-    /// Refine until the measure is at most X [default: 1e-3, unless --steps or --tessellate is given]
-    #[arg(long, value_name = "X", value_parser = values::length)]
-    tol: Option<Length>,
-
-    /// What --tol bounds
-    #[arg(long, value_parser = values::choice::<Measure>(), default_value = "mean-square")]
-    measure: Measure,
-
-    /// Take at most N steps. Without --tol, each aims to halve the error
-    #[arg(long, value_name = "N")]
-    steps: Option<usize>,
-
-    /// Split every face
-    #[arg(long)]
-    uniform: bool,
-
-    /// Split every face on its cubic patch, with N new points on each edge. Without --tol or --steps, once
-    #[arg(long, value_name = "N")]
-    tessellate: Option<usize>,
-
-    /// The last step spends what is left of this budget on the worst faces
-    #[arg(long, value_name = "N", default_value_t = RefineSettings::default().max_faces, value_parser = values::count)]
-    max_faces: usize,
-
-    /// The curve over each edge
-    #[arg(long, value_parser = values::choice::<Curve>(), default_value = "arc")]
-    curve: Curve,
+    #[command(flatten)]
+    settings: Flags<RefineSettings>,
 
     /// Put new vertices on a known surface, or on a finer mesh
     #[arg(long, value_name = "torus:R,r,a|sphere:R|FILE")]
@@ -70,16 +43,15 @@ pub struct Arguments {
     #[arg(long, value_name = "A,B|none", value_delimiter = ',', value_parser = [NORMAL, INDICATOR, ANGLE, "none"])]
     fields: Option<Vec<String>>,
 
-    /// The normals to use
-    #[arg(long, value_parser = values::choice::<NormalsMethod>(), default_value = "fem", help_heading = "Method")]
-    method: NormalsMethod,
-
     #[command(flatten)]
-    common: Common,
+    pictures: Pictures,
+
+    #[command(flatten, next_help_heading = None)]
+    input: Input,
 }
 
 pub fn run(arguments: &Arguments) -> Result<Status> {
-    let Common { pictures, input, .. } = &arguments.common;
+    let Arguments { pictures, input, .. } = arguments;
     input.start_threads()?;
     let settings = arguments.settings()?;
     pictures.check(input, &arguments.output, &[INDICATOR, ANGLE])?;
@@ -90,7 +62,7 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
         let sketch = Sketch::new(pictures, path, ANGLE)?;
         let destination = destinations.of(path, model.format())?;
         destination.check_holds_mesh()?;
-        let refined = monitor.watch(|| sketch.follow(model).refine(&settings)).with_context(|| input_label(path))?;
+        let refined = monitor.watch(|| sketch.follow(model).run(&settings)).with_context(|| input_label(path))?;
 
         let details = &refined.report.details;
         let mut summary =
@@ -99,8 +71,8 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
         if details.flattened_vertices > 0 {
             summary += &format!(", {} kept flat to avoid folds", counted(details.flattened_vertices, "vertex"));
         }
-        summary += normals::unused(&refined.report.survey, arguments.method == NormalsMethod::Given);
-        let status = if refined.reached { Status::Done } else { Status::MissedTolerance };
+        summary += normals::unused(&refined.report.survey, details.method == NormalsMethod::Given);
+        let status = if details.reached { Status::Done } else { Status::MissedTolerance };
         let mut report = Report { status, ..Report::new(&refined.report, summary)? };
         let is_wanted = |name: &str| arguments.wants(name, destination.format);
         let angles = (is_wanted(ANGLE) || pictures.colors.as_deref() == Some(ANGLE)).then(|| refined.angles());
@@ -126,22 +98,15 @@ impl Arguments {
     }
 
     fn settings(&self) -> Result<RefineSettings> {
-        let settings = RefineSettings {
-            tolerance: self.tol,
-            measure: self.measure,
-            steps: self.steps,
-            pattern: match self.tessellate {
-                Some(points) => Pattern::Tessellate(points),
-                None if self.uniform => Pattern::Uniform,
-                None => Pattern::Adaptive,
-            },
-            max_faces: self.max_faces,
-            curve: self.curve,
-            project: None,
-            method: self.method,
-            tuning: self.common.tuning.settings(),
-        };
+        let settings = self.settings.clone();
         settings.check()?;
+        // The library takes these for "without a limit" and "not at all". Typed, they are more likely a slip.
+        if settings.tolerance.is_some_and(|tolerance| tolerance.number() == 0.0 || tolerance.number().is_infinite()) {
+            misuse!("--tol must be a finite number above 0, or a percentage");
+        }
+        if settings.max_faces == 0 {
+            misuse!("--max-faces must be a whole number above 0");
+        }
         Ok(RefineSettings { project: self.project.as_deref().map(target).transpose()?, ..settings })
     }
 }
@@ -154,7 +119,11 @@ fn target(name: &Path) -> Result<Target> {
             Err(cause) => misuse!("--project {text}: {cause}"),
         };
     }
-    Ok(Target::mesh(&Mesh::read(name)?))
+    let Loaded { mesh, warnings, .. } = Loaded::read(name, &Default::default())?;
+    for warning in warnings.iter().chain(mesh.image_warnings()) {
+        say(format_args!("warning: {}: {warning}", input_label(name)));
+    }
+    Ok(Target::mesh(&mesh))
 }
 
 fn announce(progress: Progress, max_faces: usize) {

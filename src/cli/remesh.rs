@@ -3,16 +3,16 @@
 use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressStyle};
 
+use super::Status;
 use super::batch::{self, Inputs};
+use super::declared::Flags;
 use super::destination::Destinations;
 use super::options::{Input, Output};
 use super::picture::{NO_FIELD, Pictures};
 use super::report::Report;
 use super::sketch::Sketch;
-use super::{Status, values};
-use crate::api::shell::input_label;
-use crate::api::words::{counted, figure};
-use crate::api::{Annotated, Format, Length, Monitor, Progress, RemeshSettings};
+use crate::api::shell::{counted, figure, input_label};
+use crate::api::{Annotated, Format, Monitor, Progress, RemeshSettings};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -27,21 +27,8 @@ A percentage is of the bounding box's diagonal. Topology, creases, corners, bord
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
-    /// The greatest distance between the input and the result [default: 0.1%, unless --faces is given]
-    #[arg(long, value_name = "LENGTH", value_parser = values::length)]
-    tol: Option<Length>,
-
-    /// The longest edge allowed
-    #[arg(long, value_name = "LENGTH", value_parser = values::length)]
-    max_edge: Option<Length>,
-
-    /// Aim for this many faces, as near to the input as they can be
-    #[arg(long, value_name = "N", value_parser = values::count)]
-    faces: Option<usize>,
-
-    /// Refuse settings that would take more faces than this
-    #[arg(long, value_name = "N", default_value_t = RemeshSettings::default().max_faces, value_parser = values::count)]
-    max_faces: usize,
+    #[command(flatten)]
+    settings: Flags<RemeshSettings>,
 
     #[command(flatten)]
     output: Output,
@@ -58,9 +45,8 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<Status> {
-    let &Arguments { tol: tolerance, max_edge, faces, max_faces, ref input, .. } = arguments;
-    let (settings, pictures) =
-        (RemeshSettings { tolerance, max_edge, faces, max_faces }, arguments.pictures.with_edges());
+    let (settings, input) = (&*arguments.settings, &arguments.input);
+    let pictures = arguments.pictures.with_edges();
     input.start_threads()?;
     settings.check()?;
     pictures.check(input, &arguments.output, &[])?;
@@ -70,7 +56,7 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
         let destination = destinations.of(path, model.format())?;
         destination.check_holds_mesh()?;
         let monitor = if input.quiet { Monitor::default() } else { spinner() };
-        let remeshed = monitor.watch(|| sketch.follow(model).remesh(&settings)).with_context(|| input_label(path))?;
+        let remeshed = monitor.watch(|| sketch.follow(model).run(settings)).with_context(|| input_label(path))?;
         drop(monitor);
 
         let details = &remeshed.report.details;

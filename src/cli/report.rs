@@ -9,10 +9,11 @@ use serde::Serialize;
 use serde_json::{Map, Value, json};
 
 use super::Status;
+use super::batch::Bug;
 use super::destination::Destination;
 use super::options::Input;
 use crate::api::shell::{Timings, input_label, output_label, printable};
-use crate::api::{self, Annotated, Doubt, Survey, WriteError};
+use crate::api::{self, Annotated, Doubt, ErrorKind, ReadError, Survey, Warning, WarningKind, WriteError};
 
 /// A command's account of one input.
 pub struct Report {
@@ -20,8 +21,7 @@ pub struct Report {
     pub survey: Survey,
     /// The command's own JSON keys.
     pub details: Map<String, Value>,
-    pub warnings: Vec<String>,
-    pub doubts: Vec<Doubt>,
+    pub warnings: Vec<Warning>,
     /// For people. If there is no output file, this is the result, and goes to standard output.
     pub summary: String,
     pub status: Status,
@@ -33,8 +33,7 @@ impl Report {
             output: None,
             survey: found.survey.clone(),
             details: Map::new(),
-            warnings: found.warnings.clone(),
-            doubts: found.doubts.clone(),
+            warnings: found.typed_warnings.clone(),
             summary,
             status: Status::Done,
         };
@@ -64,8 +63,9 @@ struct Line<'a> {
     survey: &'a Survey,
     #[serde(flatten)]
     details: &'a Map<String, Value>,
-    warnings: &'a [String],
-    doubts: &'a [Doubt],
+    warnings: Vec<String>,
+    warning_kinds: Vec<WarningKind>,
+    doubts: Vec<&'a Doubt>,
     #[serde(skip_serializing_if = "Option::is_none")]
     timings: Option<Map<String, Value>>,
 }
@@ -79,7 +79,8 @@ pub fn print(options: &Input, input: &Path, outcome: Result<Report>, timings: &T
         Err(error) => {
             complain(&error);
             if options.json {
-                writeln!(out, "{}", json!({ "input": input.to_string_lossy(), "error": message(&error) }))?;
+                let (input, kind) = (input.to_string_lossy(), kind(&error));
+                writeln!(out, "{}", json!({ "input": input, "error": message(&error), "error_kind": kind }))?;
             }
             return Ok(Status::Failed);
         }
@@ -101,8 +102,9 @@ pub fn print(options: &Input, input: &Path, outcome: Result<Report>, timings: &T
             output: report.output.map(|path| path.to_string_lossy().into_owned()),
             survey: &report.survey,
             details: &report.details,
-            warnings: &report.warnings,
-            doubts: &report.doubts,
+            warnings: report.warnings.iter().map(Warning::to_string).collect(),
+            warning_kinds: report.warnings.iter().map(|warning| warning.kind).collect(),
+            doubts: report.warnings.iter().filter_map(|warning| warning.doubt.as_ref()).collect(),
             timings: options
                 .timings
                 .then(|| timings.iter().map(|&(stage, time)| (stage.into(), time.as_secs_f64().into())).collect()),
@@ -128,6 +130,15 @@ fn message(error: &anyhow::Error) -> String {
     causes
         .reduce(|text, cause| if text.contains(&cause) { text } else { format!("{text}: {cause}") })
         .unwrap_or_default()
+}
+
+/// That of the library's error among the causes. The command line's own are about the files that it is to write.
+fn kind(error: &anyhow::Error) -> &'static str {
+    if error.is::<Bug>() {
+        return "bug";
+    }
+    let own = if error.is::<ReadError>() { ErrorKind::Read } else { ErrorKind::Write };
+    error.downcast_ref().map_or(own, api::Error::kind).name()
 }
 
 pub fn is_closed_pipe(error: &anyhow::Error) -> bool {

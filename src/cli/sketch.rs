@@ -12,7 +12,8 @@ use super::panels::panel;
 use super::picture::{NO_FIELD, Pictures};
 use super::report::Report;
 use crate::api::shell::{input_label, stage, write_atomically};
-use crate::api::{Annotated, Format, Model, Quantity};
+use crate::api::{Annotated, Error, ErrorKind, Format, Model, Quantity};
+use crate::message::message;
 use crate::picture::{self, Paint, Panel, Scene};
 
 /// It does nothing unless a picture or colours were asked for.
@@ -97,7 +98,8 @@ impl<'a> Sketch<'a> {
             .into_iter()
             .find(|other| other.0 == name);
         let paint = field.map(Paint::Field).or(other.map(|other| other.1));
-        paint.with_context(|| format!("{}: this method does not compute {name}", input_label(self.input)))
+        let missing = || Error::new(ErrorKind::Unusable, message!("this method does not compute {name}"));
+        paint.ok_or_else(missing).with_context(|| input_label(self.input))
     }
 
     fn draw(&self, scene: &Scene, path: &Path) -> Result<()> {

@@ -3,16 +3,15 @@
 use anyhow::{Context, Result};
 
 use super::batch::{self, Inputs};
+use super::declared::Flags;
 use super::destination::Destinations;
 use super::options::{Input, Output};
 use super::picture::{NO_FIELD, Pictures};
 use super::report::Report;
 use super::sketch::Sketch;
-use super::values::{self, Auto};
 use super::{Status, normals};
-use crate::api::shell::{DISPLACEMENT, input_label};
-use crate::api::words::figure;
-use crate::api::{Annotated, Length, SmoothDetails, SmoothSettings, Survey};
+use crate::api::shell::{DISPLACEMENT, figure, input_label};
+use crate::api::{Annotated, SmoothDetails, SmoothSettings, Survey};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -25,13 +24,8 @@ The result has the same vertices in the same order, and the same faces.";
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
-    /// The smoothing length in local mesh sizes [default: auto]
-    #[arg(long, value_name = "auto|T", value_parser = values::smoothing)]
-    smoothing: Option<Auto>,
-
-    /// The smoothing length in the mesh's unit, or as a percentage of the square root of its area
-    #[arg(long, value_name = "LENGTH", value_parser = values::length, conflicts_with = "smoothing")]
-    scale: Option<Length>,
+    #[command(flatten)]
+    settings: Flags<SmoothSettings>,
 
     #[command(flatten)]
     output: Output,
@@ -48,9 +42,8 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<Status> {
-    let Arguments { pictures, input, output, .. } = arguments;
+    let Arguments { settings, pictures, input, output, .. } = arguments;
     input.start_threads()?;
-    let settings = SmoothSettings { smoothing: arguments.smoothing.flatten(), scale: arguments.scale };
     settings.check()?;
     pictures.check(input, output, &[DISPLACEMENT])?;
     let destinations = Destinations::new(input, output, "smoothed", |_| true)?;
@@ -59,7 +52,7 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
         let destination = destinations.of(path, model.format())?;
         let format = destination.format;
         destination.check_holds_mesh()?;
-        let smoothed = sketch.follow(model).smooth(&settings).with_context(|| input_label(path))?;
+        let smoothed = sketch.follow(model).run(&**settings).with_context(|| input_label(path))?;
         let mut report = Report::new(&smoothed.report, describe(&smoothed.report.survey, &smoothed.report.details))?;
         let mut result = Annotated::from(smoothed);
         let is_bare = arguments.fields == "none";

@@ -10,7 +10,7 @@ use super::destination::make_folder;
 use super::misuse;
 use super::options::{Input, Output};
 use super::picture::with_stem;
-use crate::api::shell::{check_folder, input_label, is_standard_stream};
+use crate::api::shell::{check_folder, folder_of, input_label, is_standard_stream};
 use crate::api::{CurvatureDetails, Histogram, Labels, Mesh, Quantity, Report, Table};
 
 #[derive(clap::Args)]
@@ -50,9 +50,8 @@ impl Regions {
 }
 
 fn label_file(pattern: &str, input: &Path) -> PathBuf {
-    let folder = input.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
     let hemisphere = input.file_prefix().unwrap_or_default().to_string_lossy();
-    with_stem(&pattern.replace("{hemi}", &hemisphere).replace("{folder}", &folder.to_string_lossy()), input)
+    with_stem(&pattern.replace("{hemi}", &hemisphere).replace("{folder}", &folder_of(input).to_string_lossy()), input)
 }
 
 /// The reports of the inputs that have succeeded.

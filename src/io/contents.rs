@@ -6,6 +6,7 @@ use super::field::Field;
 use super::output::{Output, describe};
 use super::{Format, freesurfer, gltf, gmsh, obj, ply, space, threemf};
 use crate::mesh::{Attribute, Mesh, Results, Role, SectionKind};
+use crate::warning::warning;
 
 impl<'a> Output<'a> {
     pub fn new(path: &'a Path, mesh: &'a Mesh, results: &'a Results, format: Format, ascii: bool) -> Self {
@@ -30,11 +31,21 @@ impl<'a> Output<'a> {
             add_unreplaced(&mut output.face_fields, &mesh.face_attributes);
             output.drop_fields();
             output.drop_structure();
-        } else if format == Format::Csv && mesh.imaged.is_some() {
-            // Without its labels, the table would not say which object a vertex is on.
-            add_unreplaced(&mut output.vertex_fields, &mesh.vertex_attributes);
+        } else if format == Format::Csv {
+            output.add_regions();
         }
         output
+    }
+
+    /// A table holds none of the input's arrays, so it would not say which region a row is in.
+    fn add_regions(&mut self) {
+        let fields = if self.results.are_on_faces() { &mut self.face_fields } else { &mut self.vertex_fields };
+        if let Some(labels) = &self.results.labels {
+            let before_colors = fields.iter().take_while(|field| field.role != Role::Color).count();
+            fields.insert(before_colors, Field::computed(labels, false));
+        } else if self.mesh.image().is_some() {
+            add_unreplaced(&mut self.vertex_fields, &self.mesh.vertex_attributes);
+        }
     }
 
     fn drop_fields(&mut self) {
@@ -75,7 +86,7 @@ impl<'a> Output<'a> {
             (!matches!(format, Gmsh | Gmsh22) && gmsh::has_names(mesh), "the names of regions"),
             (!matches!(format, Gifti | GiftiSurface) && freesurfer::has_volume(mesh), "FreeSurfer's volume geometry"),
             (
-                !space::is_held_by(format) && space::of(mesh) == Some("RAS") && mesh.imaged.is_none(),
+                !space::is_held_by(format) && space::of(mesh) == Some("RAS") && mesh.image().is_none(),
                 "3D Slicer's `SPACE=RAS`",
             ),
             (mesh.side_normals.is_some() && self.results.normals.is_none(), "the input's normals"),
@@ -83,7 +94,8 @@ impl<'a> Output<'a> {
         self.dropped.extend(losses.into_iter().filter(|&(lost, _)| lost).map(|(_, what)| what.to_owned()));
         self.dropped.extend_from_slice(&mesh.omitted);
         if matches!(format, Stl | Glb | Gifti | GiftiSurface | ThreeMf) && mesh.polygons.as_triangles().is_none() {
-            self.warnings.push(format!("{format} holds only triangles, so the polygons were cut into them"));
+            self.warnings
+                .push(warning!(ChangedForm, "{format} holds only triangles, so the polygons were cut into them"));
         }
     }
 }

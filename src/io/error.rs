@@ -8,15 +8,18 @@ use std::sync::Arc;
 use super::path::{input_label, output_label};
 use super::text::{self, printable};
 use crate::mesh::InvalidMesh;
+use crate::message::{Message, message};
+
+type Source = Arc<dyn std::error::Error + Send + Sync>;
 
 /// Why a mesh could not be read. Displays like `bad.obj:4: face uses vertex 9, but the file has 3`.
 #[derive(Debug)]
 pub struct ReadError {
     file: String,
     line: Option<usize>,
-    cause: String,
-    /// Only if the system failed, and not the content.
-    source: Option<Arc<io::Error>>,
+    cause: Message,
+    /// The system's error, or why an image gave no surface.
+    source: Option<Source>,
 }
 
 impl ReadError {
@@ -28,7 +31,7 @@ impl ReadError {
 
 impl fmt::Display for ReadError {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "{}{}: {}", self.file, self.line.map(|line| format!(":{line}")).unwrap_or_default(), self.cause)
+        f.write_str(&self.message().with_flags())
     }
 }
 
@@ -44,8 +47,16 @@ impl std::panic::RefUnwindSafe for ReadError {}
 
 impl ReadError {
     /// For a file that was read, but gives no mesh.
-    pub(crate) fn new(path: &Path, cause: impl fmt::Display) -> Self {
-        Fault::new(cause).in_file(path)
+    pub(crate) fn caused_by(
+        path: &Path,
+        cause: Message,
+        source: impl std::error::Error + Send + Sync + 'static,
+    ) -> Self {
+        Self { source: Some(Arc::new(source)), ..Fault::saying(cause).in_file(path) }
+    }
+
+    pub(crate) fn message(&self) -> Message {
+        message!("{}{}: {}", self.file, self.line.map(|line| format!(":{line}")).unwrap_or_default(), self.cause)
     }
 }
 
@@ -71,7 +82,7 @@ impl WriteError {
 
 /// A reader's error, before it has the file's name. Boxed, so that results stay small in the inner loops.
 #[derive(Clone, Debug)]
-pub(super) struct Fault(Box<(Place, String, Option<Arc<io::Error>>)>);
+pub(super) struct Fault(Box<(Place, Message, Option<Source>)>);
 
 pub(super) type Parsed<T> = Result<T, Fault>;
 
@@ -87,11 +98,16 @@ enum Place {
 impl Fault {
     #[cold]
     pub fn new(cause: impl fmt::Display) -> Self {
-        Self(Box::new((Place::Unknown, cause.to_string(), None)))
+        Self::saying(message!("{cause}"))
+    }
+
+    /// For a cause that mentions a setting.
+    pub fn saying(cause: Message) -> Self {
+        Self(Box::new((Place::Unknown, cause, None)))
     }
 
     pub fn unreadable(error: io::Error) -> Self {
-        Self(Box::new((Place::Unknown, format!("cannot read: {error}"), Some(Arc::new(error)))))
+        Self(Box::new((Place::Unknown, message!("cannot read: {error}"), Some(Arc::new(error)))))
     }
 
     /// Places the fault at a byte of the text, unless it has a place already.
@@ -126,12 +142,12 @@ impl Fault {
     pub fn in_member(self, name: &str) -> Self {
         let (place, cause, _) = *self.0;
         let line = if let Place::Line(line) = place { format!(":{line}") } else { String::new() };
-        Self::new(format_args!("{name}{line}: {cause}"))
+        Self::saying(message!("{name}{line}: {}", cause))
     }
 
     /// Says what was being read.
     pub fn within(mut self, what: impl fmt::Display) -> Self {
-        self.0.1 = format!("{what}: {}", self.0.1);
+        self.0.1 = message!("{what}: {}", self.0.1);
         self
     }
 
@@ -139,10 +155,10 @@ impl Fault {
         let (place, cause, source) = *self.0;
         let (line, cause) = match place {
             Place::Unknown => (None, cause),
-            Place::Offset(offset) => (None, format!("{cause} (at byte {offset})")),
+            Place::Offset(offset) => (None, message!("{} (at byte {offset})", cause)),
             Place::Line(line) => (Some(line), cause),
         };
-        ReadError { file: input_label(path), line, cause: printable(&cause), source }
+        ReadError { file: input_label(path), line, cause: cause.map_text(printable), source }
     }
 }
 

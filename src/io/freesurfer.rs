@@ -12,6 +12,7 @@ use super::gifti::{self, Transform};
 use super::limits;
 use super::output::Output;
 use crate::mesh::{Mesh, Number, Polygons, Scalar, Values};
+use crate::warning::warning;
 
 pub const SURFACE_MAGIC: &[u8] = &[0xFF, 0xFF, 0xFE];
 pub const CURV_MAGIC: &[u8] = &[0xFF, 0xFF, 0xFF];
@@ -124,7 +125,11 @@ pub fn write_curv(output: &mut Output, sink: &mut dyn Write) -> io::Result<()> {
     };
     let mut field = output.vertex_fields.remove(first);
     if !output.vertex_fields.is_empty() {
-        output.warnings.push(format!("a curv file holds one field, so only {} was written", quoted(&field.name)));
+        output.warnings.push(warning!(
+            DroppedData,
+            "a curv file holds one field, so only {} was written",
+            quoted(&field.name)
+        ));
     }
     sink.write_all(CURV_MAGIC)?;
     for count in [field.rows(), output.mesh.triangles().len(), 1] {

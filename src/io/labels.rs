@@ -21,7 +21,7 @@ pub fn load(path: &Path, mesh: &Mesh) -> Result<Labels, ReadError> {
 }
 
 pub(super) fn decode(bytes: &[u8], path: &Path, vertices: usize) -> Parsed<Labels> {
-    let mut reading = Reading::new(path, bytes.len());
+    let mut reading = Reading::new(path, source::Origin::Path, bytes.len());
     let unpacked = source::is_gzip(bytes).then(|| source::gunzip(bytes, &mut reading.allowance)).transpose()?;
     let (bytes, name) = (unpacked.as_deref().unwrap_or(bytes), without_gz(path));
     let is_named = |extension: &str| name.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension));

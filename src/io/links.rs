@@ -7,6 +7,7 @@ use super::error::quoted;
 use super::output::Output;
 use super::path::{folder_of, is_standard_stream};
 use super::text;
+use crate::warning::warning;
 
 impl Output<'_> {
     /// Whether a name leads to a file from the input's folder.
@@ -26,7 +27,11 @@ impl Output<'_> {
         };
         let way = way_between(&here, there).filter(|_| is_in(there, name));
         if way.is_none() && !is_in(&here, name) {
-            self.warnings.push(format!("the material or image file {} is missing beside the output", quoted(name)));
+            self.warnings.push(warning!(
+                BrokenLink,
+                "the material or image file {} is missing beside the output",
+                quoted(name)
+            ));
         }
         way.unwrap_or_default()
     }

@@ -47,13 +47,14 @@ mod vtk;
 mod xml;
 mod zip;
 
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
 use std::path::Path;
 
 use flate2::{Compression, write::GzEncoder};
 
 use crate::mesh::{InvalidMesh, Mesh, Results};
 use crate::volume::Volume;
+use crate::warning::{Warning, warning};
 pub(crate) use atomic::{check_folder, discard_unfinished, write_atomically};
 use error::{Fault, Parsed, refuse};
 pub use error::{ReadError, WriteError};
@@ -62,49 +63,61 @@ pub(crate) use format::stem;
 pub use image::Stack;
 pub(crate) use labels::load as load_labels;
 use output::Output;
-use path::folder_of;
-pub(crate) use path::{input_label, is_gz, is_standard_stream, output_label};
-use source::Reading;
+pub(crate) use path::{folder_of, input_label, is_gz, is_standard_stream, output_label};
+use source::{Origin, Reading};
 pub(crate) use space::set as mark_space;
 pub(crate) use text::printable;
 
 const LFS_POINTER: &[u8] = b"version https://git-lfs";
 
 /// A mesh with at least one face, all of them valid, and how reading it went.
-#[derive(Debug)]
-pub(crate) struct Loaded {
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Loaded {
+    /// That of the file, or the surface of its image.
     pub mesh: Mesh,
+    /// What the content turned out to be.
     pub format: Format,
-    pub warnings: Vec<String>,
+    /// What the reader skipped or guessed. The surface of an image has [more](Mesh::image_warnings).
+    pub warnings: Vec<Warning>,
 }
 
 /// What a file holds.
 pub(crate) enum Content {
     Mesh(Loaded),
-    Image { volume: Volume, format: Format, warnings: Vec<String> },
+    Image { volume: Volume, format: Format, warnings: Vec<Warning> },
 }
 
 /// Reads a file, or standard input for `-`.
 pub(crate) fn load(path: &Path, stack: Stack) -> Result<Content, ReadError> {
-    open(source::read(path).map_err(|fault| fault.in_file(path))?, path, stack)
+    open(source::read(path).map_err(|fault| fault.in_file(path))?, path, Origin::Path, stack)
+}
+
+/// Reads the content of a file, and opens no other.
+pub(crate) fn load_bytes(bytes: Vec<u8>, name: &Path, stack: Stack) -> Result<Content, ReadError> {
+    open(bytes, name, Origin::Memory, stack)
+}
+
+pub(crate) fn read_to_end(reader: impl Read, name: &Path) -> Result<Vec<u8>, ReadError> {
+    source::read_stream(reader).map_err(|fault| fault.in_file(name))
 }
 
 /// An image keeps the bytes that it is given.
-fn open(bytes: Vec<u8>, name: &Path, stack: Stack) -> Result<Content, ReadError> {
+fn open(bytes: Vec<u8>, name: &Path, origin: Origin, stack: Stack) -> Result<Content, ReadError> {
     let (head, size) = source::unpacked_head(&bytes, Some(bytes.len()), detect::HEAD_BYTES);
     let is_lfs = head.starts_with(LFS_POINTER);
     let Some(format) = detect::detect(name, &head, size).filter(|format| format.is_image() && !is_lfs) else {
-        return decode(&bytes, name).map(Content::Mesh);
+        return decode(&bytes, name, origin).map(Content::Mesh);
     };
-    let mut reading = Reading::new(name, bytes.len());
+    let mut reading = Reading::new(name, origin, bytes.len());
     let unpacked = if source::is_gzip(&bytes) { source::unpack_image(&{ bytes }) } else { Ok(bytes) };
     let volume = unpacked.and_then(|bytes| image::read(bytes, format, stack, &mut reading));
     Ok(Content::Image { volume: volume.map_err(|fault| fault.in_file(name))?, format, warnings: reading.warnings })
 }
 
 /// Reads the bytes of a mesh's file. `name` is for errors, for a format that the content leaves open, and for companion files.
-pub(crate) fn decode(bytes: &[u8], name: &Path) -> Result<Loaded, ReadError> {
-    let mut reading = Reading::new(name, bytes.len());
+fn decode(bytes: &[u8], name: &Path, origin: Origin) -> Result<Loaded, ReadError> {
+    let mut reading = Reading::new(name, origin, bytes.len());
     let loaded = if source::is_gzip(bytes) {
         source::gunzip(bytes, &mut reading.allowance).and_then(|bytes| read(&bytes, reading))
     } else {
@@ -149,7 +162,7 @@ fn read(bytes: &[u8], mut reading: Reading) -> Parsed<Loaded> {
         Format::Nifti | Format::Mrc | Format::Nrrd | Format::Tiff => refuse!("a {format} file holds an image"),
     }?;
     mesh.check().map_err(|invalid| placed(invalid, format, &narrowed()))?;
-    mesh.folder = folder_of(reading.path).canonicalize().ok();
+    mesh.folder = (reading.origin == Origin::Path).then(|| folder_of(reading.path).canonicalize().ok()).flatten();
     space::read(bytes, format, &mut mesh);
     accept(&mut mesh, &mut reading)?;
     Ok(Loaded { mesh, format, warnings: reading.warnings })
@@ -182,7 +195,7 @@ fn accept(mesh: &mut Mesh, reading: &mut Reading) -> Parsed<()> {
         let proper: Vec<u32> =
             mesh.polygons.iter().zip(0..).filter_map(|(corners, face)| (corners.len() >= 3).then_some(face)).collect();
         if let short @ 1.. = mesh.face_count() - proper.len() {
-            reading.warnings.push(format!("skipped faces with fewer than three corners: {short}"));
+            reading.warnings.push(warning!(SkippedData, "skipped faces with fewer than three corners: {short}"));
             mesh.keep_faces(&proper);
         }
     }
@@ -201,7 +214,7 @@ pub(crate) fn save(
     results: &Results,
     format: Format,
     ascii: bool,
-) -> Result<Vec<String>, WriteError> {
+) -> Result<Vec<Warning>, WriteError> {
     let mut output = Output::new(path, mesh, results, format.for_file(path), ascii);
     write_atomically(path, |sink| {
         if !is_gz(path) {

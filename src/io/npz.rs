@@ -10,13 +10,16 @@ use super::names::Names;
 use super::output::Output;
 use super::zip::Packer;
 use crate::mesh::{Role, Scalar};
+use crate::warning::warning;
 
 pub fn write(output: &mut Output, sink: &mut dyn Write) -> io::Result<()> {
     let (mesh, mut on_faces) = (output.mesh, take(&mut output.face_fields));
     let mut width = mesh.polygons.largest();
     let mut corners: Vec<i64> = mesh.corners().iter().map(|&vertex| vertex.into()).collect();
     if width * mesh.face_count() != mesh.corner_count() {
-        output.warnings.push("an array holds faces of one size, so the polygons were cut into triangles".to_owned());
+        output
+            .warnings
+            .push(warning!(ChangedForm, "an array holds faces of one size, so the polygons were cut into triangles"));
         let triangulation = mesh.triangulate();
         let parents: Vec<u32> = (0..triangulation.triangles.len()).map(|k| triangulation.polygon(k) as u32).collect();
         on_faces.iter_mut().for_each(|field| field.select(&parents));

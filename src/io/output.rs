@@ -8,6 +8,8 @@ use super::error::quoted;
 use super::field::{Field, is_exact_in_f32, suits_f32};
 use super::format::Format;
 use crate::mesh::{Mesh, Results, Role, Scalar};
+use crate::message::message;
+use crate::warning::{Warning, WarningKind, warning};
 
 /// What a writer is to write. It gets only the fields that its format holds.
 pub struct Output<'a> {
@@ -20,7 +22,7 @@ pub struct Output<'a> {
     pub only_values: bool,
     pub vertex_fields: Vec<Field<'a>>,
     pub face_fields: Vec<Field<'a>>,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
     /// In words: what the file will lack.
     pub dropped: Vec<String>,
     /// In words: the arrays that it will have under another name.
@@ -61,7 +63,11 @@ impl<'a> Output<'a> {
 
     /// Warns if a vertex has no position, and returns whether one has none.
     pub fn note_missing_positions(&mut self) -> bool {
-        let warning = format!("{} has no NaN, so unused vertices without a position are at the origin", self.format);
+        let warning = warning!(
+            ChangedValues,
+            "{} has no NaN, so unused vertices without a position are at the origin",
+            self.format
+        );
         let any = !self.mesh.is_finite();
         self.warnings.extend(any.then_some(warning));
         any
@@ -71,8 +77,10 @@ impl<'a> Output<'a> {
     pub fn round_ids(&mut self, field: &Field) {
         if field.has_long_ids() {
             let (name, format) = (quoted(&field.name), self.format);
-            self.warnings
-                .push(format!("{format} has no 64-bit integers, so some values of {name} lost their last digits"));
+            self.warnings.push(warning!(
+                ChangedValues,
+                "{format} has no 64-bit integers, so some values of {name} lost their last digits"
+            ));
         }
     }
 
@@ -88,7 +96,10 @@ impl<'a> Output<'a> {
             )));
         }
         let shift = coordinates.iter().map(|&x| (f64::from(x as f32) - x).abs()).fold(0.0, f64::max);
-        self.warnings.push(format!("{format} holds 32-bit coordinates, so they were rounded by up to {shift:.1e}"));
+        self.warnings.push(warning!(
+            ChangedValues,
+            "{format} holds 32-bit coordinates, so they were rounded by up to {shift:.1e}"
+        ));
         Ok(())
     }
 
@@ -100,7 +111,8 @@ impl<'a> Output<'a> {
             _ => is_exact_in_f32(&field.to_reals()) && !field.has_long_ids(),
         };
         if !survives {
-            self.warnings.push(format!(
+            self.warnings.push(warning!(
+                ChangedValues,
                 "some values of {} do not fit {}'s 32-bit numbers",
                 quoted(&field.name),
                 self.format
@@ -108,15 +120,20 @@ impl<'a> Output<'a> {
         }
     }
 
-    pub fn into_warnings(mut self) -> Vec<String> {
+    pub fn into_warnings(mut self) -> Vec<Warning> {
         const MOST: usize = 16;
-        for (mut list, how) in [(self.dropped, "dropped from"), (self.renamed, "renamed in")] {
+        let losses = [
+            (self.dropped, WarningKind::DroppedData, "dropped from"),
+            (self.renamed, WarningKind::RenamedField, "renamed in"),
+        ];
+        for (mut list, kind, how) in losses {
             if list.len() > MOST + 1 {
                 let more = list.split_off(MOST).len();
                 list.push(format!("and {more} more"));
             }
             if !list.is_empty() {
-                self.warnings.push(format!("{how} the {} output: {}", self.format, list.join(", ")));
+                self.warnings
+                    .push(Warning::new(kind, message!("{how} the {} output: {}", self.format, list.join(", "))));
             }
         }
         self.warnings

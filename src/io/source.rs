@@ -11,19 +11,36 @@ use flate2::bufread::{GzDecoder, MultiGzDecoder};
 use super::error::{Fault, Parsed, quoted, refuse};
 use super::limits::{self, Allowance};
 use super::path::{folder_of, is_standard_stream};
+use crate::warning::Warning;
+
+/// Where the bytes of a file came from.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Origin {
+    /// Their path, beside which there may be companion files.
+    Path,
+    /// The caller. Their path is only a name.
+    Memory,
+}
 
 /// What a reader needs besides the bytes.
 pub struct Reading<'a> {
     pub path: &'a Path,
+    pub origin: Origin,
     pub allowance: Allowance,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
     /// Each is read once, however often and by whatever name the mesh file asks for it.
     companions: HashMap<PathBuf, Rc<Vec<u8>>>,
 }
 
 impl<'a> Reading<'a> {
-    pub fn new(path: &'a Path, stored_bytes: usize) -> Self {
-        Self { path, allowance: Allowance::for_file(stored_bytes), warnings: Vec::new(), companions: HashMap::new() }
+    pub fn new(path: &'a Path, origin: Origin, stored_bytes: usize) -> Self {
+        Self {
+            path,
+            origin,
+            allowance: Allowance::for_file(stored_bytes),
+            warnings: Vec::new(),
+            companions: HashMap::new(),
+        }
     }
 
     /// A file that the mesh file names. It must lie in or below that file's folder, links followed, so that a
@@ -49,6 +66,9 @@ impl<'a> Reading<'a> {
 
     fn find_companion(&self, name: &Path) -> Parsed<PathBuf> {
         const OUTSIDE: &str = "it must lie in or below the folder of the mesh";
+        if self.origin == Origin::Memory {
+            refuse!("data in memory has no folder to find it in");
+        }
         if is_standard_stream(self.path) {
             refuse!("standard input has no folder to find it in");
         }
@@ -107,7 +127,7 @@ fn read_block(stream: &mut impl Read, bytes: &mut Vec<u8>) -> io::Result<bool> {
     Ok(stream.take(BLOCK as u64).read_to_end(bytes)? > 0)
 }
 
-fn read_stream(mut stream: impl Read) -> Parsed<Vec<u8>> {
+pub fn read_stream(mut stream: impl Read) -> Parsed<Vec<u8>> {
     let mut bytes = Vec::new();
     while read_block(&mut stream, &mut bytes).map_err(Fault::unreadable)? {
         limits::at_most(bytes.len(), limits::FILE_BYTES, "bytes")?;

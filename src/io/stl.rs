@@ -16,6 +16,7 @@ use super::{space, text};
 use crate::geometry::{Triangle, at_corners};
 use crate::mesh::{Attribute, Mesh, Number, Polygons, Role, Scalar, Section, SectionKind, Welder};
 use crate::parallel;
+use crate::warning::warning;
 
 /// The face attribute for the two spare bytes of a binary record, in which some programs keep a colour.
 pub const ATTRIBUTE: &str = "stl_attribute";
@@ -63,9 +64,11 @@ fn read_binary(bytes: &[u8], reading: &mut Reading) -> Parsed<Mesh> {
     limits::present(count, RECORD_BYTES, body.len(), "triangles")?;
     let (records, rest) = body.split_at(count * RECORD_BYTES);
     if rest.len() >= RECORD_BYTES && rest.iter().any(|&byte| byte != 0) {
-        reading
-            .warnings
-            .push(format!("{} bytes follow the {count} triangles of the header; they were skipped", rest.len()));
+        reading.warnings.push(warning!(
+            SkippedData,
+            "{} bytes follow the {count} triangles of the header; they were skipped",
+            rest.len()
+        ));
     }
     let weld_block = |records: &[u8]| {
         let mut block = Block::new(records.len() / RECORD_BYTES);
@@ -182,7 +185,7 @@ fn read_text(text: &[u8], reading: &mut Reading) -> Parsed<Mesh> {
         return Err(Fault::new("the file is cut short: its last facet does not end").at(text.len()));
     }
     if !is_ended {
-        reading.warnings.push("the file does not end with `endsolid`, so it may be cut short".to_owned());
+        reading.warnings.push(warning!(TruncatedFile, "the file does not end with `endsolid`, so it may be cut short"));
     }
     let (positions, corners) = weld(blocks);
     Ok(Mesh { sections, ..Mesh::unchecked(positions, Polygons::from_sizes(corners, sizes)) })

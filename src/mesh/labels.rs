@@ -1,5 +1,6 @@
 //! The regions of a mesh, as numbers on its vertices or faces.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use super::{Attribute, Mesh, Role, Values};
@@ -62,5 +63,33 @@ impl Labels {
     pub(crate) fn field(labels: Vec<i64>) -> Attribute {
         let narrow: Option<Vec<i32>> = labels.iter().map(|&label| label.try_into().ok()).collect();
         Attribute::new(Self::FIELD, Role::Plain, 1, narrow.map_or(Values::I64(labels), Values::I32))
+    }
+}
+
+/// Why an array of a mesh gives no labels.
+pub(crate) enum NoLabels {
+    /// With the names of the arrays that there are.
+    NoSuchArray(Vec<String>),
+    NotIntegers,
+}
+
+impl Mesh {
+    /// The scalar array of this name as labels. One on the vertices comes before one on the faces.
+    pub(crate) fn find_labels(&self, name: &str) -> Result<Labels, NoLabels> {
+        let arrays = || {
+            let on_faces = self.face_attributes.iter().map(|array| (array, true));
+            self.vertex_attributes.iter().map(|array| (array, false)).chain(on_faces).filter(|(own, _)| own.width == 1)
+        };
+        let Some((array, are_on_faces)) = arrays().find(|(array, _)| array.name == name) else {
+            return Err(NoLabels::NoSuchArray(arrays().map(|(array, _)| array.name.clone()).collect()));
+        };
+        let labels = Labels::from_values(&array.values).ok_or(NoLabels::NotIntegers)?;
+        Ok(Labels { are_on_faces, names: self.provenance.label_names.clone(), ..labels })
+    }
+
+    /// The regions to measure: those that are given, or else an image's own.
+    pub(crate) fn regions<'a>(&self, given: Option<&'a Labels>) -> Option<Cow<'a, Labels>> {
+        let own = || self.image().and_then(|_| self.find_labels(Labels::FIELD).ok());
+        given.map(Cow::Borrowed).or_else(|| own().map(Cow::Owned))
     }
 }

@@ -5,11 +5,11 @@
 
 mod attribute;
 mod cutter;
-mod imaged;
 mod labels;
 mod normals;
 mod place;
 mod polygons;
+mod provenance;
 mod results;
 mod subdivide;
 #[cfg(test)]
@@ -23,12 +23,13 @@ use std::ops::Range;
 use std::path::PathBuf;
 
 pub(crate) use attribute::{Attribute, Role};
-pub use imaged::Image;
-pub(crate) use imaged::Imaged;
 pub use labels::Labels;
+pub(crate) use labels::NoLabels;
 pub(crate) use normals::SideNormals;
 pub(crate) use place::Pose;
 pub(crate) use polygons::Polygons;
+pub use provenance::Image;
+pub(crate) use provenance::{Cap, Provenance};
 pub(crate) use results::Results;
 pub(crate) use subdivide::{Blend, Resampling, Subdivision};
 pub(crate) use triangulate::Triangulation;
@@ -58,8 +59,7 @@ pub struct Mesh {
     pub(crate) folder: Option<PathBuf>,
     /// What the file held and this mesh does not, in words, for a writer's warning.
     pub(crate) omitted: Vec<String>,
-    /// Only for the surface of an image.
-    pub(crate) imaged: Option<Box<Imaged>>,
+    pub(crate) provenance: Box<Provenance>,
 }
 
 /// Texture coordinates that belong to corners, so that one vertex can lie on both sides of a seam.
@@ -179,7 +179,7 @@ impl Mesh {
             remnants: Vec::new(),
             folder: None,
             omitted: Vec::new(),
-            imaged: None,
+            provenance: Box::default(),
         }
     }
 

@@ -12,6 +12,8 @@ pub(crate) struct Results {
     pub side_normals: Option<SideNormals>,
     pub vertex_fields: Vec<Attribute>,
     pub face_fields: Vec<Attribute>,
+    /// The region of each row, for a format that holds only the results.
+    pub labels: Option<Attribute>,
 }
 
 impl Results {

@@ -85,7 +85,7 @@ impl Mesh {
             remnants: self.remnants.clone(),
             folder: self.folder.clone(),
             omitted: self.omitted.clone(),
-            imaged: self.imaged.as_deref().map(|imaged| Box::new(imaged.without_cut())),
+            provenance: Box::new(self.provenance.inherited()),
             positions: finer.positions,
             polygons: Polygons::from_triangles(finer.triangles),
         }
@@ -97,7 +97,7 @@ impl Mesh {
         (mesh.face_attributes, mesh.sections) = self.inherited_by(&new.parents);
         mesh.face_attributes.retain(|attribute| attribute.role != Role::Normal);
         (mesh.remnants, mesh.folder, mesh.omitted) = (self.remnants.clone(), self.folder.clone(), self.omitted.clone());
-        mesh.imaged = self.imaged.as_deref().map(|imaged| Box::new(imaged.without_cut()));
+        mesh.provenance = Box::new(self.provenance.inherited());
         let added: Vec<u32> = (self.positions.len() as u32..).take(new.vertex_blends.len()).collect();
         let is_torn = |attribute: &Attribute| attribute.role == Role::Uv && new.has_seams;
         let kept = self.vertex_data().filter(|attribute| !is_torn(attribute));

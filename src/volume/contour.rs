@@ -1,13 +1,14 @@
 //! From an image to the raw surfaces of what was asked for.
 
 use std::collections::BTreeMap;
+use std::fmt::{self, Display};
 
 use super::kind::Census;
 use super::march::{Crossing, Inside, MOST_FACES, march};
 use super::{Segment, Volume};
 use crate::Vec3;
 use crate::doubt::{Doubt, Topic};
-use crate::message::setting;
+use crate::message::{Message, message, setting};
 use crate::parallel::tabulate;
 
 /// Keeps a grey image's vertices off the voxel centres, where faces would have no area.
@@ -32,14 +33,12 @@ pub enum Selection {
 }
 
 /// Why an image gives no surface.
-#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub enum NoSurface {
     /// All voxels are alike.
-    #[error("the image is empty: every voxel is {0}")]
     Empty(f64),
     /// No voxel is above the level, or none is below.
-    #[error("no surface has the level {level}: the image's values run from {} to {}", range[0], range[1])]
     Level {
         /// The level.
         level: f64,
@@ -47,10 +46,8 @@ pub enum NoSurface {
         range: [f64; 2],
     },
     /// Labels were asked for in a grey image.
-    #[error("the image has values that are not whole numbers, so it has no labels; use --level")]
     NotLabels,
     /// No voxel has a label that was asked for.
-    #[error("no voxel has the label `{asked}`; the image has {known}")]
     MissingLabel {
         /// Its number or name.
         asked: String,
@@ -58,15 +55,44 @@ pub enum NoSurface {
         known: String,
     },
     /// The image is too thin or too long.
-    #[error(
-        "the image has {} x {} x {} voxels, but a surface needs 2 to {} along each axis",
-        .0[0], .0[1], .0[2], Crossing::LONGEST_AXIS
-    )]
     Size([usize; 3]),
     /// The surface is too large to work on.
-    #[error("the surface has more than {MOST_FACES} triangles; if the image is noisy, blur it or use another --level")]
     TooLarge,
 }
+
+impl NoSurface {
+    pub(crate) fn message(&self) -> Message {
+        match self {
+            Self::Empty(value) => message!("the image is empty: every voxel is {value}"),
+            Self::Level { level, range: [least, most] } => {
+                message!("no surface has the level {level}: the image's values run from {least} to {most}")
+            }
+            Self::NotLabels => {
+                message!(
+                    "the image has values that are not whole numbers, so it has no labels; use {}",
+                    setting("level")
+                )
+            }
+            Self::MissingLabel { asked, known } => message!("no voxel has the label `{asked}`; the image has {known}"),
+            Self::Size([x, y, z]) => {
+                let most = Crossing::LONGEST_AXIS;
+                message!("the image has {x} x {y} x {z} voxels, but a surface needs 2 to {most} along each axis")
+            }
+            Self::TooLarge => message!(
+                "the surface has more than {MOST_FACES} triangles; if the image is noisy, blur it or use another {}",
+                setting("level")
+            ),
+        }
+    }
+}
+
+impl Display for NoSurface {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&self.message().with_flags())
+    }
+}
+
+impl std::error::Error for NoSurface {}
 
 /// Closed surfaces in the world's coordinates.
 #[derive(Default)]

@@ -3,6 +3,7 @@
 //! Contouring gives closed, manifold surfaces that face outwards. Those of a mask are still staircases here; `smooth`
 //! takes the steps out.
 
+mod caps;
 mod cases;
 mod contour;
 mod kind;
@@ -16,6 +17,7 @@ use nalgebra::Matrix3;
 pub(crate) use cases::{CASES, CubeEdge};
 pub(crate) use contour::{Contour, VoxelFaces};
 pub use contour::{NoSurface, Selection};
+pub use voxels::Voxel;
 pub(crate) use voxels::Voxels;
 
 use crate::Vec3;

@@ -67,3 +67,21 @@ impl fmt::Debug for Voxels {
         write!(f, "{:?} voxels of {:?}", self.size, self.scalar)
     }
 }
+
+/// A type of number that an image can hold.
+pub trait Voxel: bytemuck::Pod {
+    #[doc(hidden)]
+    const KIND: Kind;
+}
+
+/// Nothing outside this crate can make one, so there are no other voxels.
+pub struct Kind(pub(crate) Scalar);
+
+macro_rules! voxels {
+    ($($number:ty),*) => {$(
+        impl Voxel for $number {
+            const KIND: Kind = Kind(<$number as crate::mesh::Number>::SCALAR);
+        }
+    )*};
+}
+voxels!(i8, u8, i16, u16, i32, u32, i64, u64, f32, f64);

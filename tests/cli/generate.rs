@@ -66,7 +66,7 @@ fn wrong_usage_is_refused_with_its_cause() {
         ("torus:1,1e-6 --meshing voxels", "times as wide"),
         ("sphere --vertices 3", "from 20"),
         ("sphere --vertices 1e12", "from 20"),
-        ("sphere --noise 1e300", "at most"),
+        ("sphere --noise 1e300", "from 0 to 100"),
         ("sphere -o ball.txt", "names no format"),
     ] {
         scratch.run(&format!("generate {arguments}")).ended(2, cause);

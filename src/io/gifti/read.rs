@@ -10,6 +10,7 @@ use crate::io::limits;
 use crate::io::source::Reading;
 use crate::io::xml::{self, Element};
 use crate::mesh::{Attribute, Labels, Mesh, Polygons, Role, Scalar};
+use crate::warning::warning;
 
 pub fn read(bytes: &[u8], reading: &mut Reading) -> Parsed<Mesh> {
     xml::parse(bytes, false, reading.allowance, |root| {
@@ -136,7 +137,10 @@ fn table(array: &Element, needed_width: Option<usize>, reading: &mut Reading) ->
         }
         // NiBabel prints a row on each line, whichever order it declares.
         if matches!(numbers, Array::Text { .. }) && Cursor::new(data.text.as_bytes()).count_lines() == rows {
-            reading.warnings.push("text that is declared column-major has a line for each row, and was read so".into());
+            reading.warnings.push(warning!(
+                AmbiguousFile,
+                "text that is declared column-major has a line for each row, and was read so"
+            ));
             return Ok(numbers);
         }
         Ok(numbers.transposed(width))

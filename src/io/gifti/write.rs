@@ -13,6 +13,7 @@ use crate::io::names::Names;
 use crate::io::output::Output;
 use crate::io::xml;
 use crate::mesh::{Mesh, Role, Scalar, Values};
+use crate::warning::warning;
 
 struct DataArray<'a> {
     intent: String,
@@ -53,7 +54,9 @@ pub fn write(output: &mut Output, sink: &mut dyn Write) -> io::Result<()> {
     }
     output.renamed.extend(names.into_changes());
     if output.ascii && arrays.iter().any(|array| !array.field.is_finite()) {
-        output.warnings.push("Workbench misreads NaN in text, so the arrays that have one are in base64".to_owned());
+        output
+            .warnings
+            .push(warning!(ChangedForm, "Workbench misreads NaN in text, so the arrays that have one are in base64"));
     }
 
     writeln!(sink, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;

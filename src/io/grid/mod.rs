@@ -18,6 +18,7 @@ use super::error::{Parsed, refuse};
 use super::limits::{self, Allowance};
 use super::source::Reading;
 use crate::mesh::{Mesh, Polygons};
+use crate::warning::warning;
 use outer::Exposure;
 use shape::Kind;
 
@@ -63,14 +64,16 @@ impl Grid {
         };
         match cells_where(&|shape| shape.kind == Kind::Unknown) {
             Some(cells) if faces.len() == 0 => refuse!("the grid has only cells of unknown types: {cells}"),
-            cells => reading.warnings.extend(cells.map(|cells| format!("skipped cells of unknown types: {cells}"))),
+            cells => reading
+                .warnings
+                .extend(cells.map(|cells| warning!(SkippedData, "skipped cells of unknown types: {cells}"))),
         }
         let coarse = cells_where(&|shape| shape.lacks_nodes && (by_corners || shape.kind == Kind::Surface));
-        reading
-            .warnings
-            .extend(coarse.map(|cells| format!("cells of high order were read by their corners alone: {cells}")));
+        reading.warnings.extend(
+            coarse.map(|cells| warning!(SkippedData, "cells of high order were read by their corners alone: {cells}")),
+        );
         if let buried @ 1.. = exposure.buried_count() {
-            reading.warnings.push(format!("skipped surface cells that lie inside the solid: {buried}"));
+            reading.warnings.push(warning!(SkippedData, "skipped surface cells that lie inside the solid: {buried}"));
         }
         for (kind, what) in
             [(Kind::Line, "lines and points"), (Kind::Solid, "volume cells"), (Kind::Wall, "volume cells")]

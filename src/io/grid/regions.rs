@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use crate::io::field::Field;
 use crate::io::output::Output;
 use crate::mesh::{Attribute, Labels, Mesh, Polygons, Role, Values};
+use crate::warning::warning;
 
 /// The names of the array of region tags: ours, and then those that other programs give it in VTK files.
 pub const REGION: &[&str] = &["region", "gmsh:physical", "medit:ref", "CellEntityIds", "MaterialIds", "label"];
@@ -29,8 +30,8 @@ pub fn take_face_regions(output: &mut Output) -> Vec<i32> {
     let mesh = output.mesh;
     let tags = take_tags(&mut output.face_fields, REGION, mesh.face_count());
     let of_vertices = || {
-        let field = mesh.vertex_attributes.iter().find(|field| field.name == Labels::FIELD && field.width == 1)?;
-        Labels::from_values(&field.values)?.at_faces(mesh).into_iter().map(|label| label?.try_into().ok()).collect()
+        let labels = mesh.find_labels(Labels::FIELD).ok().filter(|labels| !labels.are_on_faces)?;
+        labels.at_faces(mesh).into_iter().map(|label| label?.try_into().ok()).collect()
     };
     tags.iter().all(|&tag| tag == 0).then(of_vertices).flatten().unwrap_or(tags)
 }
@@ -48,9 +49,11 @@ impl<'a> Elements<'a> {
         if mesh.polygons.largest() <= 4 {
             return Self { polygons: Cow::Borrowed(&mesh.polygons), faces: Vec::new() };
         }
-        output
-            .warnings
-            .push(format!("{} has no polygons of over four corners, so those were cut into triangles", output.format));
+        output.warnings.push(warning!(
+            ChangedForm,
+            "{} has no polygons of over four corners, so those were cut into triangles",
+            output.format
+        ));
         let (triangulation, mut polygons, mut faces) = (mesh.triangulate(), Polygons::default(), Vec::new());
         for (index, triangle) in triangulation.triangles.iter().enumerate() {
             let face = triangulation.polygon(index);

@@ -9,11 +9,13 @@ mod slicer;
 mod tiff;
 
 use super::Format;
-use super::error::{Parsed, refuse};
+use super::error::{Fault, Parsed, refuse};
 use super::limits;
 use super::source::Reading;
 use crate::mesh::{Number, Scalar};
+use crate::message::{message, setting};
 use crate::volume::Volume;
+use crate::warning::warning;
 
 /// Which 3D image to read from a file that holds several. Both count from 1.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -27,10 +29,11 @@ pub struct Stack {
 impl Stack {
     /// The frame and the channel, counted from 0, given how many of each a file has.
     fn among(self, frames: usize, channels: usize) -> Parsed<[usize; 2]> {
-        let choose = |chosen: Option<usize>, count: usize, noun: &str, kind: &str| match chosen {
-            None if count > 1 => {
-                refuse!("the image {kind} {count} {noun}s; choose one with --{noun}, from 1 to {count}")
-            }
+        let choose = |chosen: Option<usize>, count: usize, noun: &'static str, kind: &str| match chosen {
+            None if count > 1 => Err(Fault::saying(message!(
+                "the image {kind} {count} {noun}s; choose one with {}, from 1 to {count}",
+                setting(noun)
+            ))),
             Some(number) if !(1..=count).contains(&number) => {
                 refuse!("there is no {noun} {number}; the image's are counted from 1 to {count}")
             }
@@ -118,7 +121,9 @@ fn warn_of_surplus(surplus: usize, lengths: &[usize], reading: &mut Reading) {
     const PADDING: usize = 512;
     if surplus > PADDING {
         let lengths = by(lengths);
-        reading.warnings.push(format!("ignored {surplus} bytes after the {lengths} voxels that the header declares"));
+        reading
+            .warnings
+            .push(warning!(SkippedData, "ignored {surplus} bytes after the {lengths} voxels that the header declares"));
     }
 }
 

@@ -8,6 +8,7 @@ use crate::io::error::{Parsed, refuse};
 use crate::io::source::Reading;
 use crate::mesh::Scalar::{self, *};
 use crate::volume::{Volume, Voxels};
+use crate::warning::warning;
 
 const HEADER_BYTES: usize = 1024;
 
@@ -95,7 +96,7 @@ fn axis_order(header: Header, reading: &mut Reading) -> [usize; 3] {
     if let [Some(x), Some(y), Some(z)] = [1.0, 2.0, 3.0].map(|axis| axes.iter().position(|&own| own == axis)) {
         return [x, y, z];
     }
-    reading.warnings.push(format!("the header's order of axes is {axes:?}, so x, y, z was assumed"));
+    reading.warnings.push(warning!(AmbiguousFile, "the header's order of axes is {axes:?}, so x, y, z was assumed"));
     [0, 1, 2]
 }
 
@@ -117,8 +118,9 @@ fn place(volume: &mut Volume, header: Header, reading: &mut Reading) {
     volume.origin = header.reals::<3>(F32, ORIGIN).into();
     let first = header.reals::<3>(I32, NXSTART);
     if first != [0.0; 3] && volume.origin == crate::Vec3::zeros() {
-        reading
-            .warnings
-            .push(format!("placed the first voxel at the origin, although the header numbers it {first:?}"));
+        reading.warnings.push(warning!(
+            AmbiguousFile,
+            "placed the first voxel at the origin, although the header numbers it {first:?}"
+        ));
     }
 }

@@ -10,6 +10,7 @@ use crate::io::path::{is_gz, without_gz};
 use crate::io::source::{Reading, unpack_image};
 use crate::mesh::Scalar::{self, *};
 use crate::volume::{Volume, Voxels};
+use crate::warning::warning;
 
 /// Where a version has each field, by the standard's names.
 struct Layout {
@@ -150,11 +151,14 @@ fn place(volume: &mut Volume, header: Header, layout: &Layout, reading: &mut Rea
             let differs = |(own, other): (f64, f64)| other.is_normal() && (own / other.abs() - 1.0).abs() > 0.01;
             if volume.spacing().into_iter().zip(spacing).any(differs) {
                 let [own, other] = [volume.spacing(), spacing].map(|spacing| spacing.map(|length| length as f32));
-                reading.warnings.push(format!("took the voxel size {own:?} from the sform, but pixdim says {other:?}"));
+                reading.warnings.push(warning!(
+                    AmbiguousFile,
+                    "took the voxel size {own:?} from the sform, but pixdim says {other:?}"
+                ));
             }
             return;
         }
-        reading.warnings.push("ignored the sform, which is singular or not finite".to_owned());
+        reading.warnings.push(warning!(AmbiguousFile, "ignored the sform, which is singular or not finite"));
         (volume.axes, volume.origin) = (Matrix3::identity(), Vec3::zeros());
     }
     if qform_code > 0.0 {

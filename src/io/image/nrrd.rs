@@ -11,6 +11,7 @@ use crate::io::source::{Reading, unpack_image};
 use crate::io::{limits, text};
 use crate::mesh::Scalar::{self, *};
 use crate::volume::{Volume, Voxels};
+use crate::warning::warning;
 
 pub const MAGIC: &[u8] = b"NRRD000";
 
@@ -135,7 +136,7 @@ fn voxels(bytes: Vec<u8>, header: &Header, lengths: &[usize], reading: &mut Read
     start = usize::try_from(skip.unwrap_or(0)).map_or_else(from_end, |skip| start.saturating_add(skip));
     warn_of_surplus(check_present(lengths, scalar, start, &bytes)?, lengths, reading);
     if big_endian.is_none() && scalar.size() > 1 {
-        reading.warnings.push("the header has no `endian`, so `little` was assumed".to_owned());
+        reading.warnings.push(warning!(AmbiguousFile, "the header has no `endian`, so `little` was assumed"));
     }
     Ok(Voxels::packed(bytes, start, scalar, big_endian.unwrap_or(false), [1; 3]))
 }

@@ -10,6 +10,7 @@ use crate::io::stream::{Encoding, Stream};
 use crate::io::text;
 use crate::mesh::Scalar::{self, F32, F64, I32, I64};
 use crate::mesh::{Attribute, Mesh, Polygons, Role, Values};
+use crate::warning::{Warning, warning};
 
 /// Each kind of element, its number of nodes, and where those after its corners lie, if that is agreed on.
 const ELEMENTS: [(Keyword, Outline, usize, &str); 20] = [
@@ -125,14 +126,17 @@ impl<'a> Parser<'a> {
         Ok(Self { stream, allowance, real, integer, offset, dimensions: 3, grid, regions, normals, normal_at_vertices })
     }
 
-    fn parse(mut self, warnings: &mut Vec<String>) -> Parsed<Grid> {
+    fn parse(mut self, warnings: &mut Vec<Warning>) -> Parsed<Grid> {
         loop {
             match self.keyword()? {
                 Some(found) if found.is(END) => break,
                 Some(found) => {
                     self.section(found).map_err(|fault| fault.within(found.describe()).at(self.stream.cursor.at))?
                 }
-                None => break warnings.push("the file does not end with `End`, so it may be cut short".to_owned()),
+                None => {
+                    break warnings
+                        .push(warning!(TruncatedFile, "the file does not end with `End`, so it may be cut short"));
+                }
             }
         }
         self.add_normals();

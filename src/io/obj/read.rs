@@ -13,6 +13,7 @@ use crate::io::limits;
 use crate::io::source::Reading;
 use crate::mesh::{Mesh, Polygons, Section, SectionKind, SideNormals, Texture};
 use crate::parallel::{self, concat, split_mut};
+use crate::warning::warning;
 
 pub fn read(bytes: &[u8], reading: &mut Reading) -> Parsed<Mesh> {
     if memchr(0, &bytes[..bytes.len().min(32)]).is_some() {
@@ -291,7 +292,11 @@ fn assemble([positions, uvs, normals]: [Vec<[f64; 3]>; 3], blocks: Vec<Block>, r
     let colors: Vec<_> = blocks.iter().map(|block| &block.colors).collect();
     mesh.vertex_attributes.extend(Colors::attribute(&colors, mesh.positions.len()));
     if let Some(keyword) = blocks.iter().find_map(|block| block.unknown) {
-        reading.warnings.push(format!("skipped lines that are not OBJ; the first starts with {}", quoted(keyword)));
+        reading.warnings.push(warning!(
+            SkippedData,
+            "skipped lines that are not OBJ; the first starts with {}",
+            quoted(keyword)
+        ));
     }
     let mut faces = 0;
     for block in blocks {

@@ -8,6 +8,7 @@ use crate::io::output::Output;
 use crate::io::print::{self, Print, spaced, write_lines};
 use crate::io::space;
 use crate::mesh::{Role, Scalar, Section, Texture};
+use crate::warning::warning;
 
 pub fn write(output: &mut Output, sink: &mut dyn Write) -> io::Result<()> {
     let (mesh, sides) = (output.mesh, output.results.side_normals.as_ref());
@@ -75,7 +76,8 @@ fn write_libraries(statement: &[u8], output: &mut Output, sink: &mut dyn Write) 
     for name in if is_list { words } else { vec![statement] } {
         let way = output.way_to(name);
         if way.contains([' ', '#']) {
-            output.warnings.push(format!(
+            output.warnings.push(warning!(
+                BrokenLink,
                 "the path to the material library starts with {}, which some programs misread",
                 quoted(&way)
             ));

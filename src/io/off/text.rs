@@ -6,6 +6,7 @@ use crate::io::error::Parsed;
 use crate::io::limits;
 use crate::io::source::Reading;
 use crate::mesh::Mesh;
+use crate::warning::warning;
 
 pub fn read(text: &[u8], reading: &mut Reading) -> Parsed<Mesh> {
     let mut cursor = Cursor::new(text);
@@ -16,7 +17,9 @@ pub fn read(text: &[u8], reading: &mut Reading) -> Parsed<Mesh> {
     read_faces(&mut cursor, faces, &mut builder)?;
     if cursor.more() {
         let lines = cursor.count_lines();
-        reading.warnings.push(format!("{lines} lines follow the {faces} faces of the header; they were skipped"));
+        reading
+            .warnings
+            .push(warning!(SkippedData, "{lines} lines follow the {faces} faces of the header; they were skipped"));
     }
     Ok(builder.finish())
 }

@@ -11,6 +11,7 @@ use crate::io::limits::{self, Allowance};
 use crate::io::source::Reading;
 use crate::mesh::{Mesh, Polygons, Scalar};
 use crate::parallel::{self, tabulate};
+use crate::warning::warning;
 
 pub fn decode(bytes: &[u8], header: &Header, big_endian: bool, reading: &mut Reading) -> Parsed<Vec<Rows>> {
     // After a lone carriage return, a line feed may be the body's first byte.
@@ -23,9 +24,11 @@ pub fn decode(bytes: &[u8], header: &Header, big_endian: bool, reading: &mut Rea
         .map(|element| decode_element(&mut body, element, big_endian, &mut reading.allowance))
         .collect::<Parsed<_>>()?;
     if body.iter().any(|&byte| byte != 0 && !byte.is_ascii_whitespace()) {
-        reading
-            .warnings
-            .push(format!("{} bytes follow the rows that the header declares; they were skipped", body.len()));
+        reading.warnings.push(warning!(
+            SkippedData,
+            "{} bytes follow the rows that the header declares; they were skipped",
+            body.len()
+        ));
     }
     Ok(tables)
 }

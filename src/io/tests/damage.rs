@@ -13,7 +13,7 @@ static FILES: LazyLock<Vec<Vec<u8>>> = LazyLock::new(|| {
     let normals = Some(vec![[0.0, 0.6, 0.8]; rich.positions.len()]);
     let vertex_fields = vec![Attribute::scalar("k1", vec![0.25; rich.positions.len()])];
     let face_fields = vec![Attribute::scalar("indicator", vec![2.0; rich.face_count()])];
-    let results = Results { normals, vertex_fields, face_fields, side_normals: None };
+    let results = Results { normals, vertex_fields, face_fields, ..Results::default() };
     let mut files: Vec<_> = forms().map(|(format, ascii)| encoded(&rich, &results, format, ascii).0).collect();
     files.extend([obj::RICH, ply::RICH, vtk::GRID, vtk::MIXED, vtk::PIECES].map(Vec::from));
     files.extend([gzip(obj::RICH.as_bytes()), ply::strips(), vtk::binary_oddities(), gltf::scene().to_string().into()]);

@@ -136,8 +136,8 @@ pub fn forms() -> Vec<Vec<u8>> {
 }
 
 pub fn opened(name: &str, bytes: &[u8], stack: Stack) -> Result<(Volume, Vec<String>), String> {
-    match open(bytes.to_vec(), Path::new(name), stack).map_err(|error| error.to_string())? {
-        Content::Image { volume, warnings, .. } => Ok((volume, warnings)),
+    match open(bytes.to_vec(), Path::new(name), Origin::Path, stack).map_err(|error| error.to_string())? {
+        Content::Image { volume, warnings, .. } => Ok((volume, in_words(&warnings))),
         Content::Mesh(_) => Err("a mesh".to_owned()),
     }
 }

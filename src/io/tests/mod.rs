@@ -25,10 +25,11 @@ use flate2::Compression;
 use flate2::write::{GzEncoder, ZlibEncoder};
 
 use super::output::Output;
-use super::{Format, Loaded, decode};
+use super::{Format, Origin, ReadError};
 use crate::Vec3;
 use crate::mesh::{Attribute, Mesh, Results};
 use crate::testing::{seeded, vector_areas};
+use crate::warning::in_words;
 
 #[track_caller]
 fn loaded(name: &str, bytes: impl AsRef<[u8]>) -> Loaded {
@@ -55,7 +56,7 @@ fn encoded(mesh: &Mesh, results: &Results, format: Format, ascii: bool) -> (Vec<
     let mut output = Output::new(Path::new("out"), mesh, results, format, ascii);
     let mut bytes = Vec::new();
     super::write(&mut output, &mut bytes).unwrap();
-    (bytes, output.into_warnings())
+    (bytes, in_words(&output.into_warnings()))
 }
 
 /// The mesh after it has been written without results and read again.
@@ -122,4 +123,17 @@ const SQUARE: [[f64; 3]; 4] = [[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [1.0, 1.0, 0.0]
 
 fn square_bytes(big_endian: bool) -> Vec<u8> {
     packed(SQUARE.map(|point| point.map(|x| x as f32)).as_flattened(), big_endian)
+}
+
+/// What was read, with its warnings in words.
+#[derive(Debug)]
+struct Loaded {
+    mesh: Mesh,
+    format: Format,
+    warnings: Vec<String>,
+}
+
+fn decode(bytes: &[u8], name: &Path) -> Result<Loaded, ReadError> {
+    let super::Loaded { mesh, format, warnings } = super::decode(bytes, name, Origin::Path)?;
+    Ok(Loaded { mesh, format, warnings: in_words(&warnings) })
 }

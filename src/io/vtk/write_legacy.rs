@@ -12,6 +12,7 @@ use crate::io::output::Output;
 use crate::io::print::{counted, write_blocks, write_lines};
 use crate::io::{space, text};
 use crate::mesh::{Role, Scalar};
+use crate::warning::{Warning, warning};
 
 pub fn write(output: &mut Output, sink: &mut dyn Write) -> io::Result<()> {
     let (mesh, ascii) = (output.mesh, output.ascii);
@@ -89,7 +90,7 @@ fn write_data(place: Place, output: &mut Output, sink: &mut dyn Write) -> io::Re
 }
 
 /// VTK 9.3 and older stop reading a text file at its first `nan` or `inf`.
-fn remove_nan(fields: &mut [Field], warnings: &mut Vec<String>) {
+fn remove_nan(fields: &mut [Field], warnings: &mut Vec<Warning>) {
     let mut names = Vec::new();
     for field in fields.iter_mut().filter(|field| !field.is_finite()) {
         field.make_finite();
@@ -97,8 +98,10 @@ fn remove_nan(fields: &mut [Field], warnings: &mut Vec<String>) {
     }
     if !names.is_empty() {
         let names = names.join(", ");
-        warnings
-            .push(format!("text VTK cannot hold NaN, so undefined values of {names} are 0; binary VTK and VTP can"));
+        warnings.push(warning!(
+            ChangedValues,
+            "text VTK cannot hold NaN, so undefined values of {names} are 0; binary VTK and VTP can"
+        ));
     }
 }
 

@@ -7,6 +7,7 @@ use crate::io::error::{Fault, Parsed, quoted, refuse};
 use crate::io::source::Reading;
 use crate::io::text;
 use crate::io::xml::{self, Element};
+use crate::warning::warning;
 
 /// The axes along which pages follow one another, in the order of this module's arrays.
 const AXES: [char; 3] = ['C', 'Z', 'T'];
@@ -41,12 +42,16 @@ impl Description {
             refuse!("the description declares {planes} pages, but the file has {pages}");
         }
         if planes < pages {
-            reading.warnings.push(format!("read the first image alone, which has {planes} of the {pages} pages"));
+            reading
+                .warnings
+                .push(warning!(SkippedData, "read the first image alone, which has {planes} of the {pages} pages"));
         }
         // Programs that are not told which axis is depth call it one of the others.
         for (axis, noun) in [(0, "channels"), (2, "frames")] {
             if planes > 1 && described.counts[axis] == planes {
-                reading.warnings.push(format!("took the {planes} {noun} for slices, since the file has no others"));
+                reading
+                    .warnings
+                    .push(warning!(AmbiguousFile, "took the {planes} {noun} for slices, since the file has no others"));
                 (described.counts, described.strides) = ([1, planes, 1], [0, 1, 0]);
             }
         }

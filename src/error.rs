@@ -5,12 +5,13 @@ use std::path::Path;
 
 use crate::io::{ReadError, WriteError, input_label};
 use crate::mesh::InvalidMesh;
+use crate::message::{Message, message};
 use crate::monitor::Monitor;
 use crate::solve::NotConverged;
 use crate::surface::Unusable;
 use crate::volume::NoSurface;
 
-/// Why a call failed. It displays as a whole message, in which a setting is named by its flag, such as `--max-faces`.
+/// Why a call failed. It displays as the command prints it, with a flag such as `--max-faces` for each setting.
 ///
 /// ```
 /// use std::error::Error;
@@ -22,7 +23,7 @@ use crate::volume::NoSurface;
 #[derive(Debug)]
 pub struct Error {
     kind: ErrorKind,
-    message: String,
+    message: Message,
     source: Option<Box<dyn std::error::Error + Send + Sync>>,
 }
 
@@ -46,24 +47,44 @@ pub enum ErrorKind {
     Cancelled,
 }
 
+impl ErrorKind {
+    /// Its name in the JSON report and in Python.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::InvalidSetting => "invalid_setting",
+            Self::InvalidMesh => "invalid_mesh",
+            Self::Unusable => "unusable",
+            Self::NotConverged => "not_converged",
+            Self::Read => "read",
+            Self::Write => "write",
+            Self::Cancelled => "cancelled",
+        }
+    }
+}
+
 impl Error {
     /// What sort of thing went wrong.
     pub fn kind(&self) -> ErrorKind {
         self.kind
     }
 
-    pub(crate) fn new(kind: ErrorKind, message: impl Display) -> Self {
-        Self { kind, message: message.to_string(), source: None }
+    /// The whole text, in which a client can spell the settings in its own way.
+    pub fn message(&self) -> &Message {
+        &self.message
+    }
+
+    pub(crate) fn new(kind: ErrorKind, message: Message) -> Self {
+        Self { kind, message, source: None }
     }
 
     pub(crate) fn in_file(self, path: &Path) -> Self {
-        Self { message: format!("{}: {}", input_label(path), self.message), ..self }
+        Self { message: message!("{}: {}", input_label(path), self.message), ..self }
     }
 }
 
 impl Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(&self.message)
+        f.write_str(&self.message.with_flags())
     }
 }
 
@@ -77,29 +98,40 @@ impl std::error::Error for Error {
 impl std::panic::UnwindSafe for Error {}
 impl std::panic::RefUnwindSafe for Error {}
 
-macro_rules! kinds {
-    ($($cause:ty => $kind:ident),+) => {$(
+macro_rules! causes {
+    ($($cause:ty => $kind:ident, $message:expr;)+) => {$(
         impl From<$cause> for Error {
             fn from(cause: $cause) -> Self {
-                Self { kind: ErrorKind::$kind, message: cause.to_string(), source: Some(Box::new(cause)) }
+                Self { kind: ErrorKind::$kind, message: $message(&cause), source: Some(Box::new(cause)) }
             }
         }
     )+};
 }
-kinds!(NoSurface => Unusable);
-kinds!(InvalidMesh => InvalidMesh, Unusable => Unusable, NotConverged => NotConverged, ReadError => Read, WriteError => Write);
+causes! {
+    InvalidMesh => InvalidMesh, plain;
+    NoSurface => Unusable, NoSurface::message;
+    NotConverged => NotConverged, plain;
+    ReadError => Read, ReadError::message;
+    Unusable => Unusable, plain;
+    WriteError => Write, plain;
+}
 
-/// Returns an [`ErrorKind::InvalidSetting`] with a formatted message, unless the condition holds. NaN fails any range.
+/// The message of a cause that mentions no setting.
+fn plain(cause: &impl Display) -> Message {
+    message!("{cause}")
+}
+
+/// Returns an [`ErrorKind::InvalidSetting`] with a [`message!`], unless the condition holds. NaN fails any range.
 macro_rules! require {
     ($condition:expr, $($message:tt)+) => {
         let holds: bool = $condition;
         if !holds {
-            let kind = $crate::api::error::ErrorKind::InvalidSetting;
-            return Err($crate::api::error::Error::new(kind, format_args!($($message)+)));
+            let kind = $crate::error::ErrorKind::InvalidSetting;
+            return Err($crate::error::Error::new(kind, $crate::message::message!($($message)+)));
         }
     };
 }
-pub(super) use require;
+pub(crate) use require;
 
 impl Monitor {
     /// Runs any calls of this library on this thread, reporting their progress, until they end or are cancelled.
@@ -107,6 +139,6 @@ impl Monitor {
     /// # Errors
     /// Those of `work`, or [`ErrorKind::Cancelled`].
     pub fn watch<T>(&self, work: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
-        self.run(work).unwrap_or_else(|| Err(Error::new(ErrorKind::Cancelled, "cancelled")))
+        self.run(work).unwrap_or_else(|| Err(Error::new(ErrorKind::Cancelled, message!("cancelled"))))
     }
 }

@@ -1,4 +1,4 @@
-//! `--at faces`: carries results from the nodes to the input's faces.
+//! Carries results from the nodes to the input's faces.
 //!
 //! Each side of a crease has nodes of its own, so a face's mean of its corners holds nothing from across one.
 

@@ -1,15 +1,16 @@
-//! Carries what a mesh holds over to a new mesh of the same surface.
+//! Gives a remeshed surface the input's values, from the input's nearest point to each new vertex.
 
-use super::view::View;
+use super::Carried;
+use super::sides::side_normals;
 use crate::Vec3;
 use crate::geometry::barycentric;
 use crate::mesh::{Blend, Mesh, Resampling, Triangulation};
 use crate::parallel::tabulate;
 use crate::remesh::Remeshing;
-use crate::surface::{Cleaned, Side, Surface, normalize};
+use crate::surface::{Cleaned, Rows, Side, Surface, normalize};
 
 /// A new mesh with the input's values, and the surface that it is.
-pub struct Transferred {
+pub struct Resampled {
     pub mesh: Mesh,
     /// Its faces are the mesh's, and it is cut along the features.
     pub surface: Surface,
@@ -17,7 +18,7 @@ pub struct Transferred {
     pub normals: Vec<Vec3>,
 }
 
-impl Transferred {
+impl Resampled {
     /// `normals` are at the nodes of the input's surface.
     pub fn new(
         input: &Mesh,
@@ -62,7 +63,11 @@ impl Transferred {
         Self { mesh, surface, normals }
     }
 
-    pub fn view(&self) -> View {
-        View::of_surface(&self.surface, &self.normals)
+    pub fn at_rows(self) -> Carried {
+        let rows = Rows::new(&self.surface, self.mesh.positions.len(), None);
+        let normals = bytemuck::cast_vec(rows.normals(&self.normals));
+        let corners = |face: usize| [0, 1, 2].map(|corner| 3 * face + corner);
+        let side_normals = side_normals(&self.mesh, &self.surface, &rows, &self.normals, &normals, corners);
+        Carried { mesh: self.mesh, normals, side_normals }
     }
 }

@@ -1,36 +1,31 @@
 //! Test surfaces, with their exact normals and curvatures.
 
-use super::annotated::Annotated;
-use super::error::{Error, ErrorKind, require};
-use super::faces::Site;
-use super::fields::Fields;
+use crate::api::Annotated;
+use crate::api::options::{Settings, option, settings};
+use crate::error::{Error, ErrorKind, require};
+use crate::measure::{Fields, Site};
 use crate::mesh::Mesh;
+use crate::message::message;
 use crate::shapes::{self, Meshing, Sample, Shape};
 
-const VERTICES: std::ops::RangeInclusive<usize> = 20..=50_000_000;
 /// A thinner shape needs millions of vertices before any mesh resembles it.
 const MOST_SLENDERNESS: f64 = 1000.0;
-const MOST_NOISE: f64 = 100.0;
 
-/// How [`generate`] is to mesh a shape.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct GenerateSettings {
-    /// How many vertices: exactly for unstructured meshes, otherwise roughly. By default 2000.
-    pub vertices: usize,
-    /// How the surface is cut into triangles.
-    pub meshing: Meshing,
-    /// The standard deviation of a random move of each vertex along its normal, in mean edge lengths.
-    pub noise: f64,
-    /// The same seed gives the same mesh.
-    pub seed: u64,
-}
-
-impl Default for GenerateSettings {
-    fn default() -> Self {
-        Self { vertices: 2000, meshing: Meshing::default(), noise: 0.0, seed: 0 }
+settings! {
+    /// How [`generate`] is to mesh a shape.
+    pub struct GenerateSettings {
+        /// How many vertices: exactly for unstructured meshes, otherwise roughly.
+        pub vertices: usize = 2000 => option("vertices").shown_as("N").between(20, 50_000_000),
+        /// How the surface is cut into triangles.
+        pub meshing: Meshing = Meshing::default() => option("meshing"),
+        /// Move each vertex along its normal at random, with this standard deviation in mean edge lengths.
+        pub noise: f64 = 0.0 => option("noise").shown_as("SIGMA").between(0, 100),
+        /// The same seed gives the same mesh.
+        pub seed: u64 = 0 => option("seed").shown_as("N"),
     }
 }
+
+impl Settings for GenerateSettings {}
 
 impl GenerateSettings {
     /// Checks the settings and the shape, as [`generate`] does first.
@@ -38,16 +33,12 @@ impl GenerateSettings {
     /// # Errors
     /// If either is out of range.
     pub fn check(&self, shape: Shape) -> Result<(), Error> {
-        shape.check().map_err(|cause| Error::new(ErrorKind::InvalidSetting, cause))?;
-        let [fewest, most] = [VERTICES.start(), VERTICES.end()];
-        require!(VERTICES.contains(&self.vertices), "--vertices must be from {fewest} to {most}");
+        shape.check().map_err(|cause| Error::new(ErrorKind::InvalidSetting, message!("{cause}")))?;
         require!(
             shape.slenderness() <= MOST_SLENDERNESS,
             "the shape is over {MOST_SLENDERNESS} times as wide as it is thick"
         );
-        require!(self.noise >= 0.0, "--noise must be at least 0");
-        require!(self.noise <= MOST_NOISE, "--noise can be at most {MOST_NOISE} edge lengths");
-        Ok(())
+        Settings::check(self)
     }
 }
 

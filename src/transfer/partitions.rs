@@ -2,11 +2,12 @@
 
 use std::collections::HashSet;
 
-use super::words::counted;
 use crate::io::printable;
 use crate::mesh::{Attribute, Mesh, Role, SectionKind, Triangulation};
 use crate::parallel::{sum, tabulate};
 use crate::surface::{Side, Surface};
+use crate::warning::{Warning, warning};
+use crate::words::counted;
 
 /// An array with more values than this, and more than one for every few rows, holds numbers and not labels.
 const MOST_LABELS: usize = 256;
@@ -14,7 +15,7 @@ const ROWS_PER_LABEL: usize = 16;
 /// Values that differ across more than this share of the edges, as colours and reals may, do not form regions.
 const MOST_BORDER: f64 = 0.25;
 
-/// For each face of the surface, a key of its region under each way to part the mesh.
+/// For each face of the surface, a key of its region under each way to divide the mesh.
 pub struct Partitions(Vec<Vec<u64>>);
 
 impl Partitions {
@@ -47,21 +48,23 @@ impl Partitions {
         Self(partitions)
     }
 
-    pub fn part(&self, face: usize, other: usize) -> bool {
+    /// Whether a border of some region runs between two faces.
+    pub fn separate(&self, face: usize, other: usize) -> bool {
         self.0.iter().any(|keys| keys[face] != keys[other])
     }
 }
 
 /// A warning for each array of labels that has lost some.
-pub fn lost_labels(input: &Mesh, output: &Mesh) -> Vec<String> {
+pub fn lost_labels(input: &Mesh, output: &Mesh) -> Vec<Warning> {
     let lost = |(old, rows): (&Attribute, &[u32]), arrays: &[Attribute]| {
         let new = arrays.iter().find(|new| new.name == old.name && is_label(old) && has_few_values(old))?;
         let had: HashSet<u64> = rows.iter().map(|&row| row_key(old, row as usize)).collect();
         let lost = had.difference(&keys(new)).count();
         let name = printable(&old.name);
-        (lost > 0).then(|| format!("dropped {} of `{name}`, too small to form a region", counted(lost, "label")))
+        (lost > 0)
+            .then(|| warning!(LostLabels, "dropped {} of `{name}`, too small to form a region", counted(lost, "label")))
     };
-    let faces: Vec<u32> = (0..(input.face_count() - input.cut_faces()) as u32).collect();
+    let faces: Vec<u32> = (0..(input.face_count() - input.provenance.caps.len()) as u32).collect();
     let on_vertices = input.vertex_attributes.iter().map(|old| lost((old, input.corners()), &output.vertex_attributes));
     let on_faces = input.face_attributes.iter().map(|old| lost((old, &faces), &output.face_attributes));
     on_vertices.chain(on_faces).flatten().collect()

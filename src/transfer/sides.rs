@@ -1,45 +1,18 @@
-//! Carries what every command writes from nodes back to rows: normals, flags, areas and the winding.
+//! Carries the winding of a surface, and the normals on each side of its creases, back to a mesh.
 
-use super::faces::Site;
-use super::fields::{Estimate, Fields};
-use super::model::Model;
-use super::quantity::Quantity;
-use super::view::View;
+use std::sync::Arc;
+
 use crate::Vec3;
 use crate::mesh::{Mesh, SideNormals};
-use crate::parallel::tabulate;
 use crate::surface::{Cleaned, NONE, Rows, Side, Surface, flag};
 
-impl Model {
-    /// Adds to `fields` whichever of the normals, areas and flags are `wanted`. `normals` are at the nodes.
-    pub(super) fn into_estimate<D>(
-        self,
-        wanted: &[Quantity],
-        normals: &[Vec3],
-        fields: Fields,
-        details: D,
-        view: Option<View>,
-    ) -> Estimate<D> {
-        let Self { mut mesh, cleaned, report, .. } = self;
-        let Cleaned { surface, rows, .. } = &cleaned;
-        let fields = Fields {
-            normals: wanted.contains(&Quantity::Normal).then(|| bytemuck::cast_vec(rows.normals(normals))),
-            area: wanted.contains(&Quantity::Area).then(|| areas(&cleaned)),
-            flags: wanted.contains(&Quantity::Flags).then(|| rows.flags(surface)),
-            ..fields
-        };
-        let side_normals = rewind(&mut mesh, &cleaned, normals, fields.normals.as_deref());
-        Estimate { mesh, at: Site::Vertices, fields, report: report.with(details), side_normals, view }
-    }
-}
-
-fn areas(Cleaned { surface, rows, .. }: &Cleaned) -> Vec<f64> {
-    let masses = surface.masses();
-    tabulate(rows.len(), |row| rows.nodes(row).fold(0.0, |area, node| area + masses[node]))
-}
-
 /// Winds the mesh as its surface is wound, and returns the normals at its corners if it has creases.
-fn rewind(mesh: &mut Mesh, cleaned: &Cleaned, at_nodes: &[Vec3], at_rows: Option<&[[f64; 3]]>) -> Option<SideNormals> {
+pub fn rewind(
+    mesh: &mut Arc<Mesh>,
+    cleaned: &Cleaned,
+    at_nodes: &[Vec3],
+    at_rows: Option<&[[f64; 3]]>,
+) -> Option<SideNormals> {
     let Cleaned { surface, rows, sources, reversed, defects, .. } = cleaned;
     if !rows.has_sides() && defects.flipped_faces == 0 {
         return None;
@@ -52,7 +25,9 @@ fn rewind(mesh: &mut Mesh, cleaned: &Cleaned, at_nodes: &[Vec3], at_rows: Option
     polygons.sort_unstable();
     polygons.dedup();
     drop(triangulation);
-    mesh.reverse_faces(&polygons);
+    if !polygons.is_empty() {
+        Arc::make_mut(mesh).reverse_faces(&polygons);
+    }
     if let Some(sides) = &mut sides {
         polygons.iter().for_each(|&polygon| sides.of_corner[mesh.corner_range(polygon)][1..].reverse());
     }

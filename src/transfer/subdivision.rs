@@ -4,39 +4,55 @@ use std::collections::HashMap;
 
 use nalgebra::Vector3;
 
+use super::Carried;
+use super::sides::side_normals;
 use crate::geometry::{at_corners, barycentric};
 use crate::mesh::{Blend, Mesh, Subdivision, Triangulation};
 use crate::parallel::{expand, tabulate};
 use crate::refine::{Origin, Refinement};
-use crate::surface::{NONE, Rows, Surface};
+use crate::surface::{Cleaned, NONE, Rows};
 
 /// How the first surface relates to the input.
 pub struct Lineage<'a> {
     input: &'a Mesh,
     triangulation: Triangulation<'a>,
     /// For each face of the surface, the input triangle that it lies in, and its own rows.
-    sources: Vec<u32>,
+    sources: &'a [u32],
     triangles: Vec<[u32; 3]>,
     /// For each input row, the row that it was stitched to, or itself.
     stitched_to: Vec<u32>,
 }
 
-pub struct Subdivided {
-    pub mesh: Mesh,
+struct Subdivided {
+    mesh: Mesh,
     /// For each face of the mesh, the face of the refined surface that it is.
-    pub faces: Vec<u32>,
+    faces: Vec<u32>,
     /// For each vertex of the mesh, the refined surface's row at its place.
-    pub stand_ins: Vec<u32>,
+    stand_ins: Vec<u32>,
 }
 
 impl<'a> Lineage<'a> {
-    pub fn new(input: &'a Mesh, surface: &Surface, rows: &Rows, sources: Vec<u32>) -> Self {
+    pub fn new(input: &'a Mesh, Cleaned { surface, rows, sources, .. }: &'a Cleaned) -> Self {
         let stitched_to = |row: usize| rows.nodes(row).next().map_or(row as u32, |node| surface.rows[node]);
         let stitched_to = tabulate(rows.len(), stitched_to);
         Self { input, triangulation: input.triangulate(), sources, triangles: surface.row_triangles(), stitched_to }
     }
 
-    pub fn subdivide(&self, refined: &Refinement) -> Subdivided {
+    /// The refined mesh, and the indicator of each of its faces.
+    pub fn carry(&self, refined: &Refinement) -> (Carried, Vec<f64>) {
+        let Subdivided { mesh, faces, stand_ins } = self.subdivide(refined);
+        let level = &refined.level;
+        let rows = Rows::new(&level.surface, level.points.len(), None).with_stand_ins(&stand_ins);
+        let normals = bytemuck::cast_vec(rows.normals(&level.normals));
+        let mut places = vec![0; if rows.has_sides() { faces.len() } else { 0 }];
+        faces.iter().zip(0..places.len()).for_each(|(&face, place)| places[face as usize] = place);
+        let corners = |face: usize| [0, 1, 2].map(|corner| 3 * places[face] + corner);
+        let side_normals = side_normals(&mesh, &level.surface, &rows, &level.normals, &normals, corners);
+        let indicator = tabulate(faces.len(), |face| level.indicator.squares[faces[face] as usize].sqrt());
+        (Carried { mesh, normals, side_normals }, indicator)
+    }
+
+    fn subdivide(&self, refined: &Refinement) -> Subdivided {
         let surface = &refined.level.surface;
         let source = |face: u32| self.sources[refined.root(face as usize)];
         let mut runs = refined.faces_of_roots();

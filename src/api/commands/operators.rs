@@ -2,13 +2,13 @@
 
 use sprs::{CsMat, TriMat};
 
-use super::model::Model;
-use super::report::Report;
-use super::words::counted;
+use crate::api::{Model, Report};
 use crate::fem::operators;
 use crate::parallel;
 use crate::surface::Surface;
 use crate::timing::stage;
+use crate::warning::warning;
+use crate::words::counted;
 
 /// Symmetric matrices in CSR form, with a row for each vertex of the input. `φ_i` is vertex `i`'s hat function.
 ///
@@ -47,7 +47,10 @@ impl Model {
         let mut report = self.report.clone();
         if let empty @ 1.. = mass.outer_iterator().filter(|row| row.nnz() == 0).count() {
             let rows = counted(empty, "empty row");
-            report.warnings.push(format!("unused and stitched vertices leave {rows}, so the matrices are singular"));
+            report.warn([warning!(
+                SingularMatrices,
+                "unused and stitched vertices leave {rows}, so the matrices are singular"
+            )]);
         }
         Operators { mass, stiffness, jump, report }
     }

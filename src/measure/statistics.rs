@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::quantity::Quantity;
 use crate::estimate::Curvatures;
-use crate::parallel::{self};
+use crate::parallel;
 use crate::percentiles::Percentiles;
 
 /// Percentiles of a larger region come from an even sample of about this many nodes.

@@ -1,6 +1,8 @@
 //! The quantities that can be computed at each vertex.
 
+use crate::error::{Error, ErrorKind};
 use crate::estimate::{Curvatures, Principal};
+use crate::message::message;
 use Quantity::*;
 
 /// A quantity at a vertex. A sphere of radius `R` with outward normals has `H = k1 = k2 = 1/R`.
@@ -77,7 +79,7 @@ impl Quantity {
 
     /// A scalar field's value at a node, if the method computed it.
     #[inline(always)]
-    pub(super) fn at(self, curvatures: &Curvatures, node: usize) -> Option<f64> {
+    pub(crate) fn at(self, curvatures: &Curvatures, node: usize) -> Option<f64> {
         let gauss = || Some(curvatures.gauss.as_ref()?[node]);
         let principal = || Some(Principal::new(curvatures.mean[node], gauss()?));
         match self {
@@ -90,6 +92,18 @@ impl Quantity {
             MeanError => Some(curvatures.mean_errors.as_ref()?[node]),
             _ => None,
         }
+    }
+
+    /// The quantities of these names, for an option that lists some.
+    ///
+    /// # Errors
+    /// If one is no [name](Self::from_name) of any.
+    pub fn from_names<'a>(names: impl IntoIterator<Item = &'a str>) -> Result<Vec<Self>, Error> {
+        let unknown = |name: &str| {
+            let known = Self::ALL.iter().map(|field| field.name()).collect::<Vec<_>>().join(", ");
+            Error::new(ErrorKind::InvalidSetting, message!("'{name}' is no field; expected all, or some of {known}"))
+        };
+        names.into_iter().map(|name| Self::from_name(name).ok_or_else(|| unknown(name))).collect()
     }
 
     /// A quantity by its name, its usual symbol, or the name of one of its columns.

@@ -2,7 +2,7 @@
 
 use super::quantity::Quantity;
 use super::regions::Region;
-use super::table::Table;
+use super::table::{Row, Table};
 use crate::io::printable;
 use crate::percentiles::Percentiles;
 
@@ -44,16 +44,18 @@ impl Table {
     /// ```
     /// let model = surfcurv::Model::read("data/cell.seg.nrrd", &Default::default())?;
     /// let mut table = surfcurv::Table::default();
-    /// table.add("cell", &model.curvatures(&Default::default())?.report);
+    /// table.add("cell", &model.run(&surfcurv::CurvatureSettings::default())?.report);
     /// assert_eq!(table.histogram(surfcurv::Quantity::Mean).unwrap().curves[1].name, "vesicle");
     /// # Ok::<(), surfcurv::Error>(())
     /// ```
     pub fn histogram(&self, quantity: Quantity) -> Option<Histogram> {
         let rows = || {
-            self.rows.iter().filter_map(|row| Some((row, &row.1.summary.statistics.get(quantity.name())?.quantiles)))
+            self.rows
+                .iter()
+                .filter_map(|row| Some((row, &row.region.summary.statistics.get(quantity.name())?.quantiles)))
         };
         // By the root of the area, a small structure still counts beside a large one, and a speck does not.
-        let pooled = Percentiles::new(rows().flat_map(|((_, region), quantiles)| {
+        let pooled = Percentiles::new(rows().flat_map(|(Row { region, .. }, quantiles)| {
             quantiles.iter().map(|&value| (value, region.summary.measured_area.sqrt() / quantiles.len() as f64))
         }))?;
         let (low, high) = (pooled.at(TAIL), pooled.at(1.0 - TAIL));
@@ -61,8 +63,8 @@ impl Table {
         let width = (high - low + 2.0 * margin) / BINS as f64;
         let edges: Vec<f64> = (0..=BINS).map(|bin| low - margin + bin as f64 * width).collect();
 
-        let has_inputs = self.rows.iter().any(|(input, _)| *input != self.rows[0].0);
-        let curve = |((input, region), quantiles): (&(String, Region), &Vec<f64>)| {
+        let has_inputs = self.rows.iter().any(|row| row.input != self.rows[0].input);
+        let curve = |(Row { input, region, .. }, quantiles): (&Row, &Vec<f64>)| {
             let density = |&[from, to]: &[f64; 2]| (share_below(quantiles, to) - share_below(quantiles, from)) / width;
             let name = name(input, region, has_inputs);
             Density { name, area: region.summary.measured_area, values: edges.array_windows().map(density).collect() }

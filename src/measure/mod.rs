@@ -1,0 +1,23 @@
+//! From values at the nodes to rows: fields at the input's vertices or faces, statistics of regions, and tables.
+
+mod faces;
+mod fields;
+mod histogram;
+mod margin;
+mod quality;
+mod quantity;
+mod regions;
+mod rows;
+mod statistics;
+mod table;
+mod volumes;
+
+pub use faces::Site;
+pub use fields::{Column, Fields};
+pub use histogram::{Density, Histogram};
+pub use quality::{Info, Spread};
+pub use quantity::Quantity;
+pub use regions::{Labelling, Measured, Region};
+pub use statistics::{Integrals, Statistics, Summary};
+pub use table::{Cell, Table};
+pub use volumes::volume;

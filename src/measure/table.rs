@@ -1,0 +1,172 @@
+//! One table for many inputs, with a row for each region.
+
+use std::fmt::{self, Display};
+use std::path::Path;
+
+use super::quantity::Quantity;
+use super::regions::Region;
+use super::statistics::{Integrals, Statistics};
+use crate::io::{WriteError, printable, write_atomically};
+
+type Figure<T, V> = (&'static str, fn(&T) -> V);
+
+const INTEGRALS: [Figure<Integrals, Option<f64>>; 6] = [
+    ("mean", |of| Some(of.mean)),
+    ("gauss", |of| of.gauss),
+    ("willmore", |of| Some(of.willmore)),
+    ("dirichlet", |of| of.dirichlet),
+    ("dirichlet_convex", |of| of.dirichlet_convex),
+    ("dirichlet_concave", |of| of.dirichlet_concave),
+];
+
+const STATISTICS: [Figure<Statistics, f64>; 8] = [
+    ("mean", |of| of.mean),
+    ("median", |of| of.median),
+    ("std", |of| of.std),
+    ("rms", |of| of.rms),
+    ("min", |of| of.min),
+    ("p05", |of| of.p05),
+    ("p95", |of| of.p95),
+    ("max", |of| of.max),
+];
+
+/// The table of `--table`. It displays as CSV.
+///
+/// ```
+/// let model = surfcurv::Model::read("data/cell.seg.nrrd", &Default::default())?;
+/// let mut table = surfcurv::Table::default();
+/// table.add("cell", &model.run(&surfcurv::CurvatureSettings::default())?.report);
+/// assert!(table.to_string().lines().nth(2).unwrap().starts_with("cell,2,vesicle,"));
+/// # Ok::<(), surfcurv::Error>(())
+/// ```
+#[derive(Debug, Clone, Default)]
+pub struct Table {
+    pub(super) rows: Vec<Row>,
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Row {
+    pub input: String,
+    /// The unit of length that the input's file names.
+    unit: Option<String>,
+    pub region: Region,
+}
+
+/// One entry of a [`Table`].
+#[derive(Debug, Clone, PartialEq, serde::Serialize)]
+#[serde(untagged)]
+#[non_exhaustive]
+pub enum Cell {
+    /// It does not apply, or is not known.
+    Empty,
+    /// A name, as it was given.
+    Text(String),
+    /// A count or a label.
+    Integer(i64),
+    /// A finite number.
+    Real(f64),
+}
+
+impl Table {
+    pub(crate) fn add_regions(&mut self, input: &str, unit: Option<&str>, mut regions: Vec<Region>) {
+        regions.sort_by_key(|region| region.label);
+        let row = |region| Row { input: input.to_owned(), unit: unit.map(str::to_owned), region };
+        self.rows.extend(regions.into_iter().map(row));
+    }
+
+    /// Writes the table whole or not at all, or to standard output for `-`. A `.tsv` file gets tabs for commas.
+    ///
+    /// # Errors
+    /// If the file cannot be written.
+    pub fn write(&self, path: impl AsRef<Path>) -> Result<(), WriteError> {
+        let has_tabs = path.as_ref().extension().is_some_and(|extension| extension.eq_ignore_ascii_case("tsv"));
+        let text = self.separated_by(if has_tabs { "\t" } else { "," });
+        write_atomically(path.as_ref(), |sink| sink.write_all(text.as_bytes()))
+    }
+
+    /// The names of the columns. They do not depend on the method, so tables of different runs can be joined.
+    pub fn header(&self) -> Vec<String> {
+        self.columns().into_iter().map(|(name, _)| name).collect()
+    }
+
+    /// For each row, a cell under each name of the [header](Self::header).
+    pub fn cells(&self) -> Vec<Vec<Cell>> {
+        let columns = self.columns();
+        self.rows.iter().map(|row| columns.iter().map(|(_, read)| read(row)).collect()).collect()
+    }
+
+    fn columns(&self) -> Vec<Column> {
+        let mut columns = vec![
+            column("input", |row| text(Some(&row.input))),
+            column("label", |row| row.region.label.map_or(Cell::Empty, Cell::Integer)),
+            column("name", |row| text(row.region.name.as_deref())),
+            column("vertices", |row| count(Some(row.region.vertices))),
+            column("area", |row| real(Some(row.region.area))),
+            column("volume", |row| real(row.region.volume)),
+        ];
+        columns
+            .extend(INTEGRALS.map(|(name, read)| column(name, move |row| real(read(&row.region.summary.integrals)))));
+        let has_errors = self.rows.iter().any(|row| row.region.summary.relative_uncertainty.is_some());
+        for field in Quantity::SCALARS.into_iter().filter(|&field| has_errors || field != Quantity::MeanError) {
+            columns.extend(STATISTICS.map(|(statistic, read)| {
+                let cell = move |row: &Row| real(row.region.summary.statistics.get(field.name()).map(read));
+                column(&format!("{}_{statistic}", field.name()), cell)
+            }));
+        }
+        columns.extend([
+            column("measured_area", |row| real(Some(row.region.summary.measured_area))),
+            column("component", |row| count(row.region.component)),
+            column("unit", |row| text(row.unit.as_deref())),
+        ]);
+        columns
+    }
+
+    fn separated_by(&self, separator: &str) -> String {
+        let rows = self.cells().into_iter().map(|cells| cells.iter().map(Cell::in_csv).collect());
+        [self.header()].into_iter().chain(rows).map(|cells: Vec<String>| cells.join(separator) + "\n").collect()
+    }
+}
+
+impl Display for Table {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&self.separated_by(","))
+    }
+}
+
+/// A name, and the cell that a row has under it.
+type Column = (String, Box<dyn Fn(&Row) -> Cell>);
+
+fn column(name: &str, read: impl Fn(&Row) -> Cell + 'static) -> Column {
+    (name.to_owned(), Box::new(read))
+}
+
+fn text(name: Option<&str>) -> Cell {
+    name.filter(|name| !name.is_empty()).map_or(Cell::Empty, |name| Cell::Text(name.to_owned()))
+}
+
+fn count(number: Option<usize>) -> Cell {
+    number.map_or(Cell::Empty, |number| Cell::Integer(number as i64))
+}
+
+fn real(number: Option<f64>) -> Cell {
+    number.filter(|number| number.is_finite()).map_or(Cell::Empty, Cell::Real)
+}
+
+impl Cell {
+    fn in_csv(&self) -> String {
+        match self {
+            Self::Empty => String::new(),
+            Self::Text(name) => escaped(name),
+            Self::Integer(number) => number.to_string(),
+            Self::Real(number) => zmij::Buffer::new().format(*number).to_owned(),
+        }
+    }
+}
+
+/// A spreadsheet would run a cell that starts like a formula, so such a one gets an apostrophe first.
+fn escaped(name: &str) -> String {
+    let guard = if name.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" };
+    let cell = format!("{guard}{}", printable(name));
+    // Some spreadsheets split at semicolons too.
+    if cell.contains([',', ';', '"']) { format!("\"{}\"", cell.replace('"', "\"\"")) } else { cell }
+}
