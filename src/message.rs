@@ -4,16 +4,35 @@
 //! client has to search the text for it, and a file name or a label is never taken for one.
 
 use std::cell::RefCell;
+use std::collections::BTreeSet;
 use std::fmt::{self, Display};
+use std::sync::{Mutex, PoisonError};
+
+use serde::{Deserialize, Deserializer, Serialize};
 
 /// An option that a message mentions, and perhaps a value for it.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Setting {
     /// The option's name, with underscores, such as `max_faces`.
-    pub name: &'static str,
+    // The long path keeps serde from borrowing it from its input.
+    #[serde(deserialize_with = "name")]
+    pub name: &'static std::primitive::str,
     /// The value that it has, or that the message suggests.
     pub value: Option<String>,
+}
+
+fn name<'de, D: Deserializer<'de>>(deserializer: D) -> Result<&'static str, D::Error> {
+    String::deserialize(deserializer).map(interned)
+}
+
+/// Text that was a literal before it was serialised. Each different one is kept once, for good.
+pub(crate) fn interned(text: String) -> &'static str {
+    static KNOWN: Mutex<BTreeSet<&str>> = Mutex::new(BTreeSet::new());
+    let mut known = KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
+    let kept = known.get(text.as_str()).copied().unwrap_or_else(|| text.leak());
+    known.insert(kept);
+    kept
 }
 
 /// Mentions the option of this name.
@@ -42,10 +61,10 @@ impl Setting {
 /// assert_eq!(error.message().with_flags(), "--gamma needs --method paper");
 /// assert_eq!(error.message().worded(|setting| setting.name.to_uppercase()), "GAMMA needs METHOD");
 /// ```
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Message(Vec<Part>);
 
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 enum Part {
     Text(String),
     Setting(Setting),

@@ -4,7 +4,9 @@ use numpy::{Element, IntoPyArray, PyArrayMethods, PyReadonlyArray2, PyUntypedArr
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use surfcurv::{Error, Fields, Mesh};
+use surfcurv::{Column, Fields, Mesh, Report, Warning};
+
+use crate::messages;
 
 /// An array of three columns, which Python has made contiguous and given the right type.
 pub fn triples<T: Element + Copy>(array: &Bound<PyAny>) -> PyResult<Vec<[T; 3]>> {
@@ -15,24 +17,8 @@ pub fn triples<T: Element + Copy>(array: &Bound<PyAny>) -> PyResult<Vec<[T; 3]>>
     Ok(array.as_slice()?.as_chunks().0.to_vec())
 }
 
-/// The surface of an image, which knows more than its arrays say.
-#[pyclass(frozen)]
-pub struct Held(pub Mesh);
-
-#[derive(FromPyObject)]
-pub enum MeshArrays {
-    /// Vertices and faces that have yet to be checked.
-    Arrays(#[pyo3(from_py_with = triples)] Vec<[f64; 3]>, #[pyo3(from_py_with = triples)] Vec<[u32; 3]>),
-    Held(Py<Held>),
-}
-
-impl MeshArrays {
-    pub fn into_mesh(self) -> Result<Mesh, Error> {
-        match self {
-            Self::Arrays(vertices, faces) => Ok(Mesh::new(vertices, faces)?),
-            Self::Held(held) => Ok(held.get().0.clone()),
-        }
-    }
+pub fn optional_triples(array: &Bound<PyAny>) -> PyResult<Option<Vec<[f64; 3]>>> {
+    (!array.is_none()).then(|| triples(array)).transpose()
 }
 
 /// A call's result by name.
@@ -49,14 +35,12 @@ impl<'py> Answer<'py> {
         self.0.set_item(name, value).map(|()| self)
     }
 
-    pub fn scalars<T: Element>(self, name: &str, values: impl Into<Option<Vec<T>>>) -> PyResult<Self> {
-        let Some(values) = values.into() else { return Ok(self) };
+    pub fn scalars<T: Element>(self, name: &str, values: Vec<T>) -> PyResult<Self> {
         let array = values.into_pyarray(self.0.py());
         self.with(name, array)
     }
 
-    pub fn vectors<T: Element>(self, name: &str, values: impl Into<Option<Vec<[T; 3]>>>) -> PyResult<Self> {
-        let Some(values) = values.into() else { return Ok(self) };
+    pub fn vectors<T: Element>(self, name: &str, values: Vec<[T; 3]>) -> PyResult<Self> {
         let shape = [values.len(), 3];
         let array = values.into_flattened().into_pyarray(self.0.py()).reshape(shape)?;
         self.with(name, array)
@@ -68,28 +52,30 @@ impl<'py> Answer<'py> {
         self.vectors("vertices", mesh.positions().to_vec())?.vectors("faces", faces)
     }
 
+    /// A row that is in no region has −1.
     pub fn fields(self, fields: Fields) -> PyResult<Self> {
-        self.vectors::<f64>("normals", fields.normals)?
-            .scalars::<f64>("mean_curvature", fields.mean_curvature)?
-            .scalars::<f64>("gauss_curvature", fields.gauss_curvature)?
-            .scalars::<f64>("k1", fields.k1)?
-            .scalars::<f64>("k2", fields.k2)?
-            .vectors::<f64>("d1", fields.d1)?
-            .vectors::<f64>("d2", fields.d2)?
-            .scalars::<f64>("shape_index", fields.shape_index)?
-            .scalars::<f64>("curvedness", fields.curvedness)?
-            .vectors::<f64>("h", fields.h)?
-            .scalars::<f64>("area", fields.area)?
-            .scalars::<u8>("flags", fields.flags)?
-            .scalars::<f64>("mean_curvature_error", fields.mean_curvature_error)
+        fields.into_columns().into_iter().try_fold(self, |answer, (name, column)| match column {
+            Column::Scalars(values) => answer.scalars(name, values),
+            Column::Vectors(values) => answer.vectors(name, values),
+            Column::Bytes(values) => answer.scalars(name, values),
+            Column::Labels(values) => answer.scalars(name, values.iter().map(|label| label.unwrap_or(-1)).collect()),
+            _ => Err(PyRuntimeError::new_err(format!("the field {name} has no form in Python"))),
+        })
     }
 
-    /// `report`, as JSON for Python to parse.
-    pub fn report(self, report: &impl serde::Serialize) -> PyResult<Self> {
-        self.json("report", report)
+    /// `report` and its `warnings`.
+    pub fn report(self, report: &Report<impl serde::Serialize>) -> PyResult<Self> {
+        self.json("report", report)?.warnings(&report.typed_warnings)
     }
 
+    pub fn warnings(self, warnings: &[Warning]) -> PyResult<Self> {
+        self.json("warnings", &warnings.iter().map(messages::warning).collect::<Vec<_>>())
+    }
+
+    /// As dictionaries and lists.
     pub fn json(self, name: &str, value: &impl serde::Serialize) -> PyResult<Self> {
-        self.with(name, serde_json::to_string(value).map_err(|error| PyRuntimeError::new_err(error.to_string()))?)
+        let text = serde_json::to_string(value).map_err(|error| PyRuntimeError::new_err(error.to_string()))?;
+        let parsed = self.0.py().import("json")?.call_method1("loads", (text,))?;
+        self.with(name, parsed)
     }
 }

@@ -1,28 +1,28 @@
-//! Runs a library call while the interpreter goes on, and turns its errors into exceptions.
+//! Runs a library call while the interpreter goes on.
 
-use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
-use pyo3::exceptions::{PyOSError, PyRuntimeError, PyValueError};
+use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
-use surfcurv::{Error, ErrorKind, Model, Monitor};
+use surfcurv::{Cleaning, Error, Model, Monitor};
 
-use crate::arrays::MeshArrays;
 use crate::keywords::Keywords;
+use crate::messages::{exception, refusal};
+use crate::surface::MeshInput;
 
 /// How often Python's signal handlers get to run.
 const POLL: Duration = Duration::from_millis(20);
-const MOST_THREADS: usize = 1024;
+const MOST_THREADS: f64 = 1024.0;
 
 /// Like [`run`], on the cleaned mesh. It takes the keywords of cleaning.
 pub fn on_model<T: Send>(
-    mesh: MeshArrays,
+    mesh: MeshInput,
     keywords: Keywords,
     work: impl FnOnce(Model) -> Result<T, Error> + Send,
 ) -> PyResult<T> {
-    let cleaning = keywords.cleaning()?;
+    let cleaning: Cleaning = keywords.settings()?;
     run(keywords, || work(Model::new(mesh.into_mesh()?, &cleaning)?))
 }
 
@@ -31,12 +31,12 @@ pub fn on_model<T: Send>(
 ///
 /// Each call has threads of its own. A pool that outlived it would hang the children of `multiprocessing`'s fork.
 pub fn run<T: Send>(keywords: Keywords, work: impl FnOnce() -> Result<T, Error> + Send) -> PyResult<T> {
-    let (py, threads) = (keywords.py(), keywords.count("threads")?);
+    let (py, threads) = (keywords.py(), keywords.get::<f64>("threads", "a whole number")?);
     keywords.finish()?;
-    if threads.is_some_and(|threads| !(1..=MOST_THREADS).contains(&threads)) {
-        return Err(PyValueError::new_err(format!("threads must be from 1 to {MOST_THREADS}")));
+    if threads.is_some_and(|threads| threads.fract() != 0.0 || !(1.0..=MOST_THREADS).contains(&threads)) {
+        return Err(refusal("threads", &format!("threads must be a whole number from 1 to {MOST_THREADS}")));
     }
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0)).build();
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(0, |threads| threads as usize)).build();
     let pool = pool.map_err(|error| PyRuntimeError::new_err(format!("cannot start the threads: {error}")))?;
     let (monitor, (sender, receiver)) = (&Monitor::default(), mpsc::channel());
     py.detach(move || {
@@ -53,15 +53,4 @@ pub fn run<T: Send>(keywords: Keywords, work: impl FnOnce() -> Result<T, Error> 
             }
         })
     })
-}
-
-pub fn exception(error: Error) -> PyErr {
-    let message = error.to_string();
-    let mut causes = std::iter::successors(Some(&error as &dyn std::error::Error), |error| error.source());
-    match causes.find_map(|cause| cause.downcast_ref::<io::Error>()?.raw_os_error()) {
-        // Python picks the subclass, such as FileNotFoundError.
-        Some(code) => PyOSError::new_err((code, message)),
-        None if error.kind() == ErrorKind::NotConverged => PyRuntimeError::new_err(message),
-        None => PyValueError::new_err(message),
-    }
 }

@@ -3,30 +3,50 @@
 use std::path::PathBuf;
 
 use numpy::{PyReadonlyArray2, PyUntypedArrayMethods};
-use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use surfcurv::{Annotated, Encoding, Format, Mesh};
+use surfcurv::{Annotated, Encoding, Format, ImageSettings, Loaded};
 
-use crate::arrays::{Answer, MeshArrays, triples};
+use crate::arrays::{Answer, triples};
 use crate::keywords::Keywords;
+use crate::messages::refusal;
+use crate::surface::MeshInput;
 use crate::{call, image};
 
-#[pyfunction]
-pub fn read(path: PathBuf, keywords: Keywords) -> PyResult<Answer> {
-    let (py, settings) = (keywords.py(), image::settings(&keywords)?);
-    let (mesh, warnings) = call::run(keywords, || Ok(Mesh::read_with(path, &settings)?))?;
-    image::answer(py, mesh)?.with("warnings", warnings)
+#[derive(FromPyObject)]
+pub enum Source {
+    /// The content of a file, and its name.
+    Bytes(Vec<u8>, String),
+    Path(PathBuf),
 }
 
 #[pyfunction]
-pub fn write(path: PathBuf, mesh: MeshArrays, keywords: Keywords) -> PyResult<Answer> {
+pub fn read(source: Source, keywords: Keywords) -> PyResult<Answer> {
+    let py = keywords.py();
+    let settings: ImageSettings = keywords.settings()?;
+    let Loaded { mesh, warnings, .. } = call::run(keywords, || match source {
+        Source::Bytes(bytes, name) => Ok(Loaded::from_bytes(bytes, &name, &settings)?),
+        Source::Path(path) => Ok(Loaded::read(path, &settings)?),
+    })?;
+    let answer = match mesh.normals() {
+        Some(normals) => Answer::new(py).vectors("vertex_normals", normals)?,
+        None if let Some(normals) = mesh.triangle_normals() => {
+            Answer::new(py).vectors("corner_normals", normals.into_flattened())?
+        }
+        None => Answer::new(py),
+    };
+    image::add_mesh(answer, mesh, &warnings)
+}
+
+#[pyfunction]
+pub fn write(path: PathBuf, mesh: MeshInput, keywords: Keywords) -> PyResult<Answer> {
     let py = keywords.py();
     let format = match keywords.get::<String>("format", "a name")? {
         Some(name) => Format::from_name(&name).ok_or_else(|| format!("'{name}' is no format")),
         None => Format::from_path(&path).ok_or_else(|| format!("{} names no format; give format", path.display())),
     };
-    let format = format.map_err(PyValueError::new_err)?;
-    let encoding = if keywords.switch("ascii")? { Encoding::Text } else { Encoding::Binary };
+    let format = format.map_err(|cause| refusal("format", &cause))?;
+    let is_text = keywords.get("ascii", "True or False")?.unwrap_or(false);
+    let encoding = if is_text { Encoding::Text } else { Encoding::Binary };
     let normals = keywords.take("normals")?.as_ref().map(triples).transpose()?;
     let arrays: Vec<(String, PyReadonlyArray2<f64>)> = keywords.get("values", "named arrays")?.unwrap_or_default();
     let copy =
@@ -36,7 +56,7 @@ pub fn write(path: PathBuf, mesh: MeshArrays, keywords: Keywords) -> PyResult<An
         let mut annotated = Annotated::from(mesh.into_mesh()?);
         normals.map_or(Ok(()), |normals| annotated.set_normals(normals))?;
         values.into_iter().try_for_each(|(name, width, values)| annotated.add_vertex_values(&name, width, values))?;
-        Ok(annotated.write(path, format, encoding)?)
+        Ok(annotated.save(path, format, encoding)?)
     })?;
-    Answer::new(py).with("warnings", warnings)
+    Answer::new(py).warnings(&warnings)
 }

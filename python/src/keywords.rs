@@ -1,11 +1,11 @@
-//! Keyword arguments as the library's settings. Their ranges are for the library to check.
+//! Keyword arguments as the library's settings, by their declarations.
 
-use pyo3::exceptions::{PyTypeError, PyValueError};
+use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyString};
-use surfcurv::{Choice, Cleaning, Creases, Length, Tuning};
+use surfcurv::{Form, Settings};
 
-use crate::call::exception;
+use crate::messages::exception;
 
 /// Each keyword is taken out as it is read. One that is `None` counts as not given.
 #[derive(FromPyObject)]
@@ -20,70 +20,20 @@ impl<'py> Keywords<'py> {
         Ok(Some(self.0.call_method1("pop", (name, self.py().None()))?).filter(|value| !value.is_none()))
     }
 
-    /// `wanted` says in words what will do.
+    /// For a keyword that the library does not declare. `wanted` says in words what will do.
     pub fn get<T: FromPyObjectOwned<'py>>(&self, name: &str, wanted: &str) -> PyResult<Option<T>> {
-        self.take(name)?.map(|value| extract(&value, name, wanted)).transpose()
+        self.take(name)?.map(|value| value.extract().map_err(|_| wrong_type(name, wanted, &value))).transpose()
     }
 
-    pub fn number(&self, name: &str) -> PyResult<Option<f64>> {
-        self.get(name, "a number")
-    }
-
-    pub fn switch(&self, name: &str) -> PyResult<bool> {
-        Ok(self.get(name, "True or False")?.unwrap_or(false))
-    }
-
-    /// A whole number, which may be written like `2e6`.
-    pub fn count(&self, name: &str) -> PyResult<Option<usize>> {
-        match self.get::<f64>(name, "a whole number")? {
-            Some(count) if count >= 0.0 && count.fract() == 0.0 => Ok(Some(count as usize)),
-            Some(other) => Err(PyValueError::new_err(format!("{name} must be a whole number from 0 up, not {other}"))),
-            None => Ok(None),
+    /// Takes the keywords of all options of `S`, and checks them.
+    pub fn settings<S: Settings>(&self) -> PyResult<S> {
+        let mut settings = S::default();
+        for option in S::options() {
+            let Some(value) = self.take(option.name)? else { continue };
+            let words = words(&value, option.form).ok_or_else(|| wrong_type(option.name, &option.wanted(), &value))?;
+            option.set(&mut settings, &words.iter().map(String::as_str).collect::<Vec<_>>()).map_err(exception)?;
         }
-    }
-
-    /// A number, or text such as `"0.5%"`.
-    pub fn length(&self, name: &str) -> PyResult<Option<Length>> {
-        let length = |value: Bound<PyAny>| match value.cast::<PyString>() {
-            Ok(text) => text.to_cow()?.parse().map_err(exception),
-            Err(_) => extract(&value, name, "a number, or a percentage such as '0.5%'").map(Length::Absolute),
-        };
-        self.take(name)?.map(length).transpose()
-    }
-
-    pub fn choice<T: Choice + Default>(&self, name: &str) -> PyResult<T> {
-        let Some(text) = self.get::<String>(name, "a name")? else { return Ok(T::default()) };
-        T::from_name(&text.replace('_', "-")).ok_or_else(|| {
-            let names: Vec<_> = T::ALL.iter().map(|choice| choice.name()).collect();
-            PyValueError::new_err(format!("{name} must be one of {}, not '{text}'", names.join(", ")))
-        })
-    }
-
-    pub fn cleaning(&self) -> PyResult<Cleaning> {
-        let mut cleaning = Cleaning::default();
-        cleaning.creases = match self.unless_auto("creases")? {
-            None => Creases::Auto,
-            Some(value) if is_word(&value, "none") => Creases::None,
-            Some(value) => Creases::Above(extract(&value, "creases", "'auto', 'none' or a number of degrees")?),
-        };
-        cleaning.orient = self.choice("orient")?;
-        cleaning.weld = self.length("weld")?;
-        Ok(cleaning)
-    }
-
-    pub fn smoothing(&self) -> PyResult<Option<f64>> {
-        self.unless_auto("smoothing")?.map(|value| extract(&value, "smoothing", "'auto' or a number")).transpose()
-    }
-
-    pub fn tuning(&self) -> PyResult<Tuning> {
-        let mut tuning = Tuning::default();
-        tuning.smoothing = self.smoothing()?;
-        tuning.scale = self.length("scale")?;
-        tuning.gamma = self.number("gamma")?;
-        tuning.gamma_normals = self.number("gamma_normals")?;
-        tuning.degree = self.count("degree")?;
-        tuning.rings = self.count("rings")?;
-        Ok(tuning)
+        settings.check().map(|()| settings).map_err(exception)
     }
 
     /// Refuses any keyword that was not read.
@@ -91,16 +41,30 @@ impl<'py> Keywords<'py> {
         let stray = self.0.keys().iter().next();
         stray.map_or(Ok(()), |name| Err(PyTypeError::new_err(format!("unexpected keyword argument '{name}'"))))
     }
-
-    fn unless_auto(&self, name: &str) -> PyResult<Option<Bound<'py, PyAny>>> {
-        Ok(self.take(name)?.filter(|value| !is_word(value, "auto")))
-    }
 }
 
-fn is_word(value: &Bound<PyAny>, word: &str) -> bool {
-    value.extract::<String>().is_ok_and(|text| text == word)
+/// A value as the text that the library parses, if its type suits the option.
+fn words(value: &Bound<PyAny>, form: Form) -> Option<Vec<String>> {
+    let word = || value.extract::<String>().ok();
+    let number = || {
+        let integer = value.extract::<i128>().map(|integer| integer.to_string());
+        integer.or_else(|_| value.extract::<f64>().map(|real| real.to_string())).ok()
+    };
+    let single = match form {
+        Form::Switch => value.extract::<bool>().ok().map(|is_on| is_on.to_string()),
+        Form::Number => number(),
+        Form::Word => word(),
+        Form::List
+            if !value.is_instance_of::<PyString>()
+                && let Ok(items) = value.try_iter() =>
+        {
+            return items.map(|item| words(&item.ok()?, Form::NumberOrWord)?.pop()).collect();
+        }
+        _ => word().or_else(number),
+    };
+    single.map(|word| vec![word])
 }
 
-fn extract<'py, T: FromPyObjectOwned<'py>>(value: &Bound<'py, PyAny>, name: &str, wanted: &str) -> PyResult<T> {
-    value.extract().map_err(|_| PyTypeError::new_err(format!("{name} must be {wanted}, not {value:?}")))
+fn wrong_type(name: &str, wanted: &str, value: &Bound<PyAny>) -> PyErr {
+    PyTypeError::new_err(format!("{name} must be {wanted}, not {value:?}"))
 }

@@ -1,27 +1,23 @@
 //! The native half of the Python package: arrays and keywords in, one library call, a dictionary of arrays out.
 //!
-//! Each command has one file here, and one in `surfcurv/` with its signature, its documentation and its result.
+//! Each module uses only those before it here: `messages`, `arrays`, `surface`, `keywords`, `call`, and the rest.
+//! Signatures, documentation and the classes of the results are in `surfcurv/`.
 
 mod arrays;
 mod call;
-mod curvature;
+mod commands;
 mod files;
-mod generate;
 mod image;
-mod info;
 mod keywords;
-mod normals;
-mod operators;
-mod refine;
-mod remesh;
-mod smooth;
+mod messages;
+mod surface;
 mod table;
 
 // As in the command: it reuses large buffers, where the system's allocator faults them in anew.
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
-#[pyo3::pymodule]
+#[pyo3::pymodule(module = "surfcurv")]
 mod _native {
     use std::ffi::OsString;
 
@@ -29,17 +25,10 @@ mod _native {
 
     #[pymodule_export]
     use crate::{
-        arrays::Held,
-        curvature::curvature,
+        commands::{generate, options, run},
         files::{read, write},
-        generate::generate,
         image::surface,
-        info::info,
-        normals::normals,
-        operators::operators,
-        refine::refine,
-        remesh::remesh,
-        smooth::smooth,
+        surface::Held,
         table::Table,
     };
 

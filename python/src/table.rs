@@ -6,12 +6,13 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use surfcurv::{Histogram, Quantity};
 
-use crate::arrays::{Answer, MeshArrays};
-use crate::call::exception;
-use crate::curvature::{self, answer};
+use crate::arrays::Answer;
+use crate::commands;
 use crate::keywords::Keywords;
+use crate::messages::{exception, refusal};
+use crate::surface::MeshInput;
 
-#[pyclass]
+#[pyclass(module = "surfcurv._native")]
 #[derive(Default)]
 pub struct Table(surfcurv::Table);
 
@@ -26,16 +27,25 @@ impl Table {
     fn add<'py>(
         table: &Bound<'py, Self>,
         name: &str,
-        mesh: MeshArrays,
+        mesh: MeshInput,
         keywords: Keywords<'py>,
     ) -> PyResult<Answer<'py>> {
-        let estimate = curvature::estimate(mesh, keywords)?;
-        table.try_borrow_mut()?.0.add(name, &estimate.report);
-        answer(table.py(), estimate)
+        let outcome = commands::curvature(mesh, keywords)?;
+        table.try_borrow_mut()?.0.add(name, &outcome.report);
+        commands::values(table.py(), outcome)
     }
 
-    fn csv(&self) -> String {
-        self.0.to_string()
+    fn __getstate__(&self) -> PyResult<String> {
+        serde_json::to_string(&self.0).map_err(|error| PyValueError::new_err(error.to_string()))
+    }
+
+    fn __setstate__(&mut self, state: &str) -> PyResult<()> {
+        self.0 = serde_json::from_str(state).map_err(|error| PyValueError::new_err(error.to_string()))?;
+        Ok(())
+    }
+
+    fn cells<'py>(&self, py: Python<'py>) -> PyResult<Answer<'py>> {
+        Answer::new(py).with("header", self.0.header())?.json("rows", &self.0.cells())
     }
 
     fn write(&self, path: PathBuf) -> PyResult<()> {
@@ -45,10 +55,7 @@ impl Table {
     fn histogram<'py>(&self, py: Python<'py>, field: &str) -> PyResult<Answer<'py>> {
         let Histogram { edges, curves, .. } = self.of(field)?;
         let (names, densities): (Vec<_>, Vec<_>) = curves.into_iter().map(|curve| (curve.name, curve.values)).unzip();
-        Answer::new(py)
-            .scalars::<f64>("edges", edges)?
-            .with("names", names)?
-            .scalars::<f64>("densities", densities.concat())
+        Answer::new(py).scalars("edges", edges)?.with("names", names)?.scalars("densities", densities.concat())
     }
 
     fn draw(&self, path: PathBuf, fields: Vec<String>) -> PyResult<()> {
@@ -60,6 +67,6 @@ impl Table {
 impl Table {
     fn of(&self, field: &str) -> PyResult<Histogram> {
         let histogram = Quantity::from_name(field).and_then(|quantity| self.0.histogram(quantity));
-        histogram.ok_or_else(|| PyValueError::new_err(format!("no row has a scalar curvature named '{field}'")))
+        histogram.ok_or_else(|| refusal("field", &format!("no row has a scalar curvature named '{field}'")))
     }
 }

@@ -11,8 +11,22 @@ Keywords are the names of the command's flags, and every call on a mesh also tak
 """
 
 from ._arrays import Mesh
-from ._call import MeshWarning
 from ._curvature import Curvature, curvature
+from ._errors import (
+    ConvergenceError,
+    DoubtWarning,
+    Error,
+    InputWarning,
+    LimitWarning,
+    MeshError,
+    MeshWarning,
+    OutputWarning,
+    ReadError,
+    RepairWarning,
+    ResultWarning,
+    SettingError,
+    WriteError,
+)
 from ._files import read, write
 from ._generate import Generated, generate
 from ._image import Surface, surface
@@ -29,19 +43,31 @@ from ._table import Histogram, Table
 __version__ = VERSION
 
 __all__ = [
+    "ConvergenceError",
     "Curvature",
+    "DoubtWarning",
+    "Error",
     "Generated",
     "Histogram",
+    "InputWarning",
+    "LimitWarning",
     "Mesh",
+    "MeshError",
     "MeshWarning",
     "Operators",
     "Options",
+    "OutputWarning",
+    "ReadError",
     "Refined",
     "Remeshed",
+    "RepairWarning",
+    "ResultWarning",
+    "SettingError",
     "Smoothed",
     "Surface",
     "Table",
     "TunedOptions",
+    "WriteError",
     "curvature",
     "generate",
     "info",

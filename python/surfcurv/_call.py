@@ -1,41 +1,54 @@
 """Calls the native module, and passes on what it has to say."""
 
-import json
-import re
-import warnings
+import inspect
+import textwrap
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar
 
-# A flag, and the value after it if that is a number or the name of a choice.
-FLAG = re.compile(r"--([a-z][a-z-]*)(?: (\d(?:[\d.e-]*\d)?%?|auto|none|keep|flip|fem|paper|jet|given|distance)(?!\w))?")
+from . import _native
+from ._arrays import MeshInput, mesh_input
+from ._errors import warn
 
-
-class MeshWarning(UserWarning):
-    """A repair that changes the result, an automatic choice in doubt, or a tolerance that was missed."""
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def call(function: Callable[..., dict[str, Any]], *arguments: object) -> dict[str, Any]:
-    """The answer of a native function, with its report parsed and its warnings issued at the user's line."""
-    try:
-        answer = function(*arguments)
-    except ValueError as error:
-        if not FLAG.search(str(error)):
-            raise
-        raise ValueError(as_keywords(str(error))) from None
-    if "report" in answer:
-        answer["report"] = json.loads(answer["report"])
-    for message in answer["report"]["warnings"] if "report" in answer else answer.pop("warnings", []):
-        warnings.warn(as_keywords(message), MeshWarning, stacklevel=3)
+    """The answer of a native function, with its warnings issued."""
+    answer = function(*arguments)
+    for warning in answer.pop("warnings", []):
+        warn(**warning)
     return answer
 
 
-def as_keywords(message: str) -> str:
-    """The library names a setting by its flag, such as `--orient keep`. Here that is `orient='keep'`."""
+def run(command: str, arguments: dict[str, Any], faces: str = "faces") -> dict[str, Any]:
+    """Runs a command on the `locals()` of its function. `faces` is the name of the parameter with the triangles."""
+    return call(_native.run, command, *mesh_and_keywords(arguments, faces))
 
-    def keyword(flag: re.Match[str]) -> str:
-        name, value = flag[1].replace("-", "_"), flag[2]
-        if value is None:
-            return name
-        return f"{name}={value}" if value[0].isdigit() and value[-1] != "%" else f"{name}={value!r}"
 
-    return FLAG.sub(keyword, message)
+def mesh_and_keywords(arguments: dict[str, Any], faces: str = "faces") -> tuple[MeshInput, dict[str, Any]]:
+    keywords = {name: value for name, value in arguments.items() if name not in ("vertices", faces, "options")}
+    keywords.update(arguments.get("options", {}))
+    mesh, normals = arguments["vertices"], keywords.get("normals")
+    if normals is not None and not isinstance(normals, str):
+        keywords["normals"] = "given"
+    elif "given" in (normals, keywords.get("method")):
+        normals = getattr(mesh, "normals", None)
+    else:
+        normals = None
+    return mesh_input(mesh, arguments[faces], normals), keywords
+
+
+def documented(*settings: str) -> Callable[[Function], Function]:
+    """Adds to a docstring the help of each option of these settings, as the library declares it."""
+
+    def add(function: Function) -> Function:
+        parameters = inspect.signature(function).parameters
+        lines = [inspect.cleandoc(function.__doc__ or ""), "", "Keyword Args:"]
+        for name, text, choices in (option for own in settings for option in _native.options(own)):
+            if name in parameters or "options" in parameters:
+                lines += textwrap.wrap(f"{name}: {text}", 116, initial_indent=" " * 4, subsequent_indent=" " * 8)
+                lines += [f'        "{choice}": {meaning}.' for choice, meaning in choices]
+        function.__doc__ = "\n".join(lines)
+        return function
+
+    return add

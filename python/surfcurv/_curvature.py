@@ -3,21 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import Field, dataclass
 from os import PathLike
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _native
-from ._arrays import Mesh, Reals, mesh_arrays, numbers
-from ._call import call
+from ._arrays import Mesh, Reals, numbers
+from ._call import documented, run
+from ._errors import SettingError
+from ._image import Surface
 from ._options import Length, TunedOptions
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 
+@dataclass(init=False, repr=False, eq=False)
 class Curvature:
     """One row for each vertex or face. A sphere of radius R has `mean_curvature = k1 = k2 = 1 / R`.
 
@@ -71,11 +74,25 @@ class Curvature:
             raise AttributeError(f"{name} was not computed; it takes {keyword}, and a method that has it")
 
 
+class _ComputedFields:
+    """Shows `dataclasses` only the fields that a result has, since it would ask for each one."""
+
+    def __init__(self, fields: dict[str, Field[Any]]) -> None:
+        self.fields = fields
+
+    def __get__(self, result: Curvature | None, owner: type) -> dict[str, Field[Any]]:
+        return {name: field for name, field in self.fields.items() if result is None or name in vars(result)}
+
+
+Curvature.__dataclass_fields__ = _ComputedFields(Curvature.__dataclass_fields__)  # type: ignore[assignment]
+
+
+@documented("curvature", "cleaning")
 def curvature(
     vertices: ArrayLike | Mesh,
     faces: ArrayLike | None = None,
     *,
-    method: Literal["fem", "best", "paper", "jet", "ssf", "dllb", "dllb-barycentric"] = "fem",
+    method: Literal["fem", "best", "paper", "jet", "ssf", "dllb", "dllb-barycentric", "given"] = "fem",
     fields: str | Iterable[str] | None = None,
     at: Literal["vertices", "faces"] = "vertices",
     uncertainty: bool = False,
@@ -89,28 +106,24 @@ def curvature(
     Args:
         vertices: Positions, of shape (n, 3).
         faces: Vertex indices from 0, of shape (m, 3).
-        method: The estimator. "best" is slower than "fem", and more accurate on clean meshes.
         fields: "all", or some names from `Curvature`. By default all but d1 and d2, which take extra time.
-        at: What each row is for. Faces suit CAD parts, whose vertices mostly lie on creases.
-        uncertainty: Add `mean_curvature_error`.
-        exclude_border: Leave a strip this wide along the border out of the integrals and statistics.
-        by_component: Also report the integrals and statistics of each connected part.
         labels: Also report on each region, under "by_label": an integer for each vertex or each face, or a
             FreeSurfer .annot or .label file, or a GIFTI label file. A `Surface` has its own by default.
-        **options: See `TunedOptions`.
     """
-    keywords = dict(options, method=method, fields=fields, at=at, uncertainty=uncertainty)
-    keywords.update(exclude_border=exclude_border, by_component=by_component, labels=labels)
-    return Curvature(**call(_native.curvature, mesh_arrays(vertices, faces), native_keywords(keywords)))
+    return Curvature(**run("curvature", native_arguments(locals())))
 
 
-def native_keywords(keywords: dict[str, Any]) -> dict[str, Any]:
-    """Those of `curvature`, with the fields as a list and the labels as 64-bit integers."""
-    fields, labels = keywords.get("fields"), keywords.get("labels")
-    names = fields.replace(",", " ").split() if isinstance(fields, str) else None if fields is None else list(fields)
+def native_arguments(arguments: dict[str, Any]) -> dict[str, Any]:
+    """Those of `curvature`, with the fields as a list, and the labels as 64-bit integers beside their names."""
+    mesh, fields, labels = arguments["vertices"], arguments.get("fields"), arguments.get("labels")
+    if fields is not None:
+        fields = fields.replace(",", " ").split() if isinstance(fields, str) else list(fields)
+    names: dict[int, str] = {}
+    if labels is None and isinstance(mesh, Surface):
+        labels, names = mesh.labels, mesh.names
     if labels is not None and not isinstance(labels, str | PathLike):
         array = numbers(labels, "labels", "fiub")
         if array.ndim != 1 or not np.isfinite(array).all() or (array % 1).any():
-            raise ValueError("labels must be a flat array of whole numbers")
-        labels = np.require(array, np.int64, ["ALIGNED"])
-    return keywords | {"fields": names, "labels": labels}
+            raise SettingError("labels must be a flat array of whole numbers")
+        labels = np.require(array, np.int64, ["ALIGNED"]), names
+    return arguments | {"fields": fields, "labels": labels}

@@ -2,17 +2,22 @@
 
 from collections.abc import Iterable, Mapping
 from os import PathLike
+from typing import IO, TypeAlias
 
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import Mesh, Reals, mesh_arrays, numbers, reals, triples
-from ._call import call
-from ._image import Label, as_surface, image_keywords
+from ._arrays import Mesh, Reals, mesh_input, numbers, reals, triples
+from ._call import call, documented
+from ._errors import MeshError
+from ._image import Label, as_surface
+
+Source: TypeAlias = str | PathLike[str] | bytes | bytearray | memoryview | IO[bytes]
 
 
+@documented("image")
 def read(
-    path: str | PathLike[str],
+    path: Source,
     *,
     label: Label | None = None,
     level: float | None = None,
@@ -25,25 +30,34 @@ def read(
     The vertices keep the file's order, and polygons are cut into triangles. A 3D image gives its `Surface`.
 
     Args:
-        path: The file.
-        label: Only these labels of an image, by number or name. "all" takes any image of whole numbers for labels.
-        level: The surface where a grey image has this value; higher is inside.
-        spacing: The voxel size, in place of the file's own.
-        frame: The time point of a series, counted from 1.
-        channel: The channel of an image that has several, counted from 1.
+        path: The file, its content, or a file object in binary mode.
 
     Raises:
         OSError: If the file cannot be read.
-        ValueError: If it holds no valid surface.
+        ReadError: If it holds no valid surface.
     """
-    answer = call(_native.read, path, dict(image_keywords(label, level, spacing), frame=frame, channel=channel))
-    return as_surface(answer) if "image" in answer else Mesh(**answer)
+    keywords = dict(locals())
+    answer = call(_native.read, _source(keywords.pop("path")), keywords)
+    if "image" in answer:
+        return as_surface(answer)
+    normals = answer["corner_normals"].reshape(-1, 3, 3) if "corner_normals" in answer else answer.get("vertex_normals")
+    return Mesh(answer["vertices"], answer["faces"], normals=normals)
+
+
+def _source(path: Source) -> str | PathLike[str] | tuple[bytes, str]:
+    """A path, or the content of a file with its name."""
+    if isinstance(path, str | PathLike):
+        return path
+    content = path if isinstance(path, bytes | bytearray | memoryview) else path.read()
+    if isinstance(content, str):
+        raise TypeError("the file must be opened in binary mode")
+    return bytes(content), str(getattr(path, "name", "the data"))
 
 
 def write(
     path: str | PathLike[str],
-    vertices: ArrayLike,
-    faces: ArrayLike,
+    vertices: ArrayLike | Mesh,
+    faces: ArrayLike | None = None,
     *,
     normals: ArrayLike | None = None,
     values: Mapping[str, ArrayLike] | None = None,
@@ -56,13 +70,15 @@ def write(
         path: Its extension picks the format, and ".gz" after that compresses it.
         vertices: Positions, of shape (n, 3).
         faces: Vertex indices from 0, of shape (m, 3).
-        normals: One for each vertex.
+        normals: One for each vertex. By default those that a `Mesh` has there.
         values: Named arrays with a row for each vertex.
         format: Write this format, whatever the extension.
         ascii: Write text where the format has a binary form too.
     """
-    mesh = mesh_arrays(vertices, faces)
-    tables = [(name, _table(array, name, len(mesh[0]))) for name, array in (values or {}).items()]
+    mesh = mesh_input(vertices, faces)
+    tables = [(name, _table(array, name, len(mesh.vertices))) for name, array in (values or {}).items()]
+    if normals is None and isinstance(vertices, Mesh) and getattr(vertices.normals, "ndim", 0) == 2:
+        normals = vertices.normals
     at_vertices = None if normals is None else reals(triples(normals, "normals"))
     call(_native.write, path, mesh, dict(normals=at_vertices, values=tables, format=format, ascii=ascii))
 
@@ -70,5 +86,5 @@ def write(
 def _table(values: ArrayLike, name: str, rows: int) -> Reals:
     array = numbers(values, name, "fiub")
     if array.shape[:1] != (rows,):
-        raise ValueError(f"{name} must have a row for each of the {rows} vertices, not the shape {array.shape}")
+        raise MeshError(f"{name} must have a row for each of the {rows} vertices, not the shape {array.shape}")
     return reals(array.reshape(rows, -1))

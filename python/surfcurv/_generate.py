@@ -1,22 +1,23 @@
 """Test surfaces."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from . import _native
 from ._arrays import Mesh, Reals
-from ._call import call
+from ._call import call, documented
 
 
 @dataclass(frozen=True, eq=False)
 class Generated(Mesh):
     """A mesh of a known shape, with the exact values at the shape's nearest point to each vertex."""
 
-    normals: Reals
+    normals: Reals = field()
     mean_curvature: Reals
     gauss_curvature: Reals
 
 
+@documented("generate")
 def generate(
     shape: str,
     *,
@@ -29,9 +30,6 @@ def generate(
 
     Args:
         shape: "torus[:R,r[,a]]", "sphere[:R]", "ellipsoid[:A,B,C]" or "patch".
-        vertices: How many: exactly for unstructured meshes, otherwise roughly.
-        meshing: How the surface is cut into triangles.
-        noise: The standard deviation of a random move along each normal, in mean edge lengths.
-        seed: The same seed gives the same mesh.
     """
-    return Generated(**call(_native.generate, shape, dict(vertices=vertices, meshing=meshing, noise=noise, seed=seed)))
+    keywords = dict(locals())
+    return Generated(**call(_native.generate, keywords.pop("shape"), keywords))

@@ -1,6 +1,5 @@
 """The smooth surfaces that 3D images show."""
 
-import json
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
@@ -10,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from ._arrays import Indices, Mesh, numbers
-from ._call import call
+from ._call import call, documented
+from ._errors import MeshError, SettingError
 
 Label: TypeAlias = int | str | Iterable[int | str]
 
@@ -20,7 +20,8 @@ class Surface(Mesh):
     """The closed surface of an image, in the world's coordinates.
 
     Pass it to a call whole, as in `curvature(surface)`. Its arrays alone do not say which faces lie on the image's
-    edge, which side of a cavity is out, or how far it has been smoothed. They are read-only for that reason.
+    edge, which side of a cavity is out, or how far it has been smoothed. They are read-only for that reason, and
+    a copy with other vertices or faces is taken for a plain mesh.
 
     Attributes:
         image: The report's "image", with "size", "spacing", "unit", "level" and "cut_faces".
@@ -34,6 +35,7 @@ class Surface(Mesh):
     labels: Indices | None = None
 
 
+@documented("image")
 def surface(
     image: ArrayLike,
     *,
@@ -47,36 +49,24 @@ def surface(
 
     Args:
         image: A 3D array. Its axes become x, y and z in that order, as in scikit-image's marching cubes.
-        spacing: The voxel size along each of them, by default 1.
+            A voxel has the size 1, unless `spacing` or `affine` is given.
         affine: The 4 x 4 matrix from a voxel's indices to the world, as nibabel has it.
-        label: Only these labels. By default all but 0, and "all" takes any image of whole numbers for labels.
-        level: The surface where a grey image has this value; higher is inside. By default from its histogram.
         threads: By default all cores.
     """
-    array = numbers(image, "image", "fiub")
+    keywords = dict(locals())
+    array = numbers(keywords.pop("image"), "image", "fiub")
     if array.ndim != 3:
-        raise ValueError(f"image must have three axes, not the shape {array.shape}")
+        raise MeshError(f"image must have three axes, not the shape {array.shape}")
     kind = {"b1": "u1", "f2": "f4", "f12": "f8", "f16": "f8"}.get(array.dtype.str[1:], array.dtype.str[1:])
-    keywords = dict(image_keywords(label, level, spacing), threads=threads)
     if affine is not None:
         matrix = numbers(affine, "affine")
         if matrix.shape != (4, 4):
-            raise ValueError(f"affine must have the shape (4, 4), not {matrix.shape}")
+            raise SettingError(f"affine must have the shape (4, 4), not {matrix.shape}")
         keywords["affine"] = matrix[:3].tolist()
     return as_surface(call(_native.surface, np.require(array, kind, ["F_CONTIGUOUS", "ALIGNED"]), keywords))
-
-
-def image_keywords(label: Label | None, level: float | None, spacing: float | Iterable[float] | None) -> dict[str, Any]:
-    labels = label if isinstance(label, Iterable) and not isinstance(label, str) else [label]
-    sizes = list(spacing) if isinstance(spacing, Iterable) else [spacing] * 3
-    return dict(
-        label=None if label is None else [str(one) for one in labels],
-        level=level,
-        spacing=None if spacing is None else sizes,
-    )
 
 
 def as_surface(answer: dict[str, Any]) -> Surface:
     for name in {"vertices", "faces", "labels"} & answer.keys():
         answer[name].flags.writeable = False
-    return Surface(**answer | {"image": json.loads(answer["image"])})
+    return Surface(**answer)

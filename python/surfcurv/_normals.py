@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
-from . import _native
-from ._arrays import Mesh, Reals, mesh_arrays
-from ._call import call
+from ._arrays import Mesh, Reals
+from ._call import documented, run
 from ._options import NormalsMethod, TunedOptions
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 
+@documented("normals", "cleaning")
 def normals(
     vertices: ArrayLike | Mesh,
     faces: ArrayLike | None = None,
@@ -29,8 +29,6 @@ def normals(
     Args:
         vertices: Positions, of shape (n, 3).
         faces: Vertex indices from 0, of shape (m, 3).
-        method: The estimator. "best" is slower than "fem", and more accurate on clean meshes.
-        **options: See `TunedOptions`.
     """
-    result: Reals = call(_native.normals, mesh_arrays(vertices, faces), dict(options, method=method))["normals"]
+    result: Reals = run("normals", locals())["normals"]
     return result

@@ -7,9 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
-from . import _native
-from ._arrays import mesh_arrays
-from ._call import call
+from ._arrays import Mesh
+from ._call import documented, run
 from ._options import Options
 
 if TYPE_CHECKING:
@@ -36,19 +35,21 @@ class Operators:
     report: dict[str, Any]
 
 
-def operators(vertices: ArrayLike, faces: ArrayLike, **options: Unpack[Options]) -> Operators:
+@documented("cleaning")
+def operators(vertices: ArrayLike | Mesh, faces: ArrayLike | None = None, **options: Unpack[Options]) -> Operators:
     """The mass, stiffness and edge-jump matrices of piecewise linear finite elements. It needs SciPy.
+
+    Here `creases` is "none" by default, as in the paper; creases have no jump term.
 
     Args:
         vertices: Positions, of shape (n, 3).
         faces: Vertex indices from 0, of shape (m, 3).
-        **options: See `Options`. Here `creases` is "none" by default, as in the paper; creases have no jump term.
     """
     try:
         from scipy.sparse import csr_matrix
     except ImportError as error:
         raise ImportError("surfcurv.operators needs SciPy: pip install scipy") from error
-    answer = call(_native.operators, mesh_arrays(vertices, faces), {"creases": "none", **options})
+    answer = run("operators", {"vertices": vertices, "faces": faces, "creases": "none", "options": options})
     size = answer["report"]["vertices"]
     mass, stiffness, jump = (csr_matrix(answer[name], shape=(size, size)) for name in ("mass", "stiffness", "jump"))
     return Operators(mass, stiffness, jump, answer["report"])

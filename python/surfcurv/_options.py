@@ -2,41 +2,33 @@
 
 from typing import Literal, TypeAlias, TypedDict
 
+from numpy.typing import ArrayLike
+
 Length: TypeAlias = float | str
 NormalsMethod: TypeAlias = Literal[
-    "fem", "best", "paper", "jet", "l2", "mwe", "mwa", "mwselr", "mwaat", "mwelr", "mwrelr", "dllb"
+    "fem", "best", "paper", "jet", "l2", "mwe", "mwa", "mwselr", "mwaat", "mwelr", "mwrelr", "dllb", "given"
 ]
 
 
 class Options(TypedDict, total=False):
-    """The keywords of every call on a mesh.
+    """The keywords of every call on a mesh. Each call's docstring has their help.
 
     A length is a number in the mesh's unit, or a share of the bounding box's diagonal such as "0.5%".
 
     Attributes:
-        creases: The edges that stay sharp: "auto", "none", or all that bend by more than so many degrees.
-        orient: Which side is out: "auto", or as the faces are wound ("keep"), or against that ("flip").
-        weld: Stitch open edges that lie within this length, besides those within 1 % of their own.
+        normals: Besides its choices, an array of normals to follow, of a shape that `Mesh.normals` may have.
         threads: By default all cores. No result depends on it.
     """
 
     creases: Literal["auto", "none"] | float
     orient: Literal["auto", "keep", "flip"]
     weld: Length | None
+    normals: Literal["estimated", "given"] | ArrayLike | None
     threads: int | None
 
 
 class TunedOptions(Options, total=False):
-    """`Options`, and the parameters of the estimators. One that the method would ignore raises `ValueError`.
-
-    Attributes:
-        smoothing: For "fem": the smoothing length in local mesh sizes. By default it is chosen from the data.
-        scale: For "fem": the smoothing length itself. A percentage is of the square root of the area.
-        gamma: For "paper": the stabilisation of what the call computes; 0.02 for normals and 0.05 for curvatures.
-        gamma_normals: For "paper": the stabilisation of the normals.
-        degree: For "jet": the polynomial's degree, by default 4.
-        rings: For "jet": the rings of neighbours to fit, by default enough for the degree.
-    """
+    """`Options`, and the parameters of the estimators. One that the method would ignore raises `ValueError`."""
 
     smoothing: Literal["auto"] | float | None
     scale: Length | None

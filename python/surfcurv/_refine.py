@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
 from numpy.typing import ArrayLike
 
-from . import _native
-from ._arrays import Mesh, Reals, mesh_arrays
-from ._call import call
+from ._arrays import Mesh, MeshInput, Reals, mesh_input
+from ._call import documented, run
 from ._options import Length, NormalsMethod, TunedOptions
 
 if TYPE_CHECKING:
@@ -26,11 +25,12 @@ class Refined(Mesh):
         report: The command's JSON report, with "reached" and the errors of all "steps".
     """
 
-    normals: Reals
+    normals: Reals = field()
     indicator: Reals
     report: dict[str, Any]
 
 
+@documented("refine", "cleaning")
 def refine(
     vertices: ArrayLike | Mesh,
     faces: ArrayLike | None = None,
@@ -53,20 +53,12 @@ def refine(
     Args:
         vertices: Positions, of shape (n, 3).
         faces: Vertex indices from 0, of shape (m, 3).
-        tol: Refine until the measure is at most this. By default 1e-3, unless `steps` or `tessellate` is given.
-        measure: The mean squared angle between face and vertex normals, its L2 norm, or the distance to the surface.
-        steps: Take at most this many steps. Without `tol`, each aims to halve the error.
-        uniform: Split every face.
-        tessellate: Split every face on its cubic patch, with this many new points on each edge.
-        max_faces: The budget of faces, by default 20 million.
-        curve: The curve over each edge.
         project: Put new vertices on a known surface, such as "sphere:2" or "torus:1,0.5", or on a finer mesh.
-        method: The estimator of the normals.
-        **options: See `TunedOptions`.
     """
+    return Refined(**run("refine", locals() | {"project": _target(project)}))
+
+
+def _target(project: str | Mesh | tuple[ArrayLike, ArrayLike] | None) -> str | MeshInput | None:
     if isinstance(project, Mesh):
-        project = project.vertices, project.faces
-    target = mesh_arrays(*project) if isinstance(project, tuple) else project
-    keywords = dict(options, tol=tol, measure=measure, steps=steps, uniform=uniform, tessellate=tessellate)
-    keywords.update(max_faces=max_faces, curve=curve, project=target, method=method)
-    return Refined(**call(_native.refine, mesh_arrays(vertices, faces), keywords))
+        return mesh_input(project.vertices, project.faces)
+    return mesh_input(*project) if isinstance(project, tuple) else project

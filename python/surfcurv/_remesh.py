@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
-from . import _native
-from ._arrays import Mesh, Reals, mesh_arrays
-from ._call import call
+from ._arrays import Mesh, Reals
+from ._call import documented, run
 from ._options import Length, Options
 
 if TYPE_CHECKING:
@@ -25,10 +24,11 @@ class Remeshed(Mesh):
         report: The command's JSON report, with "reached", the proven "distance" and "angle_p01".
     """
 
-    normals: Reals
+    normals: Reals = field()
     report: dict[str, Any]
 
 
+@documented("remesh", "cleaning")
 def remesh(
     vertices: ArrayLike | Mesh,
     triangles: ArrayLike | None = None,
@@ -47,11 +47,5 @@ def remesh(
     Args:
         vertices: Positions, of shape (n, 3).
         triangles: Vertex indices from 0, of shape (m, 3).
-        tol: The greatest distance between the input and the result. By default "0.1%", unless `faces` is given.
-        max_edge: The longest edge allowed.
-        faces: Aim for this many faces, as near to the input as they can be.
-        max_faces: Raise `ValueError` if the settings would take more faces than this, by default 20 million.
-        **options: See `Options`.
     """
-    keywords = dict(options, tol=tol, max_edge=max_edge, faces=faces, max_faces=max_faces)
-    return Remeshed(**call(_native.remesh, mesh_arrays(vertices, triangles), keywords))
+    return Remeshed(**run("remesh", locals(), faces="triangles"))

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
 from numpy.typing import ArrayLike
 
-from . import _native
-from ._arrays import Mesh, Reals, mesh_arrays
-from ._call import call
+from ._arrays import Mesh, Reals
+from ._call import documented, run
 from ._options import Length, Options
 
 if TYPE_CHECKING:
@@ -26,11 +25,12 @@ class Smoothed(Mesh):
         report: The command's JSON report, with "moved_rms", "moved_max", "area_ratio" and "volume_ratio".
     """
 
-    normals: Reals
+    normals: Reals = field()
     displacement: Reals
     report: dict[str, Any]
 
 
+@documented("smooth", "cleaning")
 def smooth(
     vertices: ArrayLike | Mesh,
     faces: ArrayLike | None = None,
@@ -44,9 +44,5 @@ def smooth(
     Args:
         vertices: Positions, of shape (n, 3).
         faces: Vertex indices from 0, of shape (m, 3).
-        smoothing: The smoothing length in local mesh sizes. By default it is chosen from the data.
-        scale: The smoothing length itself. A percentage is of the square root of the area.
-        **options: See `Options`.
     """
-    keywords = dict(options, smoothing=smoothing, scale=scale)
-    return Smoothed(**call(_native.smooth, mesh_arrays(vertices, faces), keywords))
+    return Smoothed(**run("smooth", locals()))

@@ -1,7 +1,5 @@
 """One table for many surfaces, and the distributions of their curvatures."""
 
-import csv
-import io
 from dataclasses import dataclass
 from os import PathLike
 from typing import Any
@@ -9,9 +7,9 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import Mesh, Reals, mesh_arrays
-from ._call import call
-from ._curvature import Curvature, native_keywords
+from ._arrays import Mesh, Reals
+from ._call import call, mesh_and_keywords
+from ._curvature import Curvature, native_arguments
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,14 +35,14 @@ class Table:
 
     def add(self, name: str, vertices: ArrayLike | Mesh, faces: ArrayLike | None = None, **keywords: Any) -> Curvature:
         """Run `curvature` with these keywords, and add its rows under a name. If it raises, nothing is added."""
-        return Curvature(**call(self._table.add, name, mesh_arrays(vertices, faces), native_keywords(keywords)))
+        arguments = native_arguments(dict(keywords, vertices=vertices, faces=faces))
+        return Curvature(**call(self._table.add, name, *mesh_and_keywords(arguments)))
 
     @property
     def rows(self) -> list[dict[str, Any]]:
         """A dict for each row, as `pandas.DataFrame` takes them. An empty cell is None."""
-        kinds = {"input": str, "name": str, "unit": str, "label": int, "vertices": int, "component": int}
-        rows = csv.DictReader(io.StringIO(self._table.csv()))
-        return [{key: kinds.get(key, float)(cell) if cell else None for key, cell in row.items()} for row in rows]
+        cells = self._table.cells()
+        return [dict(zip(cells["header"], row, strict=True)) for row in cells["rows"]]
 
     def write(self, path: str | PathLike[str]) -> None:
         """Write it as CSV, whole or not at all."""

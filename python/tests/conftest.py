@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 
 import surfcurv
@@ -7,3 +9,8 @@ import surfcurv
 def ball():
     mesh = surfcurv.generate("sphere", vertices=500)
     return mesh.vertices, mesh.faces
+
+
+@pytest.fixture(scope="session")
+def cell():
+    return Path(__file__).parents[2] / "data/cell.seg.nrrd"

@@ -56,7 +56,7 @@ def test_bad_arrays_are_named(ball, spoil, error, words):
         ({"method": "cotan"}, ValueError, "one of fem, best"),
         ({"tol": float("nan")}, ValueError, "tol must be"),
         ({"steps": -1}, ValueError, "whole number"),
-        ({"scale": "2 mm"}, ValueError, "no length"),
+        ({"scale": "2 mm"}, ValueError, "scale must be a number above 0, or a percentage, not '2 mm'"),
         ({"creases": [30]}, TypeError, "creases must be"),
         ({"threads": 0}, ValueError, "threads"),
         ({"tolerance": 1}, TypeError, "unexpected keyword argument 'tolerance'"),

@@ -1,15 +1,12 @@
 """Images, regions, tables and smoothing, against closed forms."""
 
 import math
-from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
 
 import surfcurv
-
-CELL = Path(__file__).parents[2] / "data/cell.seg.nrrd"
 
 
 def distances(shape, centre, spacing=(1, 1, 1)):
@@ -36,20 +33,20 @@ def test_a_mirrored_affine_and_a_cut_leave_the_curvature_right():
     assert found.mean_curvature[found.area > 0] == pytest.approx(1 / 20, rel=0.1)
 
 
-def test_bad_images_are_refused():
+def test_bad_images_are_refused(cell):
     with pytest.raises(ValueError, match="three axes"):
         surfcurv.surface(np.ones((4, 4)))
     with pytest.raises(ValueError, match="empty"):
         surfcurv.surface(np.zeros((4, 4, 4)))
     with pytest.raises(ValueError, match="1 ring, 2 vesicle"):
-        surfcurv.read(CELL, label="nucleus")
+        surfcurv.read(cell, label="nucleus")
     with pytest.raises(TypeError, match="faces"):
         surfcurv.curvature(np.eye(3))
 
 
-def test_a_table_has_a_row_and_a_curve_for_each_region(tmp_path):
+def test_a_table_has_a_row_and_a_curve_for_each_region(cell, tmp_path):
     table, ball = surfcurv.Table(), surfcurv.generate("sphere:20")
-    table.add("cell", surfcurv.read(CELL))
+    table.add("cell", surfcurv.read(cell))
     table.add("ball", ball.vertices, ball.faces, labels=ball.vertices[:, 2] > 0)
     with pytest.raises(ValueError, match="3 labels"):
         table.add("wrong", ball, labels=[1, 2, 3])

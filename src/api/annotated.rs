@@ -145,9 +145,8 @@ impl Annotated {
 
     /// Takes away the computed normals, and those that the mesh came with.
     pub(crate) fn clear_normals(&mut self) {
-        let mesh = Arc::make_mut(&mut self.mesh);
-        (self.results.normals, self.results.side_normals, mesh.side_normals) = (None, None, None);
-        mesh.vertex_attributes.retain(|attribute| attribute.role != Role::Normal);
+        (self.results.normals, self.results.side_normals) = (None, None);
+        Arc::make_mut(&mut self.mesh).clear_normals();
     }
 }
 

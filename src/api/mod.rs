@@ -9,12 +9,14 @@ mod files;
 mod given;
 mod image;
 mod length;
+mod mesh_normals;
 mod methods;
 mod model;
 pub(crate) mod options;
 mod outcome;
 mod released;
 mod report;
+mod snapshot;
 mod survey;
 #[cfg(test)]
 mod tests;

@@ -82,3 +82,53 @@ fn the_operators_join_the_sides_of_creases() {
     }
     assert!(cut.jump.nnz() < whole.jump.nnz());
 }
+
+#[test]
+fn a_model_gives_the_same_answer_twice_and_shares_its_mesh() {
+    let model = ball();
+    let [first, second] = [(); 2].map(|()| model.run(&CurvatureSettings::default()).unwrap());
+    assert!(first.fields.k1 == second.fields.k1 && Arc::ptr_eq(&first.mesh, &second.mesh));
+}
+
+#[test]
+fn bytes_and_readers_give_what_the_file_does_and_open_no_other() {
+    for path in ["data/torus.obj", "data/coarse_torus.ply", "data/voxel_ellipsoid.vtp"] {
+        let expected = Mesh::read(path).unwrap();
+        assert_eq!(Mesh::from_bytes(std::fs::read(path).unwrap()).unwrap().positions, expected.positions);
+        assert_eq!(Mesh::from_reader(std::fs::File::open(path).unwrap()).unwrap().positions, expected.positions);
+    }
+    let header = "NRRD0001\ntype: uchar\ndimension: 3\nsizes: 2 2 2\nencoding: raw\ndata file: LICENSE\n";
+    let error = Loaded::from_bytes(header, "a.nhdr", &ImageSettings::default()).unwrap_err();
+    assert!(error.to_string().contains("in memory has no folder"), "{error}");
+}
+
+#[test]
+fn an_option_reads_back_what_it_was_set_to() {
+    fn check<S: Declared>() {
+        for option in S::options() {
+            assert!(option.help.ends_with('.'), "{} has no help", option.name);
+            let mut settings = S::default();
+            let default = option.get(&settings);
+            for value in option.choices.iter().map(|choice| choice.0).chain(default.as_deref()) {
+                option.set(&mut settings, &[value]).unwrap();
+                assert_eq!(option.get(&settings).as_deref(), Some(value));
+            }
+        }
+    }
+    check::<Cleaning>();
+    check::<CurvatureSettings>();
+    check::<GenerateSettings>();
+    check::<ImageSettings>();
+    check::<NormalsSettings>();
+    check::<RefineSettings>();
+    check::<RemeshSettings>();
+    check::<SmoothSettings>();
+}
+
+#[test]
+fn the_manual_lists_every_kind_of_warning() {
+    let manual = std::fs::read_to_string("docs/commands.md").unwrap();
+    for kind in WarningKind::ALL {
+        assert!(manual.contains(&format!("`{}`", kind.name())), "docs/commands.md lacks {}", kind.name());
+    }
+}

@@ -65,7 +65,7 @@ pub(crate) use labels::load as load_labels;
 use output::Output;
 pub(crate) use path::{folder_of, input_label, is_gz, is_standard_stream, output_label};
 use source::{Origin, Reading};
-pub(crate) use space::set as mark_space;
+pub(crate) use space::{of as space_of, set as mark_space};
 pub(crate) use text::printable;
 
 const LFS_POINTER: &[u8] = b"version https://git-lfs";

@@ -49,11 +49,7 @@ impl Table {
     /// # Ok::<(), surfcurv::Error>(())
     /// ```
     pub fn histogram(&self, quantity: Quantity) -> Option<Histogram> {
-        let rows = || {
-            self.rows
-                .iter()
-                .filter_map(|row| Some((row, &row.region.summary.statistics.get(quantity.name())?.quantiles)))
-        };
+        let rows = || self.rows.iter().filter_map(|row| Some((row, row.quantiles.get(quantity.name())?)));
         // By the root of the area, a small structure still counts beside a large one, and a speck does not.
         let pooled = Percentiles::new(rows().flat_map(|(Row { region, .. }, quantiles)| {
             quantiles.iter().map(|&value| (value, region.summary.measured_area.sqrt() / quantiles.len() as f64))

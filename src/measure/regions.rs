@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::{self, Display};
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::margin::near_border;
 use super::statistics::Summary;
@@ -17,7 +17,7 @@ use crate::parallel::{self, pick, tabulate};
 use crate::surface::{Cleaned, NONE, Parts, Side};
 
 /// A label or a connected component, in a few figures. It displays as its number and name.
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Region {
     /// Its number, if it is a component.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use serde::Serialize;
+use serde::{Deserialize, Deserializer, Serialize};
 
 use super::quantity::Quantity;
 use crate::estimate::Curvatures;
@@ -16,7 +16,7 @@ const PERCENTILE_SAMPLE: usize = 50_000;
 const QUANTILES: usize = 1000;
 
 /// The curvatures of a region in a few figures.
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Summary {
     /// The area that the figures are taken over.
@@ -24,6 +24,7 @@ pub struct Summary {
     /// The integrals of the curvatures.
     pub integrals: Integrals,
     /// Of each scalar curvature, by its [name](Quantity::name).
+    #[serde(deserialize_with = "by_name")]
     pub statistics: BTreeMap<&'static str, Statistics>,
     /// The L2 norm of the estimated error of `H`, over that of `H`.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -31,7 +32,7 @@ pub struct Summary {
 }
 
 /// Integrals over a region. Those that need `K` are `None` if the method does not compute it.
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Integrals {
     /// `∫ H`.
@@ -53,7 +54,7 @@ pub struct Integrals {
 }
 
 /// The distribution of a quantity, weighted by area.
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Statistics {
     /// The least value.
@@ -75,6 +76,11 @@ pub struct Statistics {
     /// The values in the middles of equal shares of the area, in order.
     #[serde(skip)]
     pub(super) quantiles: Vec<f64>,
+}
+
+fn by_name<'de, D: Deserializer<'de>>(deserializer: D) -> Result<BTreeMap<&'static str, Statistics>, D::Error> {
+    let named = BTreeMap::<String, Statistics>::deserialize(deserializer)?;
+    Ok(named.into_iter().filter_map(|(name, own)| Some((Quantity::from_name(&name)?.name(), own))).collect())
 }
 
 impl Summary {

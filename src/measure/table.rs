@@ -1,7 +1,10 @@
 //! One table for many inputs, with a row for each region.
 
+use std::collections::BTreeMap;
 use std::fmt::{self, Display};
 use std::path::Path;
+
+use serde::{Deserialize, Serialize};
 
 use super::quantity::Quantity;
 use super::regions::Region;
@@ -30,7 +33,7 @@ const STATISTICS: [Figure<Statistics, f64>; 8] = [
     ("max", |of| of.max),
 ];
 
-/// The table of `--table`. It displays as CSV.
+/// The table of `--table`. It displays as CSV. Serde keeps all of it, for another process of the same version.
 ///
 /// ```
 /// let model = surfcurv::Model::read("data/cell.seg.nrrd", &Default::default())?;
@@ -39,21 +42,23 @@ const STATISTICS: [Figure<Statistics, f64>; 8] = [
 /// assert!(table.to_string().lines().nth(2).unwrap().starts_with("cell,2,vesicle,"));
 /// # Ok::<(), surfcurv::Error>(())
 /// ```
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Table {
     pub(super) rows: Vec<Row>,
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(super) struct Row {
     pub input: String,
     /// The unit of length that the input's file names.
     unit: Option<String>,
     pub region: Region,
+    /// The distribution of each curvature, by its name. A region does not serialise its own.
+    pub quantiles: BTreeMap<String, Vec<f64>>,
 }
 
 /// One entry of a [`Table`].
-#[derive(Debug, Clone, PartialEq, serde::Serialize)]
+#[derive(Debug, Clone, PartialEq, Serialize)]
 #[serde(untagged)]
 #[non_exhaustive]
 pub enum Cell {
@@ -70,7 +75,12 @@ pub enum Cell {
 impl Table {
     pub(crate) fn add_regions(&mut self, input: &str, unit: Option<&str>, mut regions: Vec<Region>) {
         regions.sort_by_key(|region| region.label);
-        let row = |region| Row { input: input.to_owned(), unit: unit.map(str::to_owned), region };
+        let row = |mut region: Region| {
+            let statistics = region.summary.statistics.iter_mut();
+            let quantiles =
+                statistics.map(|(&name, own)| (name.to_owned(), std::mem::take(&mut own.quantiles))).collect();
+            Row { input: input.to_owned(), unit: unit.map(str::to_owned), region, quantiles }
+        };
         self.rows.extend(regions.into_iter().map(row));
     }
 

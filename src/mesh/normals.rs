@@ -34,6 +34,11 @@ impl Mesh {
         Some(self.corners().iter().map(at).collect())
     }
 
+    pub(crate) fn clear_normals(&mut self) {
+        self.side_normals = None;
+        self.vertex_attributes.retain(|attribute| attribute.role != Role::Normal);
+    }
+
     pub(crate) fn vertex_normals(&self) -> Option<&Attribute> {
         self.vertex_attributes.iter().find(|attribute| attribute.role == Role::Normal)
     }

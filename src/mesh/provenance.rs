@@ -3,13 +3,13 @@
 use std::collections::BTreeMap;
 use std::fmt::{self, Display};
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::Mesh;
 use crate::warning::Warning;
 
 /// The image that a surface was taken from. It displays as a short description.
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Image {
     /// The voxels along each axis.
@@ -32,7 +32,7 @@ pub struct Image {
 }
 
 /// That of a mesh from a file or from arrays is empty.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Provenance {
     pub image: Option<Image>,
     pub label_names: BTreeMap<i64, String>,
@@ -41,11 +41,12 @@ pub struct Provenance {
     /// For each vertex, the length below which the surface's shape is not known, and over which the estimators
     /// therefore smooth. If it is empty, they search the data for that length.
     pub smoothing_lengths: Vec<f64>,
+    #[serde(skip)]
     pub warnings: Vec<Warning>,
 }
 
 /// A face on the image's edge. It is no part of any object's surface, and counts only towards volumes.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 pub enum Cap {
     /// It closes the cut of the object that has this vertex.
     Closing(u32),

@@ -132,3 +132,17 @@ fn labels_and_units_reach_tables_and_simulation_meshes() {
         assert_eq!(table.column("label"), faces.column("label"));
     }
 }
+
+#[test]
+fn an_object_that_the_image_cuts_is_not_closed_but_has_a_volume() {
+    let whole = ball_in(|height| u8::from(height < 0.0));
+    let lower = &whole[whole.len() - 24 * 576..][..12 * 576];
+    let header = "NRRD0001\ntype: uchar\ndimension: 3\nsizes: 24 24 12\nspacings: 1 1 1\nencoding: raw\n\n";
+    let scratch = Scratch::with("cut.nrrd", [header.as_bytes(), lower].concat());
+    scratch.write("whole.nrrd", &whole);
+    let [cut, whole] = ["cut", "whole"].map(|name| scratch.report(&format!("info {name}.nrrd")));
+    assert!(cut["closed"] == false && number(&cut["boundary_edges"]) > 0.0);
+    assert!(whole["closed"] == true && whole["boundary_edges"] == 0);
+    let voxels = lower.iter().filter(|&&voxel| voxel == 1).count();
+    assert_all_near([number(&cut["volume"]) / voxels as f64], 1.0, 0.05);
+}

@@ -7,12 +7,15 @@ mod formats;
 mod generate;
 mod images;
 mod machined;
+mod pairs;
 mod pictures;
 mod pitfalls;
 mod refine;
+mod released;
 mod remesh;
 mod scratch;
 #[cfg(unix)]
 mod shell;
 mod smooth;
 mod study;
+mod warnings;
