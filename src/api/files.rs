@@ -81,7 +81,7 @@ fn ignored(image: &ImageSettings) -> Option<Warning> {
         Selection::Labels(_) => {
             Some(warning!(IgnoredSetting, "{}; {} gives it regions", ignored.message, setting("labels")))
         }
-        _ => (*image != ImageSettings::default()).then_some(ignored),
+        _ => (*image != ImageSettings { is_flipped: image.is_flipped, ..ImageSettings::default() }).then_some(ignored),
     }
 }
 

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use nalgebra::Matrix3;
 
 use super::options::{Declaration, Settings, custom, option, settings};
+use crate::Vec3;
 use crate::doubt::{Doubt, Topic};
 use crate::error::{Error, require};
 use crate::io::{self, Stack};
@@ -13,11 +14,14 @@ use crate::message::setting;
 use crate::smooth;
 use crate::surface::{self, Cleaning, Creases, Orient};
 use crate::timing::stage;
-use crate::volume::{Contour, Selection, Volume, Voxel, Voxels};
+use crate::volume::{Contour, Inside, Selection, Volume, Voxel, Voxels};
 use crate::warning::{Warning, in_words, warning};
 
 /// A warning names this many labels.
 const LISTED: usize = 8;
+
+/// Thick slices of a scanner or a microscope stay below this. A wrong unit or count is most often far above it.
+const PLAUSIBLE_ASPECT: f64 = 40.0;
 
 const HEADING: &str = "Images";
 
@@ -31,6 +35,8 @@ settings! {
         pub spacing: Option<[f64; 3]> = None => option("spacing").shown_as("X[,Y,Z]").above_zero().under(HEADING),
         /// The frame and the channel, where a file holds several.
         pub stack: Stack = Stack::default() => stack_options(),
+        /// Whether cleaning is going to turn the surface inside out, as for dark objects on a bright ground.
+        pub(crate) is_flipped: bool = false,
     }
 }
 
@@ -129,8 +135,13 @@ impl Volume {
             // The user's numbers may be in any unit.
             self.unit = None;
         }
-        let mut contour = stage("contouring", || self.contour(&settings.selection))?;
-        let warnings = [self.missing_spacing(), self.empty_segments(&contour, settings), cut_objects(&contour)];
+        let mut meant = stage("contouring", || self.interpret(&settings.selection))?;
+        // The caps must close the dark objects, and not the ground around them.
+        let dark = meant.inside.level_below().filter(|&level| settings.is_flipped && self.has_edge_above(level));
+        meant.inside = dark.map_or(meant.inside, Inside::Below);
+        let mut contour = stage("contouring", || self.contour_as(meant, &settings.selection))?;
+        let spacing = self.missing_spacing().or_else(|| self.stretched_voxels().filter(|_| settings.spacing.is_none()));
+        let warnings = [spacing, self.empty_segments(&contour, settings), cut_objects(&contour)];
         let mut warnings: Vec<Warning> = warnings.into_iter().flatten().collect();
         let (size, spacing) = (self.size(), self.spacing());
         let unit = self.unit.filter(|_| self.has_spacing.contains(&true));
@@ -141,7 +152,7 @@ impl Volume {
         let is_inside_out = contour.level.is_some() && contour.cut_faces > 0 && cleaned.defects.boundary_edges == 0;
         let (smoothing, smoothing_lengths) = smooth::of_contour(&mut contour, &cleaned)?;
         let caps = contour.caps();
-        let Contour { positions, triangles, cut_faces, labels, names, level, doubt, .. } = contour;
+        let Contour { positions, triangles, cut_faces, labels, names, level, doubts, .. } = contour;
         let image = Image {
             size,
             spacing,
@@ -152,12 +163,27 @@ impl Volume {
             cut_faces,
             warnings: in_words(&warnings),
         };
-        warnings.extend(doubt.into_iter().chain(is_inside_out.then(dark_objects)).map(Warning::from));
+        warnings.extend(doubts.into_iter().chain(is_inside_out.then(dark_objects)).map(Warning::from));
         let mut mesh = Mesh::unchecked(bytemuck::cast_vec(positions), Polygons::from_triangles(triangles));
+        if dark.is_some() {
+            turn_inside_out(&mut mesh);
+        }
         mesh.vertex_attributes.extend(labels.map(Labels::field));
         *mesh.provenance = Provenance { image: Some(image), label_names: names, caps, smoothing_lengths, warnings };
         self.space.iter().for_each(|space| io::mark_space(&mut mesh, space.as_bytes()));
         Ok(mesh)
+    }
+
+    fn stretched_voxels(&self) -> Option<Warning> {
+        let spacing = Vec3::from(self.spacing());
+        let aspect = spacing.max() / spacing.min();
+        (aspect > PLAUSIBLE_ASPECT).then(|| {
+            warning!(
+                AmbiguousFile,
+                "the file's voxels are {aspect:.0} times as long as they are wide; if that is wrong, use {}",
+                setting("spacing")
+            )
+        })
     }
 
     fn missing_spacing(&self) -> Option<Warning> {
@@ -212,10 +238,14 @@ const AS_CONTOURED: Cleaning =
 /// What the user's settings mean for the surface of an image.
 pub(super) fn cleaning(mesh: &mut Mesh, asked: Cleaning) -> Cleaning {
     if asked.orient == Orient::Flip {
-        mesh.reverse_faces(&(0..mesh.face_count()).collect::<Vec<_>>());
+        turn_inside_out(mesh);
     }
     if asked.orient != Orient::Auto {
         mesh.provenance.warnings.retain(|warning| !warning.is_doubt_about(Topic::Orientation));
     }
     Cleaning { creases: if asked.creases == Creases::Auto { Creases::None } else { asked.creases }, ..AS_CONTOURED }
+}
+
+fn turn_inside_out(mesh: &mut Mesh) {
+    mesh.reverse_faces(&(0..mesh.face_count()).collect::<Vec<_>>());
 }

@@ -139,7 +139,8 @@ impl Model {
     pub fn read_with(path: impl AsRef<Path>, image: &ImageSettings, cleaning: &Cleaning) -> Result<Self, Error> {
         image.check()?;
         let path = path.as_ref();
-        Self::from_loaded(Loaded::read(path, image)?, cleaning).map_err(|error| error.in_file(path))
+        let image = ImageSettings { is_flipped: cleaning.orient == Orient::Flip, ..image.clone() };
+        Self::from_loaded(Loaded::read(path, &image)?, cleaning).map_err(|error| error.in_file(path))
     }
 
     /// The mesh as it was given.

@@ -40,6 +40,14 @@ pub fn with_line_feeds(text: &[u8]) -> Cow<'_, [u8]> {
     mended
 }
 
+/// The lines of a header that binary data may follow, each with its end. They end as the first one does, since the
+/// data may begin with any byte.
+pub fn lines(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
+    let first = memchr::memchr2(b'\r', b'\n', bytes).map_or(&[][..], |at| &bytes[at..]);
+    let end = if matches!(first, [b'\r', b'\n', ..] | [b'\r', b'\r', b'\n', ..] | [b'\n', ..]) { b'\n' } else { b'\r' };
+    bytes.split_inclusive(move |&byte| byte == end)
+}
+
 /// A name from a file: UTF-8 if it is that, otherwise Latin-1.
 pub fn to_string(bytes: &[u8]) -> String {
     str::from_utf8(bytes).map_or_else(|_| bytes.iter().copied().map(char::from).collect(), str::to_owned)

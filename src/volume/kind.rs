@@ -1,25 +1,26 @@
-//! Tells an image of labels from a grey one, and finds a grey one's level.
+//! Tells an image of labels from a grey one.
 
 use super::Voxels;
+use super::voxels::nearest_integer;
 use crate::parallel;
 
-/// Whole numbers up to this are exact as reals.
-const LARGEST_LABEL: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
+/// Integers up to this are exact as reals.
+const LARGEST_REAL_LABEL: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
 
-/// An image of whole numbers with no more different values than this holds labels, however thin they are.
+/// How far from its integer a label may be, relative to the largest, after arithmetic in single precision.
+const ROUNDING: f64 = 4.0 * f32::EPSILON as f64;
+
+/// An image of integers with no more different values than this holds labels, however thin they are.
 const FEW_VALUES: usize = 8;
-
-/// Enough that a few hot pixels leave the rest of the histogram resolved.
-const BINS: usize = 4096;
-
-/// Tasks that each fill a histogram of their own.
-const SHARES: usize = 16;
 
 /// What one pass over the first layer shows. Voxels that are not finite are passed over.
 pub struct Census {
     pub least: f64,
     pub most: f64,
+    /// Whether the values are integers, as nearly as the file can store them.
     pub is_whole: bool,
+    /// The greatest distance from a value to an integer.
+    fraction: f64,
     /// The first few different values.
     values: Vec<f64>,
     /// Runs of equal voxels along x, and those of them that are one voxel long. Zeros do not count.
@@ -34,63 +35,41 @@ impl Census {
             for_each_run(voxels, z, |value, length| census.add(value, length));
             census
         };
-        parallel::map(0..voxels.size[2], of_slice).into_iter().fold(Self::empty(), Self::join)
+        let census = parallel::map(0..voxels.size[2], of_slice).into_iter().fold(Self::empty(), Self::join);
+        Self { is_whole: voxels.is_integer() || census.rounds_to_labels(voxels), ..census }
     }
 
     /// From 0 for labels, which come in long runs, to 1 for grey values, which change from voxel to voxel.
     pub fn greyness(&self) -> f64 {
         match self.values.len() {
+            ..=2 => 0.0,
             _ if !self.is_whole => 1.0,
-            ..=FEW_VALUES => 0.0,
-            _ => self.singles as f64 / self.runs as f64,
+            3..=FEW_VALUES => 0.0,
+            _ => self.share_of_singles(),
         }
     }
 
-    /// The level midway between the medians of the two classes of Otsu, "A threshold selection method from gray-level
-    /// histograms" (1979). Otsu's own threshold may lie anywhere in an empty valley, and a small object's mean is
-    /// pulled towards the background by its blurred rim.
-    pub fn level(&self, voxels: &Voxels) -> f64 {
-        let width = (self.most - self.least) / BINS as f64;
-        let of_slices = |first: usize| {
-            let mut bins = vec![[0.0; 2]; BINS];
-            for z in (first..voxels.size[2]).step_by(SHARES) {
-                for_each_run(voxels, z, |value, length| {
-                    let [count, sum] = &mut bins[(((value - self.least) / width) as usize).min(BINS - 1)];
-                    *count += length as f64;
-                    *sum += length as f64 * value;
-                });
-            }
-            bins
-        };
-        let (shares, mut below) = (parallel::map(0..SHARES, of_slices), [0.0; 2]);
-        let mut accumulate = |bin: usize| {
-            shares.iter().for_each(|bins| below = [below[0] + bins[bin][0], below[1] + bins[bin][1]]);
-            below
-        };
-        let cumulative: Vec<[f64; 2]> = (0..BINS).map(&mut accumulate).collect();
-        let [count, sum] = cumulative[BINS - 1];
-        let splits = cumulative.iter().filter(|low| 0.0 < low[0] && low[0] < count).map(|&[low_count, low_sum]| {
-            let (low, high) = (low_sum / low_count, (sum - low_sum) / (count - low_count));
-            (low_count * (count - low_count) * (high - low).powi(2), low_count)
-        });
-        let at_rank = |rank: f64| {
-            let bin = cumulative.partition_point(|below| below[0] < rank);
-            let before = bin.checked_sub(1).map_or([0.0; 2], |before| cumulative[before]);
-            (cumulative[bin][1] - before[1]) / (cumulative[bin][0] - before[0])
-        };
-        let between_medians =
-            |(_, low_count): (f64, f64)| at_rank(low_count / 2.0).midpoint(at_rank(low_count.midpoint(count)));
-        splits.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(self.most, between_medians)
+    pub fn share_of_singles(&self) -> f64 {
+        self.singles as f64 / self.runs as f64
+    }
+
+    /// A writer that scales labels into a type of integers moves each by up to half of the scale's step.
+    fn rounds_to_labels(&self, voxels: &Voxels) -> bool {
+        let (largest, step) = (self.most.max(-self.least), voxels.scale[0].abs());
+        let quantisation = if voxels.scalar.is_real() || step >= 1.0 { 0.0 } else { step / 2.0 };
+        let is_near = self.fraction <= quantisation + (ROUNDING * largest).min(0.01) && self.most - self.least > 0.5;
+        largest < LARGEST_REAL_LABEL && (self.fraction == 0.0 || is_near)
     }
 
     fn empty() -> Self {
-        Self { least: f64::INFINITY, most: f64::NEG_INFINITY, is_whole: true, values: Vec::new(), runs: 0, singles: 0 }
+        let (least, most) = (f64::INFINITY, f64::NEG_INFINITY);
+        Self { least, most, is_whole: true, fraction: 0.0, values: Vec::new(), runs: 0, singles: 0 }
     }
 
     #[inline]
     fn add(&mut self, value: f64, length: usize) {
         (self.least, self.most) = (self.least.min(value), self.most.max(value));
-        self.is_whole &= value.abs() < LARGEST_LABEL && value as i64 as f64 == value;
+        self.fraction = self.fraction.max((value - nearest_integer(value) as f64).abs());
         self.runs += usize::from(value != 0.0);
         self.singles += usize::from(value != 0.0 && length == 1);
         self.note(value);
@@ -108,16 +87,16 @@ impl Census {
         Self {
             least: self.least.min(other.least),
             most: self.most.max(other.most),
-            is_whole: self.is_whole && other.is_whole,
-            values: self.values,
+            fraction: self.fraction.max(other.fraction),
             runs: self.runs + other.runs,
             singles: self.singles + other.singles,
+            ..self
         }
     }
 }
 
 /// Visits the value and the length of each run of equal, finite voxels in a slice.
-fn for_each_run(voxels: &Voxels, z: usize, mut visit: impl FnMut(f64, usize)) {
+pub fn for_each_run(voxels: &Voxels, z: usize, mut visit: impl FnMut(f64, usize)) {
     let mut row = vec![0.0; voxels.size[0]];
     for y in 0..voxels.size[1] {
         voxels.read_row(0, y, z, &mut row);

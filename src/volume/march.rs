@@ -5,7 +5,7 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use super::{CASES, CubeEdge, Volume};
+use super::{CASES, CubeEdge, Inside, Volume};
 use crate::parallel;
 
 /// The most triangles that an image may give. They would take about 40 GB to work on.
@@ -13,15 +13,6 @@ pub const MOST_FACES: usize = 200_000_000;
 
 /// Cells that are tested together for being all alike, as most are.
 const STRETCH: usize = 32;
-
-/// Which voxels are inside.
-#[derive(Clone, Copy)]
-pub enum Inside<'a> {
-    /// Those above a level, which make one object.
-    Above(f64),
-    /// Those of each label but 0, or of each in a sorted list.
-    Labels(Option<&'a [i64]>),
-}
 
 /// A grid edge that a surface crosses, and the end of it that is inside. They sort as cells are visited.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -67,7 +58,7 @@ struct Slab {
 }
 
 /// There is no result if it would have more than [`MOST_FACES`].
-pub fn march(volume: &Volume, layer: usize, inside: Inside) -> Option<Marched> {
+pub fn march(volume: &Volume, layer: usize, inside: &Inside) -> Option<Marched> {
     let (grid, faces) = (Grid { volume, layer, inside }, AtomicUsize::new(0));
     let slabs = parallel::map(0..=volume.size()[2], |z| {
         let slab = if faces.load(Relaxed) > MOST_FACES { Slab::default() } else { grid.slab(z) };
@@ -96,7 +87,7 @@ pub fn march(volume: &Volume, layer: usize, inside: Inside) -> Option<Marched> {
 struct Grid<'a> {
     volume: &'a Volume,
     layer: usize,
-    inside: Inside<'a>,
+    inside: &'a Inside,
 }
 
 impl Grid<'_> {
@@ -104,15 +95,16 @@ impl Grid<'_> {
     fn slab(&self, z: usize) -> Slab {
         let ([width, height, _], mut slab) = (self.volume.size(), Slab::default());
         // Row `k` holds a cell's corners `2k` and `2k + 1`.
-        let mut rows = [(); 4].map(|()| vec![0.0; width + 2]);
+        let mut rows = [(); 4].map(|()| vec![0; width + 2]);
+        let mut values = vec![0.0; width];
         for y in 0..=height {
             for above in 0..2 {
                 rows.swap(2 * above, 2 * above + 1);
-                self.read_row(y + 1, z + above, &mut rows[2 * above + 1][1..=width]);
+                self.read_row(y + 1, z + above, &mut values, &mut rows[2 * above + 1][1..=width]);
             }
             for start in (0..=width).step_by(STRETCH) {
                 let (end, first) = ((start + STRETCH).min(width + 1), rows[0][start]);
-                let differs = |row: &Vec<f64>| row[start..=end].iter().fold(false, |any, &id| any | (id != first));
+                let differs = |row: &Vec<i64>| row[start..=end].iter().fold(false, |any, &id| any | (id != first));
                 if rows.iter().any(differs) {
                     for x in start..end {
                         self.cell([x, y, z], std::array::from_fn(|k| rows[k / 2][x + k % 2]), &mut slab);
@@ -126,25 +118,30 @@ impl Grid<'_> {
     }
 
     /// Which object each voxel of a padded row is in, or 0.
-    fn read_row(&self, y: usize, z: usize, objects: &mut [f64]) {
-        let [_, height, depth] = self.volume.size();
+    fn read_row(&self, y: usize, z: usize, values: &mut [f64], objects: &mut [i64]) {
+        let ([_, height, depth], voxels) = (self.volume.size(), &self.volume.voxels);
         if !(1..=height).contains(&y) || !(1..=depth).contains(&z) {
-            return objects.fill(0.0);
+            return objects.fill(0);
         }
-        self.volume.voxels.read_row(self.layer, y - 1, z - 1, objects);
-        match self.inside {
-            Inside::Above(level) => objects.iter_mut().for_each(|value| *value = f64::from(*value > level)),
-            Inside::Labels(_) if self.volume.voxels.scalar.is_real() => {
-                objects.iter_mut().for_each(|value| *value = if value.is_finite() { *value } else { 0.0 });
-            }
-            Inside::Labels(_) => {}
+        let (level, side) = match *self.inside {
+            Inside::Above(level) => (level, 1.0),
+            Inside::Below(level) => (level, -1.0),
+            Inside::Labels(_) => return voxels.read_labels(self.layer, y - 1, z - 1, objects),
+        };
+        objects.fill(0);
+        for layer in 0..voxels.layers.len() {
+            voxels.read_row(layer, y - 1, z - 1, values);
+            objects
+                .iter_mut()
+                .zip(&*values)
+                .for_each(|(object, value)| *object |= i64::from(side * value > side * level));
         }
     }
 
-    fn cell(&self, lowest: [usize; 3], corners: [f64; 8], slab: &mut Slab) {
+    fn cell(&self, lowest: [usize; 3], corners: [i64; 8], slab: &mut Slab) {
         let mut seen = 0;
         for (first, &object) in corners.iter().enumerate() {
-            if object == 0.0 || seen >> first & 1 == 1 {
+            if object == 0 || seen >> first & 1 == 1 {
                 continue;
             }
             let case: usize = (0..8).map(|corner| usize::from(corners[corner] == object) << corner).sum();
@@ -165,8 +162,8 @@ impl Grid<'_> {
         }
     }
 
-    fn wants(&self, object: f64) -> bool {
-        !matches!(self.inside, Inside::Labels(Some(wanted)) if wanted.binary_search(&(object as i64)).is_err())
+    fn wants(&self, object: i64) -> bool {
+        !matches!(self.inside, Inside::Labels(Some(wanted)) if wanted.binary_search(&object).is_err())
     }
 
     /// Whether a cell reaches beyond the image, to where nothing is known.

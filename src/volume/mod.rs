@@ -7,7 +7,10 @@ mod caps;
 mod cases;
 mod contour;
 mod kind;
+mod level;
 mod march;
+mod segments;
+mod selection;
 #[cfg(test)]
 mod tests;
 mod voxels;
@@ -16,7 +19,9 @@ use nalgebra::Matrix3;
 
 pub(crate) use cases::{CASES, CubeEdge};
 pub(crate) use contour::{Contour, VoxelFaces};
-pub use contour::{NoSurface, Selection};
+pub(crate) use segments::Segment;
+pub(crate) use selection::Inside;
+pub use selection::{NoSurface, Selection};
 pub use voxels::Voxel;
 pub(crate) use voxels::Voxels;
 
@@ -39,17 +44,6 @@ pub struct Volume {
     pub(crate) segments: Vec<Segment>,
     /// For the low and the high end of each axis, whether only background was cropped away there.
     pub(crate) is_cropped: [[bool; 2]; 3],
-}
-
-/// A named structure. Those that overlap are in different layers.
-#[derive(Debug, Clone)]
-pub(crate) struct Segment {
-    pub layer: usize,
-    /// What its voxels hold.
-    pub value: i64,
-    /// Its number in the results, which no other segment has.
-    pub label: i64,
-    pub name: String,
 }
 
 impl Volume {

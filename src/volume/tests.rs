@@ -68,7 +68,7 @@ fn many_labels_are_not_taken_for_grey_and_a_level_joins_them() {
         f64::from(depth_in_ball(at) > 0.0) * (at / 4.0).map(f64::ceil).dot(&Vec3::new(1.0, 6.0, 36.0))
     });
     let contour = blocks.contour(&Selection::Auto).unwrap();
-    assert!(contour.names.len() > 8 && contour.doubt.is_none());
+    assert!(contour.names.len() > 8 && contour.doubts.is_empty());
     let joined = blocks.contour(&Selection::Level(0.5)).unwrap();
     assert!(joined.voxel_faces.is_some() && (enclosed(&joined, 0) / 1437.0 - 1.0).abs() < 0.03);
 }
@@ -97,4 +97,76 @@ fn an_image_without_the_surface_says_why() {
         let error = volume.contour(&selection).err().unwrap().to_string();
         assert!(error.contains(cause), "{error}");
     }
+}
+
+fn labels_of(volume: &Volume) -> Vec<i64> {
+    volume.contour(&Selection::Auto).unwrap().names.into_keys().collect()
+}
+
+/// Bars along x, with a voxel of background around each.
+fn bars<T: Voxel + Default>(values: &[T]) -> Volume {
+    let value = |k: usize| {
+        let [x, y, z] = [k % 6, k / 6 % 3, k / 18];
+        if (1..5).contains(&x) && y == 1 && z % 2 == 1 { values[z / 2] } else { T::default() }
+    };
+    let depth = 2 * values.len() + 1;
+    Volume::new([6, 3, depth], &(0..18 * depth).map(value).collect::<Vec<T>>()).unwrap()
+}
+
+#[test]
+fn labels_survive_a_scale_factor_and_single_precision() {
+    let (all, step) = (Vec::from_iter(1..=83), 83.0 / 255.0);
+    let mut scaled = bars(&all.iter().map(|&label| (label as f64 / step).round() as u8).collect::<Vec<_>>());
+    scaled.voxels.scale = [step, 0.0];
+    assert_eq!(labels_of(&scaled), all);
+    assert_eq!(labels_of(&bars(&[0.999_999_94f32, 2.000_000_2, -3.0])), [-3, 1, 2]);
+
+    let mut probabilities = bars(&[255u8, 128, 3]);
+    probabilities.voxels.scale = [1.0 / 255.0, 0.0];
+    assert!(probabilities.contour(&Selection::Auto).unwrap().level.is_some());
+    assert!(bars(&[1e-9f32, 2e-9]).contour(&Selection::Auto).unwrap().level.is_some());
+    assert!(bars(&[0.25f32]).contour(&Selection::Auto).unwrap().voxel_faces.is_some());
+}
+
+#[test]
+fn ids_of_64_bits_stay_apart() {
+    let ids = [1, 2, 3].map(|k| (1i64 << 60) + k);
+    assert_eq!(labels_of(&bars(&ids)), ids);
+    let one = bars(&ids.map(i64::cast_unsigned)).contour(&Selection::Labels(vec![ids[1].to_string()])).unwrap();
+    assert!(one.names.keys().eq(&ids[1..2]));
+    assert_eq!(bars(&[u64::MAX]).contour(&Selection::Auto).err(), Some(NoSurface::HugeLabel));
+}
+
+#[test]
+fn padding_does_not_set_the_level_but_a_masked_background_does() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut scan = |padding: f64, air: f64, is_seen: fn(Vec3) -> bool| {
+        let mut measured = |at| air + 1000.0 * f64::from(depth_in_ball(at) > 0.0) + f64::from(random.i8(-20..=20));
+        let contour = image([23; 3], |at| if is_seen(at) { measured(at) } else { padding }).contour(&Selection::Auto);
+        contour.map(|contour| (contour.level.unwrap() - air, contour.doubts.len())).unwrap()
+    };
+    let in_cylinder: fn(Vec3) -> bool = |at| (at.xy().add_scalar(-11.0)).norm() < 11.0;
+    for (level, doubts) in [
+        scan(-3024.0, -1000.0, in_cylinder),
+        scan(0.0, 3000.0, in_cylinder),
+        scan(-3024.0, -1000.0, |at| at.sum() > 16.0),
+    ] {
+        assert!((level - 500.0).abs() < 20.0 && doubts == 1, "{level}");
+    }
+    assert!(scan(0.0, 3000.0, |at| depth_in_ball(at) > -2.0).0 < 0.0);
+}
+
+#[test]
+fn a_signed_distance_gives_its_zero_set_whichever_side_is_negative() {
+    for sign in [1.0, -0.3] {
+        let contour = image([21; 3], |at| sign * depth_in_ball(at)).contour(&Selection::Auto).unwrap();
+        assert_eq!((contour.level, contour.cut_faces), (Some(0.0), 0));
+        assert!((enclosed(&contour, 0) / 1437.0 - 1.0).abs() < 0.02);
+    }
+}
+
+#[test]
+fn a_background_that_is_not_zero_is_in_doubt() {
+    let contour = image([21; 3], |at| f64::from(depth_in_ball(at) > 0.0) - 1.0).contour(&Selection::Auto).unwrap();
+    assert!(contour.doubts[0].taken.contains("-1 fills the edge"));
 }

@@ -7,6 +7,9 @@ use std::fmt;
 
 use crate::mesh::{Number, Scalar, with_type};
 
+/// Along the image's longest axis.
+const EDGE_SAMPLES: usize = 64;
+
 /// Its maker checks that `bytes` reaches the last voxel of each layer.
 #[derive(Clone)]
 pub struct Voxels {
@@ -32,10 +35,47 @@ impl Voxels {
     /// Fills `values` with a row along x.
     pub fn read_row(&self, layer: usize, y: usize, z: usize, values: &mut [f64]) {
         let bytes = &self.bytes[self.offset(layer, [0, y, z])..];
-        with_type!(self.scalar, T => convert::<T>(bytes, self.strides[0], self.big_endian, values));
+        with_type!(self.scalar, T => self.convert(bytes, values, T::to_f64));
         if self.scale != [1.0, 0.0] {
             values.iter_mut().for_each(|value| *value = self.scaled(*value));
         }
+    }
+
+    /// Fills `labels` with the nearest integers to a row, and 0 for what is not finite. Ids of 64 bits stay exact.
+    pub fn read_labels(&self, layer: usize, y: usize, z: usize, labels: &mut [i64]) {
+        self.labels_from(self.offset(layer, [0, y, z]), labels);
+    }
+
+    pub fn label(&self, layer: usize, index: [usize; 3]) -> i64 {
+        let mut label = [0];
+        self.labels_from(self.offset(layer, index), &mut label);
+        label[0]
+    }
+
+    /// Whether the stored numbers are integers, and are the values.
+    pub fn is_integer(&self) -> bool {
+        !self.scalar.is_real() && self.scale == [1.0, 0.0]
+    }
+
+    /// A sample of the voxels on the image's six sides, each side in proportion to its size.
+    pub fn on_edge(&self) -> impl Iterator<Item = [usize; 3]> {
+        let (size, step) = (self.size, self.size.into_iter().max().unwrap_or(1).div_ceil(EDGE_SAMPLES));
+        (0..6).flat_map(move |side| {
+            let [axis, first, second] = [0, 1, 2].map(|k| (side / 2 + k) % 3);
+            let along = move |axis: usize| (0..size[axis]).step_by(step);
+            along(first).flat_map(move |u| {
+                along(second).map(move |v| {
+                    let mut index = [side % 2 * (size[axis] - 1); 3];
+                    (index[first], index[second]) = (u, v);
+                    index
+                })
+            })
+        })
+    }
+
+    /// The share of the image's edge whose values pass a test.
+    pub fn share_of_edge(&self, test: impl Fn(f64) -> bool) -> f64 {
+        self.on_edge().filter(|&index| test(self.get(0, index))).count() as f64 / self.on_edge().count() as f64
     }
 
     pub fn get(&self, layer: usize, index: [usize; 3]) -> f64 {
@@ -49,17 +89,36 @@ impl Voxels {
     fn scaled(&self, stored: f64) -> f64 {
         self.scale[0] * stored + self.scale[1]
     }
+
+    // The cast is needed for nine of the ten types.
+    #[allow(clippy::unnecessary_cast)]
+    fn labels_from(&self, offset: usize, labels: &mut [i64]) {
+        let bytes = &self.bytes[offset..];
+        if self.is_integer() {
+            with_type!(self.scalar, T => self.convert(bytes, labels, |stored: T| stored as i64));
+        } else {
+            with_type!(self.scalar, T => self.convert(bytes, labels, |stored: T| nearest_integer(self.scaled(stored.to_f64()))));
+        }
+    }
+
+    fn convert<T: Number, U>(&self, bytes: &[u8], values: &mut [U], convert: impl Fn(T) -> U) {
+        // The usual case has a loop of its own, which the compiler vectorises.
+        if self.strides[0] == size_of::<T>() && !self.big_endian {
+            let numbers = bytes.chunks_exact(size_of::<T>()).map(|bytes| T::from_bytes(bytes, false));
+            values.iter_mut().zip(numbers).for_each(|(value, number)| *value = convert(number));
+        } else {
+            let number = |bytes: &[u8]| T::from_bytes(&bytes[..size_of::<T>()], self.big_endian);
+            let numbers = bytes.chunks(self.strides[0]).map(number);
+            values.iter_mut().zip(numbers).for_each(|(value, number)| *value = convert(number));
+        }
+    }
 }
 
-fn convert<T: Number>(bytes: &[u8], stride: usize, big_endian: bool, values: &mut [f64]) {
-    // The usual case has a loop of its own, which the compiler vectorises.
-    if stride == size_of::<T>() && !big_endian {
-        let numbers = bytes.chunks_exact(size_of::<T>()).map(|bytes| T::from_bytes(bytes, false));
-        values.iter_mut().zip(numbers).for_each(|(value, number)| *value = number.to_f64());
-    } else {
-        let numbers = bytes.chunks(stride).map(|bytes| T::from_bytes(&bytes[..size_of::<T>()], big_endian));
-        values.iter_mut().zip(numbers).for_each(|(value, number)| *value = number.to_f64());
-    }
+/// 0 for what is not finite. `round` would be a call for each voxel on processors that lack the instruction.
+#[inline]
+pub(super) fn nearest_integer(value: f64) -> i64 {
+    let truncated = value as i64;
+    if value.is_finite() { truncated.saturating_add((2.0 * (value - truncated as f64)) as i64) } else { 0 }
 }
 
 impl fmt::Debug for Voxels {

@@ -119,6 +119,26 @@ fn a_dark_object_is_a_cavity_until_it_is_flipped() {
 }
 
 #[test]
+fn a_flipped_dark_object_is_closed_where_it_is_cut_and_has_no_box() {
+    let whole = ball_in(|height| (120.0 + 100.0 * (height / 2.0).tanh()) as u8);
+    let header = "NRRD0001\ntype: uchar\ndimension: 3\nsizes: 24 24 12\nspacings: 1 1 1\nencoding: raw\n\n";
+    let scratch = Scratch::with("cut.nrrd", [header.as_bytes(), &whole[whole.len() - 24 * 576..][..12 * 576]].concat());
+    scratch.write("whole.nrrd", &whole);
+    let [cut, whole] =
+        ["cut", "whole"].map(|name| scratch.report(&format!("info {name}.nrrd --level 120 --orient flip")));
+    assert_eq!(whole["image"]["cut_faces"], 0);
+    assert_all_near([number(&cut["volume"]) / BALL], 0.52, 0.03);
+}
+
+#[test]
+fn voxels_of_an_unlikely_shape_are_warned_of() {
+    let file = ball_in(|height| u8::from(height < 0.0));
+    let header = "NRRD0001\ntype: uchar\ndimension: 3\nsizes: 24 24 24\nspacings: 1 1 50\nencoding: raw\n\n";
+    let scratch = Scratch::with("tall.nrrd", [header.as_bytes(), &file[file.len() - 24 * 576..]].concat());
+    assert!(warns_of(&scratch.report("info tall.nrrd"), "50 times as long"));
+}
+
+#[test]
 fn labels_and_units_reach_tables_and_simulation_meshes() {
     let scratch = Scratch::with("cell.nrrd", CELL);
     let faces = scratch.table("curvature cell.nrrd --at faces --table t.tsv");

@@ -94,6 +94,70 @@ def test_tiff_frames_and_channels(shows_ball):
         shows_ball(f"{name} --frame 2 --channel 3 {GIVEN}")
 
 
+@pytest.mark.parametrize(("stamp", "shift", "warnings"), [(True, 128, 0), (False, 128, 1), (True, 0, 0)])
+def test_imod_bytes(shows_ball, stamp, shift, warnings):
+    with mrcfile.new("a.mrc", np.ascontiguousarray(3 * BALL.T - shift, "i1")) as file:
+        file.voxel_size = tuple(SPACING)
+    with open("a.mrc", "r+b") as file:
+        file.seek(152)
+        file.write(b"IMOD\1\0\0\0" * stamp)
+    assert len(shows_ball("a.mrc", label=3)["warnings"]) == warnings
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        {"spacings": SPACING * [1, 1e3, 1e-3], "units": ["um", "nm", "mm"]},
+        {"space dimension": 3, "space directions": np.diag(SPACING * [1, 1, 1e3]), "space units": ["um", "um", "nm"]},
+    ],
+)
+def test_nrrd_units(shows_ball, header):
+    nrrd.write("a.nrrd", BALL.astype("u1"), header)
+    assert shows_ball("a.nrrd")["image"]["unit"] == "µm"
+
+
+@pytest.mark.parametrize("channels", [2, 3, 5])
+@pytest.mark.parametrize("axes", ["ZYXC", "ZCYX", "CZYX", "CXYZ", "YXZC"])
+def test_tiff_axes_in_any_order(shows_ball, axes, channels):
+    image = np.stack([0 * BALL] * (channels - 1) + [BALL], -1).astype("u1").transpose([*map("XYZC".index, axes)])
+    tifffile.imwrite("named.tif", image, photometric="minisblack", metadata={"axes": axes})
+    shows_ball(f"named.tif --channel {channels} {GIVEN}")
+    if "ZYX" in axes.replace("C", "") and channels < 5:
+        tifffile.imwrite("unnamed.tif", image, photometric="minisblack")
+        shows_ball(f"unnamed.tif --channel {channels} {GIVEN}")
+
+
+def test_appended_volumes_are_frames_and_appended_slices_are_not(shows_ball):
+    for volume in (np.zeros((5, 9, 9), "u2"), BALL.T.astype("u1")):
+        tifffile.imwrite("volumes.tif", volume, append=True)
+    with pytest.raises(AssertionError, match="series of 2 frames"):
+        shows_ball("volumes.tif")
+    shows_ball(f"volumes.tif --frame 2 {GIVEN}")
+    for pixels in BALL.T.astype("u1"):
+        tifffile.imwrite("slices.tif", pixels, append=True)
+    shows_ball(f"slices.tif {GIVEN}")
+
+
+@pytest.mark.parametrize("per_unit", [1, 1e4])
+def test_imagej_signed_values_and_a_resolution_in_centimetres(shows_ball, per_unit):
+    metadata = {"axes": "ZYX", "spacing": SPACING[2], "unit": "micron", "cf": 0, "c0": -32768, "c1": 1}
+    resolution = {"resolution": per_unit / SPACING[:2], "resolutionunit": "CENTIMETER"}
+    tifffile.imwrite("a.tif", BALL.T.astype("u2") + 32768, imagej=True, metadata=metadata, **resolution)
+    assert "--spacing" in shows_ball("a.tif")["warnings"][0]
+
+
+def test_an_ome_file_takes_its_own_image_of_a_set(shows_ball):
+    def image(name, spacing):
+        sizes = " ".join(f'PhysicalSize{axis}="{size}"' for axis, size in zip("XYZ", spacing, strict=True))
+        run = '<TiffData FirstC="{0}" IFD="0" PlaneCount="14"><UUID>urn:uuid:{1}{0}</UUID></TiffData>'
+        pixels = f'DimensionOrder="XYZCT" SizeX="35" SizeY="21" SizeZ="14" SizeC="2" SizeT="1" {sizes}'
+        return f"<Image><Pixels {pixels}>{run.format(0, name)}{run.format(1, name)}</Pixels></Image>"
+
+    text = f'<?xml version="1.0"?><OME UUID="urn:uuid:b1">{image("a", 2 * SPACING)}{image("b", SPACING)}</OME>'
+    tifffile.imwrite("b.ome.tif", BALL.T.astype("u1"), description=text, metadata=None)
+    assert "14 of the image's 28 planes" in shows_ball("b.ome.tif")["warnings"][0]
+
+
 def test_an_annotation_and_gifti_labels_give_the_same_regions(surfcurv, ball):
     labels = (ball.points[:, 2] > 0).astype("i4")
     nibabel.freesurfer.write_annot("a.annot", labels, np.array([[9, 0, 0, 0], [1, 2, 3, 0]]), ["south", "north"])

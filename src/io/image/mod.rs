@@ -2,11 +2,13 @@
 //!
 //! A mask packs a thousand times smaller, so the meshes' limit on expansion cannot apply. The limit is on voxels.
 
+mod axes;
 mod mrc;
 mod nifti;
 mod nrrd;
 mod slicer;
 mod tiff;
+mod units;
 
 use super::Format;
 use super::error::{Fault, Parsed, refuse};
@@ -46,7 +48,7 @@ impl Stack {
 pub(super) fn by_magic(head: &[u8]) -> Option<Format> {
     match () {
         () if nifti::has_magic(head) => Some(Format::Nifti),
-        () if head.starts_with(nrrd::MAGIC) => Some(Format::Nrrd),
+        () if nrrd::has_magic(head) => Some(Format::Nrrd),
         () if tiff::has_magic(head) => Some(Format::Tiff),
         () => mrc::has_magic(head).then_some(Format::Mrc),
     }

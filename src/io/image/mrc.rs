@@ -4,9 +4,11 @@
 use nalgebra::Matrix3;
 
 use super::{Header, Stack, check_present, warn_of_surplus, widen_halves};
+use crate::Vec3;
 use crate::io::error::{Parsed, refuse};
 use crate::io::source::Reading;
 use crate::mesh::Scalar::{self, *};
+use crate::message::setting;
 use crate::volume::{Volume, Voxels};
 use crate::warning::warning;
 
@@ -63,6 +65,9 @@ pub fn read(bytes: Vec<u8>, stack: Stack, reading: &mut Reading) -> Parsed<Volum
     voxels.layers[0] += frame * voxels.size[2] * voxels.strides[2];
     let order = axis_order(header, reading);
     (voxels.size, voxels.strides) = (order.map(|k| voxels.size[k]), order.map(|k| voxels.strides[k]));
+    if scalar == I8 {
+        undo_shift_of_bytes(&mut voxels, header, reading);
+    }
 
     let mut volume = Volume::unplaced(voxels);
     place(&mut volume, header, reading);
@@ -83,11 +88,52 @@ fn scalar(header: Header) -> Parsed<Scalar> {
 
 /// The standard's bytes are signed, but IMOD's were unsigned for long, and it has a flag to say which.
 fn has_signed_bytes(header: Header) -> bool {
-    if header.number::<i32>(IMOD_STAMP) == i32::from_le_bytes(*b"IMOD") {
+    if is_from_imod(header) {
         return header.number::<i32>(IMOD_STAMP + 4) & 1 == 1;
     }
     let [least, most] = header.reals(F32, DMIN);
     most <= 127.0 && (least < 0.0 && least <= most || (20140..30000).contains(&header.number::<i32>(NVERSION)))
+}
+
+fn is_from_imod(header: Header) -> bool {
+    header.number::<i32>(IMOD_STAMP) == i32::from_le_bytes(*b"IMOD")
+}
+
+/// IMOD stores the values 0 to 255 as signed bytes by taking 128 off. Programs that rewrite such a file may drop its
+/// stamp and keep the shift, or keep the stamp and store labels as they are, so the voxels have a say.
+fn undo_shift_of_bytes(voxels: &mut Voxels, header: Header, reading: &mut Reading) {
+    let has_shifted_ground = voxels.share_of_edge(|value| value == -128.0) > 0.5;
+    let has_plain_ground = voxels.share_of_edge(|value| value == 0.0) > 0.5;
+    if has_shifted_ground || is_from_imod(header) && !has_plain_ground {
+        voxels.scale = [1.0, 128.0];
+        if !(has_shifted_ground && is_from_imod(header)) {
+            let said = "added 128 to the signed bytes, as IMOD does, so labels and levels run from 0 to 255";
+            reading.warnings.push(warning!(AmbiguousFile, "{said}"));
+        }
+    }
+}
+
+/// The standard divides the cell by its samples. Some writers leave those at 1, or as they were before binning, and
+/// make the cell span the image. The shape of the voxels tells which was meant.
+fn spacing(header: Header, size: [usize; 3], reading: &mut Reading) -> [f64; 3] {
+    let (cell, samples) = (Vec3::from(header.reals(F32, CELLA)).abs(), Vec3::from(header.reals(I32, MX)).abs());
+    let size = Vec3::from(size.map(|length| length as f64));
+    let (standard, spanning) = (cell.component_div(&samples), cell.component_div(&size));
+    let aspect = |spacing: Vec3| if spacing.sum().is_finite() { spacing.max() / spacing.min() } else { f64::INFINITY };
+    let is_cubic = |spacing: Vec3| aspect(spacing) < 1.001;
+    let is_unsampled = (0..3).any(|axis| samples[axis] <= 1.0 && size[axis] > 1.0);
+    let is_meant = is_unsampled && aspect(spanning) < aspect(standard) || is_cubic(spanning) && !is_cubic(standard);
+    if !is_meant {
+        return standard.into();
+    }
+    let [taken, other] = [spanning, standard].map(|spacing| <[f32; 3]>::from(spacing.cast()));
+    reading.warnings.push(warning!(
+        AmbiguousFile,
+        "took the voxel size {taken:?}, with which the cell spans the image, although the header's samples give \
+         {other:?}; if those are right, use {}",
+        setting("spacing")
+    ));
+    spanning.into()
 }
 
 /// For each of x, y and z, whether the columns, the rows or the sections run along it.
@@ -108,8 +154,7 @@ fn place(volume: &mut Volume, header: Header, reading: &mut Reading) {
         let (x, y) = (beta.cos(), (alpha.cos() - beta.cos() * gamma.cos()) / gamma.sin());
         volume.axes = Matrix3::new(1.0, gamma.cos(), x, 0.0, gamma.sin(), y, 0.0, 0.0, (1.0 - x * x - y * y).sqrt());
     }
-    let (cell, samples) = (header.reals::<3>(F32, CELLA), header.reals::<3>(I32, MX));
-    let spacing = [0, 1, 2].map(|axis| (cell[axis] / samples[axis]).abs());
+    let spacing = spacing(header, volume.size(), reading);
     // A spacing of exactly 1 is what programs write when they know none.
     if spacing != [1.0; 3] {
         volume.set_spacing(spacing);
@@ -117,7 +162,7 @@ fn place(volume: &mut Volume, header: Header, reading: &mut Reading) {
     volume.unit = Some("Å".to_owned());
     volume.origin = header.reals::<3>(F32, ORIGIN).into();
     let first = header.reals::<3>(I32, NXSTART);
-    if first != [0.0; 3] && volume.origin == crate::Vec3::zeros() {
+    if first != [0.0; 3] && volume.origin == Vec3::zeros() {
         reading.warnings.push(warning!(
             AmbiguousFile,
             "placed the first voxel at the origin, although the header numbers it {first:?}"

@@ -2,6 +2,10 @@
 
 use std::collections::HashMap;
 
+use nalgebra::Matrix3;
+
+use super::axes::{self, Role};
+use super::units::{self, Unit};
 use super::{Stack, check_present, declared_bytes, slicer, warn_of_surplus};
 use crate::Vec3;
 use crate::io::array::Array;
@@ -13,8 +17,6 @@ use crate::mesh::Scalar::{self, *};
 use crate::volume::{Volume, Voxels};
 use crate::warning::warning;
 
-pub const MAGIC: &[u8] = b"NRRD000";
-
 /// The standard's own limit.
 const MOST_AXES: usize = 16;
 
@@ -25,6 +27,11 @@ struct Header {
     /// What the file's maker adds, as `key:=value`.
     pairs: HashMap<String, String>,
     length: usize,
+}
+
+pub fn has_magic(head: &[u8]) -> bool {
+    let head = head.strip_prefix(text::BYTE_ORDER_MARK).unwrap_or(head);
+    head.get(..7).is_some_and(|start| start.eq_ignore_ascii_case(b"NRRD000"))
 }
 
 pub fn read(bytes: Vec<u8>, stack: Stack, reading: &mut Reading) -> Parsed<Volume> {
@@ -40,8 +47,10 @@ pub fn read(bytes: Vec<u8>, stack: Stack, reading: &mut Reading) -> Parsed<Volum
     let directions = header.per_axis("space directions", count, vectors)?;
     let kinds = header.per_axis("kinds", count, |text| each(text, |kind| Some(kind.to_ascii_lowercase())))?;
     let kind = |axis: usize| kinds.as_ref().map_or("none", |kinds| &kinds[axis]);
+    let unnamed = axes::unnamed(&lengths.iter().rev().copied().collect::<Vec<_>>());
     let is_spatial = |&axis: &usize| match &directions {
         Some(directions) => directions[axis].is_some(),
+        None if kinds.is_none() => unnamed[count - 1 - axis] != Role::Channel,
         None => matches!(kind(axis), "domain" | "space" | "none" | "???"),
     };
     let Ok(spatial) = <[usize; 3]>::try_from((0..count).filter(is_spatial).take(3).collect::<Vec<_>>()) else {
@@ -59,22 +68,27 @@ pub fn read(bytes: Vec<u8>, stack: Stack, reading: &mut Reading) -> Parsed<Volum
     };
     let (segments, start) = (slicer::segments(&header.pairs, length)?, voxels.layers[0]);
     voxels.layers = if segments.is_empty() {
-        let is_series = others.iter().all(|&axis| matches!(kind(axis), "time" | "list" | "domain" | "none" | "???"));
-        let [frame, channel] = if is_series { stack.among(length, 1) } else { stack.among(1, length) }?;
+        let [frame, channel] = match others.first().map_or("none", |&axis| kind(axis)) {
+            "time" => stack.among(length, 1),
+            "list" | "domain" | "none" | "???" => stack.among_unnamed(length, 1),
+            _ => stack.among(1, length),
+        }?;
         vec![start + (frame + channel) * step]
     } else {
         stack.among(1, 1)?;
-        let used = segments.iter().map(|segment| segment.layer + 1).max().unwrap_or(1);
-        (0..used).map(|layer| start + layer * step).collect()
+        limits::at_most(length, limits::ARRAYS, "layers")?;
+        (0..length).map(|layer| start + layer * step).collect()
     };
 
     let is_cropped = slicer::cropped_sides(&header.pairs, voxels.size).unwrap_or_default();
     let mut volume = Volume { segments, is_cropped, ..Volume::unplaced(voxels) };
     if let Some(directions) = directions {
-        volume.axes = nalgebra::Matrix3::from_columns(&spatial.map(|axis| directions[axis].unwrap_or_default()));
+        volume.axes = Matrix3::from_columns(&spatial.map(|axis| directions[axis].unwrap_or_default()));
         volume.has_spacing = [true; 3];
     }
     place(&mut volume, &header, spatial, count)?;
+    convert_units(&mut volume, &header, spatial)?;
+    slicer::keep_unnamed_values(&mut volume, reading);
     Ok(volume)
 }
 
@@ -90,17 +104,47 @@ fn place(volume: &mut Volume, header: &Header, spatial: [usize; 3], count: usize
         volume.origin = origin;
     } else if let Some(least) = of_axes("axis mins")? {
         // An axis starts at the side of its first cell, unless its samples are nodes.
-        let on_nodes = header.text("centers").or(header.text("centerings")).is_some_and(|text| text.contains("node"));
+        let on_nodes = header
+            .text("centers")
+            .or(header.text("centerings"))
+            .is_some_and(|text| text.to_ascii_lowercase().contains("node"));
         let inset = volume.axes * Vec3::repeat(if on_nodes { 0.0 } else { 0.5 });
         volume.origin = (Vec3::from(least) + inset).map(|x| if x.is_nan() { 0.0 } else { x });
     }
     volume.space = match header.text("space").map(str::to_ascii_lowercase).as_deref() {
-        Some("right-anterior-superior" | "ras") => Some("RAS"),
-        Some("left-posterior-superior" | "lps") => Some("LPS"),
+        Some("right-anterior-superior" | "ras" | "right-anterior-superior-time" | "rast") => Some("RAS"),
+        Some("left-posterior-superior" | "lps" | "left-posterior-superior-time" | "lpst") => Some("LPS"),
+        // No format of meshes has a mark for these axes, so the first is turned round.
+        Some("left-anterior-superior" | "las" | "left-anterior-superior-time" | "last") => {
+            volume.axes.row_mut(0).neg_mut();
+            volume.origin.x *= -1.0;
+            Some("RAS")
+        }
         _ => None,
     };
-    let units = header.text("space units").or(header.text("units")).unwrap_or_default();
-    volume.unit = units.split('"').map(str::trim).find(|unit| !unit.is_empty()).map(text::printable);
+    Ok(())
+}
+
+/// `space units` are those of the world's axes, and `units` those of the image's.
+fn convert_units(volume: &mut Volume, header: &Header, spatial: [usize; 3]) -> Parsed<()> {
+    let listed = |text: &str, axes: [usize; 3]| {
+        let names: Vec<&str> = if text.contains('"') {
+            text.split('"').skip(1).step_by(2).collect()
+        } else {
+            text.split_whitespace().collect()
+        };
+        units::in_common(&axes.map(|axis| Unit::named(names.get(axis)?)))
+    };
+    let (of_world, of_image) = (header.text("space units"), header.text("units"));
+    let (unit, factors) =
+        of_world.map_or_else(|| listed(of_image.unwrap_or(""), spatial), |text| listed(text, [0, 1, 2]))?;
+    let factors = Matrix3::from_diagonal(&factors.into());
+    if of_world.is_none() && header.text("space directions").is_some() {
+        volume.axes *= factors;
+    } else {
+        (volume.axes, volume.origin) = (factors * volume.axes, factors * volume.origin);
+    }
+    volume.unit = unit;
     Ok(())
 }
 
@@ -142,7 +186,7 @@ fn voxels(bytes: Vec<u8>, header: &Header, lengths: &[usize], reading: &mut Read
 }
 
 fn scalar(name: &str) -> Option<Scalar> {
-    let name = name.to_ascii_lowercase();
+    let name = name.to_ascii_lowercase().split_whitespace().collect::<Vec<_>>().join(" ");
     let (is_unsigned, rest) = match name.strip_prefix("unsigned ").or(name.strip_prefix('u')) {
         Some(rest) => (true, rest),
         None => (false, name.trim_start_matches("signed ")),
@@ -167,8 +211,8 @@ fn each<T>(text: &str, parse: impl Fn(&str) -> Option<T>) -> Option<Vec<T>> {
 fn vectors(mut text: &str) -> Option<Vec<Option<Vec3>>> {
     let mut vectors = Vec::new();
     while !text.is_empty() {
-        let (vector, rest) = match text.strip_prefix("none") {
-            Some(rest) => (None, rest),
+        let (vector, rest) = match text.split_at_checked(4).filter(|(word, _)| word.eq_ignore_ascii_case("none")) {
+            Some((_, rest)) => (None, rest),
             None => {
                 let (inside, rest) = text.strip_prefix('(')?.split_once(')')?;
                 let parts: Vec<f64> = inside.split(',').map(|part| part.trim().parse().ok()).collect::<Option<_>>()?;
@@ -185,11 +229,11 @@ fn vectors(mut text: &str) -> Option<Vec<Option<Vec3>>> {
 
 impl Header {
     fn parse(bytes: &[u8]) -> Parsed<Self> {
-        if !bytes.starts_with(MAGIC) {
+        if !has_magic(bytes) {
             refuse!("this is not NRRD: it does not start with `NRRD000`");
         }
         let mut header = Self::default();
-        for (line, number) in bytes.split_inclusive(|&byte| byte == b'\n').zip(1..) {
+        for (line, number) in text::lines(bytes).zip(1..) {
             header.length += line.len();
             limits::at_most(line.len(), limits::LINE_BYTES, "bytes in a line")
                 .map_err(|fault| fault.on_line(number))?;
@@ -201,7 +245,9 @@ impl Header {
                     header.pairs.insert(key.to_owned(), value[1..].replace("\\n", " ").replace("\\\\", "\\"));
                 }
                 Some((name, value)) => {
-                    header.fields.insert(name.to_ascii_lowercase().replace(' ', ""), (value.trim().to_owned(), number));
+                    header
+                        .fields
+                        .insert(name.to_ascii_lowercase().replace([' ', '\t'], ""), (value.trim().to_owned(), number));
                 }
                 // The names of a list of files follow.
                 None if header.text("data file").is_some() => break,

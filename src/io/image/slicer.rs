@@ -4,7 +4,9 @@ use std::collections::{HashMap, HashSet};
 
 use crate::io::error::{Parsed, quoted, refuse};
 use crate::io::limits;
-use crate::volume::Segment;
+use crate::io::source::Reading;
+use crate::volume::{Segment, Volume};
+use crate::warning::warning;
 
 /// Segments keep their values as labels, unless two layers use the same value. Then they are counted from 1.
 pub fn segments(pairs: &HashMap<String, String>, layers: usize) -> Parsed<Vec<Segment>> {
@@ -25,6 +27,19 @@ pub fn segments(pairs: &HashMap<String, String>, layers: usize) -> Parsed<Vec<Se
         segments.iter_mut().zip(1..).for_each(|(segment, label)| segment.label = label);
     }
     Ok(segments)
+}
+
+/// A script that edits the voxels may leave values which the header has no segment for.
+pub fn keep_unnamed_values(volume: &mut Volume, reading: &mut Reading) {
+    if !volume.segments.is_empty()
+        && let added @ [first, ..] = volume.add_missing_segments()
+    {
+        let (count, value, label) = (added.len(), first.value, first.label);
+        reading.warnings.push(warning!(
+            AmbiguousFile,
+            "values that no segment names were kept as labels without a name: {count}, such as {value} as label {label}"
+        ));
+    }
 }
 
 /// Slicer may save only the box around the segments. Its sides cut nothing where the scan goes on beyond them.

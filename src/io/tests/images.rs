@@ -226,3 +226,52 @@ fn a_mask_may_pack_far_better_than_a_mesh() {
     let file = [gzip(header), gzip(&vec![0; 1_000_000]).repeat(64)].concat();
     assert_eq!(opened("-", &file, Stack::default()).unwrap().0.size(), [400; 3]);
 }
+
+#[test]
+fn a_level_joins_the_layers_and_a_value_without_a_segment_is_kept() {
+    let mut file = segmentation();
+    *file.last_mut().unwrap() = 2;
+    let (volume, warnings) = opened("-", &file, Stack::default()).unwrap();
+    assert!(warnings[0].contains("such as 2 as label 3"), "{warnings:?}");
+    assert!(volume.contour(&Selection::Auto).unwrap().names.keys().eq(&[1, 2, 3]));
+    // The last voxel is in the second layer alone.
+    let joined = volume.contour(&Selection::Level(0.5)).unwrap();
+    assert!(joined.positions.contains(&Vec3::new(3.5, 2.0, 1.0)));
+}
+
+#[test]
+fn a_text_header_may_be_saved_in_any_way() {
+    let fields =
+        "type: unsigned char\nencoding: raw\nspace: left-posterior-superior\nspace units: \"mm\" \"mm\" \"mm\"";
+    let header = String::from_utf8(nrrd(fields, b"")).unwrap();
+    let saved = [
+        header.replace('\n', "\r\n"),
+        header.replace('\n', "\r"),
+        header.to_uppercase(),
+        header.replace(' ', " \t"),
+        format!("\u{feff}{header}"),
+    ];
+    for header in saved {
+        let (volume, warnings) = opened("-", &[header.as_bytes(), &voxels::<u8>()].concat(), Stack::default()).unwrap();
+        assert_eq!((values(&volume), volume.spacing(), warnings), (voxels(), [2.0, 3.0, 4.0], vec![]), "{header}");
+        assert_eq!((volume.space, volume.unit.as_deref()), (Some("LPS"), Some("mm")));
+    }
+}
+
+#[test]
+fn the_samples_of_an_mrc_file_count_unless_its_cell_spans_the_image() {
+    let cases = [
+        ([4, 3, 1], [8.0, 6.0, 5.0], [2.0, 2.0, 2.5], true),
+        ([4, 3, 1], [8.0, 6.0, 2.0], [2.0; 3], false),
+        ([4, 3, 8], [8.0, 6.0, 4.0], [2.0; 3], true),
+        ([0, 0, 0], [8.0, 6.0, 4.0], [2.0; 3], true),
+        ([8, 8, 8], [16.0, 16.0, 24.0], [2.0, 2.0, 3.0], false),
+    ];
+    for (samples, cell, spacing, is_warned) in cases {
+        let mut file = mrc(false);
+        put::<i32>(&mut file, 28, &samples, false);
+        put::<f32>(&mut file, 40, &cell, false);
+        let (volume, warnings) = opened("a.mrc", &file, Stack::default()).unwrap();
+        assert_eq!((volume.spacing(), warnings.concat().contains("--spacing")), (spacing, is_warned), "{samples:?}");
+    }
+}

@@ -22,6 +22,7 @@ pub enum Tag {
     XResolution = 282,
     YResolution = 283,
     PlanarConfiguration = 284,
+    ResolutionUnit = 296,
     Predictor = 317,
     TileWidth = 322,
     TileLength = 323,

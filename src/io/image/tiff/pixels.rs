@@ -56,7 +56,7 @@ pub struct Page<'a> {
 }
 
 impl Form {
-    fn new(directory: &Directory) -> Parsed<Self> {
+    pub fn new(directory: &Directory) -> Parsed<Self> {
         let or = |tag, default| directory.count(tag).map(|count| count.unwrap_or(default));
         let (bits, format) = (or(Tag::BitsPerSample, 1)?, or(Tag::SampleFormat, 1)?);
         let scalar = match (format, bits) {
@@ -128,6 +128,11 @@ impl<'a> Page<'a> {
     pub fn greatest_expansion(&self) -> usize {
         // One code of LZW stands for 4096 bytes at most, and the others pack less.
         (if self.compression == Compression::None { 1 } else { 4096 }) * (8 / self.form.bits).max(1)
+    }
+
+    /// Whether each pixel's samples lie side by side.
+    pub fn is_interleaved(&self) -> bool {
+        self.interleaved > 1
     }
 
     fn row_bytes(&self) -> usize {
