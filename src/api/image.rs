@@ -169,8 +169,11 @@ impl Volume {
             turn_inside_out(&mut mesh);
         }
         mesh.vertex_attributes.extend(labels.map(Labels::field));
-        *mesh.provenance = Provenance { image: Some(image), label_names: names, caps, smoothing_lengths, warnings };
-        self.space.iter().for_each(|space| io::mark_space(&mut mesh, space.as_bytes()));
+        *mesh.provenance =
+            Provenance { image: Some(image), label_names: names, caps, smoothing_lengths, warnings, structure: None };
+        if let Some(space) = self.space {
+            io::mark_image(&mut mesh, space, size, self.axes, self.origin);
+        }
         Ok(mesh)
     }
 

@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
+use crate::api::Format;
 use crate::api::shell::{is_gz, sniff};
 
 /// Files of this many bytes in all are worked on at once, in about 1 GB. A larger one has the cores to itself.
@@ -46,7 +47,7 @@ impl Drop for Room<'_> {
 fn weight(path: &Path) -> u64 {
     // A packed mask is far smaller than its surface.
     let is_image = sniff(path).is_some_and(|format| format.is_image());
-    let packing = if is_image { 50 } else { 1 } * if is_gz(path) { 5 } else { 1 };
+    let packing = if is_image { 50 } else { 1 } * if is_gz(path) || sniff(path) == Some(Format::Mgh) { 5 } else { 1 };
     let size = path.metadata().ok().filter(|found| found.is_file()).map(|found| found.len().saturating_mul(packing));
     size.map_or(BYTES_AT_ONCE, |size| size.min(BYTES_AT_ONCE))
 }

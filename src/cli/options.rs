@@ -13,7 +13,7 @@ pub struct Input {
     /// Mesh files or 3D images, gzipped or not, or - for standard input
     ///
     /// OBJ, PLY, STL, OFF, VTK, VTP, VTU, glTF, GLB, 3MF, Medit, Gmsh, GIFTI and FreeSurfer surfaces are read, and
-    /// NIfTI, MRC, NRRD and TIFF images.
+    /// NIfTI, MRC, NRRD, TIFF, MGZ, MetaImage, NumPy and VTK images, or folders of DICOM, TIFF or PNG slices.
     #[arg(value_name = "MESH", required = true)]
     pub meshes: Vec<PathBuf>,
 

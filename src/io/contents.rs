@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::field::Field;
 use super::output::{Output, describe};
-use super::{Format, freesurfer, gltf, gmsh, obj, ply, space, threemf};
+use super::{Format, freesurfer, gifti, gltf, gmsh, obj, ply, space, threemf};
 use crate::mesh::{Attribute, Mesh, Results, Role, SectionKind};
 use crate::warning::warning;
 
@@ -86,7 +86,10 @@ impl<'a> Output<'a> {
             (!matches!(format, Gmsh | Gmsh22) && gmsh::has_names(mesh), "the names of regions"),
             (!matches!(format, Gifti | GiftiSurface) && freesurfer::has_volume(mesh), "FreeSurfer's volume geometry"),
             (
-                !space::is_held_by(format) && space::of(mesh) == Some("RAS") && mesh.image().is_none(),
+                !space::is_held_by(format)
+                    && space::of(mesh) == Some("RAS")
+                    && !gifti::is_kind(format)
+                    && mesh.image().is_none(),
                 "3D Slicer's `SPACE=RAS`",
             ),
             (mesh.side_normals.is_some() && self.results.normals.is_none(), "the input's normals"),

@@ -15,6 +15,10 @@ pub(super) fn detect(path: &Path, head: &[u8], size: Option<usize>) -> Option<Fo
     if size.is_some_and(|size| stl::has_binary_size(head, size)) {
         return Some(Stl);
     }
+    // A narrow MGH image starts as a binary Medit file does.
+    if Format::from_path(path) == Some(Mgh) && image::by_magic(head) == Some(Mgh) {
+        return Some(Mgh);
+    }
     let text = text::narrowed(head);
     let text = text::with_line_feeds(&text);
     let guess = || looks_like_obj(&text).then_some(Obj).or_else(|| stl::may_be_binary(head, size).then_some(Stl));
@@ -25,11 +29,18 @@ pub(super) fn detect(path: &Path, head: &[u8], size: Option<usize>) -> Option<Fo
 pub(super) const HEAD_BYTES: usize = 1 << 16;
 
 fn by_magic(head: &[u8]) -> Option<Format> {
-    [(gltf::MAGIC, Glb), (zip::MAGIC, ThreeMf), (freesurfer::SURFACE_MAGIC, FreeSurfer), (freesurfer::CURV_MAGIC, Curv)]
-        .into_iter()
-        .find_map(|(magic, format)| head.starts_with(magic).then_some(format))
-        .or_else(|| medit::is_binary(head).then_some(MeditBinary))
-        .or_else(|| image::by_magic(head))
+    let of_mesh = [
+        (gltf::MAGIC, Glb),
+        (zip::MAGIC, ThreeMf),
+        (freesurfer::SURFACE_MAGIC, FreeSurfer),
+        (freesurfer::CURV_MAGIC, Curv),
+    ]
+    .into_iter()
+    .find_map(|(magic, format)| head.starts_with(magic).then_some(format))
+    .or_else(|| medit::is_binary(head).then_some(MeditBinary));
+    // NumPy's archives are ZIP too.
+    let of_image = image::by_magic(head);
+    of_image.filter(|&format| format == Npy).or(of_mesh).or(of_image)
 }
 
 fn by_first_word(text: &[u8]) -> Option<Format> {
@@ -39,6 +50,7 @@ fn by_first_word(text: &[u8]) -> Option<Format> {
     };
     let first_word_is = |word| Cursor::new(text).accept(word);
     match () {
+        () if (vtk::has_signature(text) || starts("<") && contains("<VTKFile")) && vtk::is_image(text) => Some(Vti),
         () if vtk::has_signature(text) => Some(Vtk),
         () if first_word_is("ply") => Some(Ply),
         () if first_word_is("solid") => Some(Stl),

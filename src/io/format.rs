@@ -50,7 +50,7 @@ pub enum Format {
     Gmsh22,
     /// 3MF, the 3D Manufacturing Format.
     ThreeMf,
-    /// NumPy's archive of arrays. Only written.
+    /// NumPy's archive of arrays, as it is written. One that holds an image is read as [`Format::Npy`].
     Npz,
     /// A NIfTI image, in version 1 or 2. Only read.
     Nifti,
@@ -60,12 +60,24 @@ pub enum Format {
     Nrrd,
     /// A TIFF stack. Only read.
     Tiff,
+    /// A FreeSurfer image: `.mgh`, or `.mgz`. Only read.
+    Mgh,
+    /// A MetaImage: `.mha`, or `.mhd` beside its data. Only read.
+    MetaImage,
+    /// A NumPy array as an image, alone or in an archive. Only read.
+    Npy,
+    /// A VTK image, as XML or as legacy structured points. Only read.
+    Vti,
+    /// A DICOM series in a folder, or a file with all its slices. Only read.
+    Dicom,
+    /// A folder with a TIFF or PNG file for each slice. Only read.
+    Slices,
 }
 
 use Format::*;
 
 impl Format {
-    pub(crate) const ALL: [Self; 25] = [
+    pub(crate) const ALL: [Self; 31] = [
         Obj,
         Ply,
         Stl,
@@ -91,11 +103,17 @@ impl Format {
         Mrc,
         Nrrd,
         Tiff,
+        Mgh,
+        MetaImage,
+        Npy,
+        Vti,
+        Dicom,
+        Slices,
     ];
 
     /// Those that are read, in words.
-    pub(crate) const READ: &str = "OBJ, PLY, STL, OFF, VTK, VTP, VTU, glTF, GLB, 3MF, Medit, Gmsh, GIFTI and FreeSurfer surfaces, and NIfTI, MRC, \
-         NRRD and TIFF images";
+    pub(crate) const READ: &str = "OBJ, PLY, STL, OFF, VTK, VTP, VTU, glTF, GLB, 3MF, Medit, Gmsh, GIFTI and FreeSurfer surfaces, \
+         NIfTI, MRC, NRRD, TIFF, MGZ, MetaImage, NumPy, VTK and DICOM images, and folders of slices";
 
     /// The format that the extension names, in any case and before any `.gz`.
     pub fn from_path(path: &Path) -> Option<Self> {
@@ -123,12 +141,16 @@ impl Format {
         let extension = match &*extension.to_ascii_lowercase() {
             "hdr" => "nii",
             "map" | "rec" | "ccp4" => "mrc",
+            "mgh" => "mgz",
+            "mhd" => "mha",
             "nhdr" => "nrrd",
             "tiff" => "tif",
             _ => extension,
         };
         // FreeSurfer's extensions say which surface a file is, so they belong to its stem.
-        Self::ALL.into_iter().find(|&format| format != FreeSurfer && format.extension().eq_ignore_ascii_case(extension))
+        Self::ALL.into_iter().find(|&format| {
+            !matches!(format, FreeSurfer | Slices) && format.extension().eq_ignore_ascii_case(extension)
+        })
     }
 
     pub(crate) fn extension(self) -> &'static str {
@@ -167,6 +189,12 @@ impl Format {
             Mrc => ("mrc", "MRC"),
             Nrrd => ("nrrd", "NRRD"),
             Tiff => ("tif", "TIFF"),
+            Mgh => ("mgz", "MGH"),
+            MetaImage => ("mha", "MetaImage"),
+            Npy => ("npy", "NumPy array"),
+            Vti => ("vti", "VTK image"),
+            Dicom => ("dcm", "DICOM"),
+            Slices => ("slices", "folder of slices"),
         }
     }
 
@@ -175,7 +203,7 @@ impl Format {
     }
 
     pub(crate) fn is_image(self) -> bool {
-        matches!(self, Nifti | Mrc | Nrrd | Tiff)
+        matches!(self, Nifti | Mrc | Nrrd | Tiff | Mgh | MetaImage | Npy | Vti | Dicom | Slices)
     }
 
     /// Whether it is written with a normal for each vertex.
@@ -205,6 +233,9 @@ pub fn stem(path: &Path) -> &OsStr {
     // A file whose name starts with `-` would be taken for an option.
     if is_standard_stream(path) {
         return OsStr::new("stdin");
+    }
+    if path.is_dir() {
+        return path.file_name().unwrap_or(OsStr::new("folder"));
     }
     let name = without_gz(path);
     name.file_stem().filter(|_| Format::from_path(path).is_some()).unwrap_or(name.as_os_str())

@@ -44,6 +44,26 @@ pub fn read(bytes: &[u8], path: &Path) -> Parsed<Mesh> {
     Ok(mesh)
 }
 
+/// Freeview places a GIFTI surface by the geometry of its image, even one in the scanner's coordinates.
+pub fn describe_image(mesh: &mut Mesh, size: [usize; 3], axes: Matrix3<f64>, origin: crate::Vec3) {
+    let (size, steps) = (size.map(|length| length as f64), [0, 1, 2].map(|axis| axes.column(axis).into_owned()));
+    let ([x, y, z], centre) =
+        (steps.map(|step| step.normalize().into()), origin + axes * crate::Vec3::from(size) / 2.0);
+    let volume =
+        Volume { rows: vec![size, steps.map(|step| step.norm()), x, y, z, centre.into()], is_in_scanner: true };
+    gifti::describe_points(mesh, &volume.metadata().collect::<Vec<_>>(), &volume.transform());
+}
+
+/// The hemisphere that a name such as `lh.pial` or `sub-1_hemi-L_pial.surf.gii` gives, in GIFTI's terms.
+pub fn hemisphere(path: &Path) -> Option<String> {
+    let name = path.file_name()?.to_string_lossy().to_ascii_lowercase().replace("hemi-l", "lh").replace("hemi-r", "rh");
+    match ["lh", "rh"].map(|side| name.split(['.', '_', '-']).any(|word| word == side)) {
+        [true, false] => Some("CortexLeft".to_owned()),
+        [false, true] => Some("CortexRight".to_owned()),
+        _ => None,
+    }
+}
+
 pub fn has_volume(mesh: &Mesh) -> bool {
     mesh.remnants(HAS_VOLUME).next().is_some()
 }
@@ -61,8 +81,9 @@ fn anatomy(path: &Path) -> Vec<(String, String)> {
         (&["graymid", "midthickness"], "MidThickness"),
     ]);
     let geometry = find(&[(&["inflated"], "Inflated"), (&["sphere", "qsphere"], "Spherical")]);
+    let side = hemisphere(path);
     let entries = [
-        (gifti::STRUCTURE_KEY, find(&[(&["lh"], "CortexLeft"), (&["rh"], "CortexRight")])),
+        (gifti::STRUCTURE_KEY, side.as_deref()),
         ("AnatomicalStructureSecondary", layer),
         ("GeometricType", geometry.or(layer.and(Some("Anatomical")))),
     ];

@@ -9,7 +9,7 @@ use super::error::{Parsed, ReadError, parse_text, refuse};
 use super::format::Format;
 use super::path::without_gz;
 use super::source::{self, Reading};
-use super::{gifti, limits, text};
+use super::{freesurfer, gifti, limits, text};
 use crate::mesh::{Labels, Mesh, Number};
 
 /// A `.label` file lists positions too, but those of the white surface, whichever surface it is used on.
@@ -27,7 +27,7 @@ pub(super) fn decode(bytes: &[u8], path: &Path, vertices: usize) -> Parsed<Label
     let is_named = |extension: &str| name.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension));
     let narrowed = text::narrowed(bytes);
     let labels = if detect(path, bytes, Some(bytes.len())) == Some(Format::Gifti) {
-        gifti::read_labels(&narrowed, &mut reading)?
+        gifti::read_labels(&narrowed, vertices, &mut reading)?
     } else if narrowed.starts_with(LABEL_MAGIC) || is_named("label") {
         let name = name.file_stem().unwrap_or_default().to_string_lossy();
         parse_text(&narrowed, |text| region(text, &name, vertices))?
@@ -39,7 +39,7 @@ pub(super) fn decode(bytes: &[u8], path: &Path, vertices: usize) -> Parsed<Label
     if labels.values.len() != vertices {
         refuse!("it labels {} vertices, but the mesh has {vertices}, so it is another mesh's", labels.values.len());
     }
-    Ok(labels)
+    Ok(Labels { structure: labels.structure.or_else(|| freesurfer::hemisphere(path)), ..labels })
 }
 
 /// A comment, a count, and a line for each vertex of one region.

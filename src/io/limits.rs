@@ -18,6 +18,9 @@ pub const SECTIONS: usize = 1 << 22;
 /// Depth of XML elements. The JSON parser has the same limit of its own.
 pub const NESTING: usize = 128;
 
+/// No deflated stream grows more.
+pub const DEFLATE_EXPANSION: usize = 1032;
+
 /// How many times its size a file may expand. Meshes deflate by a factor of 2 to 30, and a run of zeros by 1000.
 const EXPANSION: usize = 100;
 /// What any file may expand to on top of that, through compressed arrays and instances.
@@ -86,6 +89,14 @@ pub fn image_buffer(bytes: usize) -> Parsed<Vec<u8>> {
     bytemuck::try_zeroed_vec(bytes).map_err(|()| Fault::new(format_args!("there is no memory for {bytes} bytes")))
 }
 
+/// The same for bytes that are to come out of a deflated stream, which must be long enough for them.
+pub fn inflated_image_buffer(bytes: usize, packed: usize) -> Parsed<Vec<u8>> {
+    if bytes / DEFLATE_EXPANSION > packed {
+        refuse!("the file is cut short: {packed} compressed bytes cannot hold the {bytes} that it declares");
+    }
+    image_buffer(bytes)
+}
+
 /// What a file may still expand to, in bytes of memory.
 #[derive(Clone, Copy)]
 pub struct Allowance {
@@ -100,6 +111,14 @@ impl Allowance {
     pub fn for_file(stored: usize) -> Self {
         // Lists that grow, and parts that are joined, need room for a second copy beside the file itself.
         Self { by_size: expanded_size(stored, FREE_BYTES), by_memory: memory_limit() / 3 }
+    }
+
+    /// A mask may be packed as far as Deflate goes, and its voxels are copied once.
+    pub fn for_image(stored: usize) -> Self {
+        Self {
+            by_size: stored.saturating_mul(DEFLATE_EXPANSION).min(FILE_BYTES).saturating_mul(2),
+            by_memory: memory_limit() / 2,
+        }
     }
 
     /// Called before the bytes are allocated.

@@ -65,7 +65,7 @@ pub(crate) use labels::load as load_labels;
 use output::Output;
 pub(crate) use path::{folder_of, input_label, is_gz, is_standard_stream, output_label};
 use source::{Origin, Reading};
-pub(crate) use space::{of as space_of, set as mark_space};
+pub(crate) use space::{mark_image, of as space_of, set as mark_space};
 pub(crate) use text::printable;
 
 const LFS_POINTER: &[u8] = b"version https://git-lfs";
@@ -88,8 +88,13 @@ pub(crate) enum Content {
     Image { volume: Volume, format: Format, warnings: Vec<Warning> },
 }
 
-/// Reads a file, or standard input for `-`.
+/// Reads a file, the image in a folder, or standard input for `-`.
 pub(crate) fn load(path: &Path, stack: Stack) -> Result<Content, ReadError> {
+    if path.is_dir() && !is_standard_stream(path) {
+        let mut reading = Reading::new(path, Origin::Path, 0);
+        let (volume, format) = image::read_folder(stack, &mut reading).map_err(|fault| fault.in_file(path))?;
+        return Ok(Content::Image { volume, format, warnings: reading.warnings });
+    }
     open(source::read(path).map_err(|fault| fault.in_file(path))?, path, Origin::Path, stack)
 }
 
@@ -139,7 +144,12 @@ fn read(bytes: &[u8], mut reading: Reading) -> Parsed<Loaded> {
     if bytes.starts_with(LFS_POINTER) {
         refuse!("this is a Git LFS pointer, not the mesh itself; fetch that with `git lfs pull`");
     }
-    let Some(format) = detect::detect(reading.path, bytes, Some(bytes.len())) else {
+    let format = detect::detect(reading.path, bytes, Some(bytes.len()));
+    // Any bytes may pass for binary STL.
+    if format.is_none() || format == Some(Format::Stl) && Format::from_path(reading.path).is_none() {
+        image::refuse_foreign(reading.path, bytes)?;
+    }
+    let Some(format) = format else {
         refuse!("unknown format; surfcurv reads {}", Format::READ);
     };
     let narrowed = || text::narrowed(bytes);
@@ -159,11 +169,12 @@ fn read(bytes: &[u8], mut reading: Reading) -> Parsed<Loaded> {
         Format::ThreeMf => threemf::read(bytes, &mut reading),
         Format::FreeSurfer => freesurfer::read(bytes, reading.path),
         Format::Curv | Format::Csv | Format::Npz => refuse!("a {format} file holds values, not a surface"),
-        Format::Nifti | Format::Mrc | Format::Nrrd | Format::Tiff => refuse!("a {format} file holds an image"),
+        _ => refuse!("a {format} file holds an image"),
     }?;
     mesh.check().map_err(|invalid| placed(invalid, format, &narrowed()))?;
     mesh.folder = (reading.origin == Origin::Path).then(|| folder_of(reading.path).canonicalize().ok()).flatten();
     space::read(bytes, format, &mut mesh);
+    mesh.provenance.structure = mesh.provenance.structure.take().or_else(|| freesurfer::hemisphere(reading.path));
     accept(&mut mesh, &mut reading)?;
     Ok(Loaded { mesh, format, warnings: reading.warnings })
 }
@@ -215,7 +226,15 @@ pub(crate) fn save(
     format: Format,
     ascii: bool,
 ) -> Result<Vec<Warning>, WriteError> {
-    let mut output = Output::new(path, mesh, results, format.for_file(path), ascii);
+    let format = format.for_file(path);
+    let turned = space::turned_for(format, mesh, results);
+    let (mesh, results) = turned.as_ref().map_or((mesh, results), |(mesh, results)| (mesh, results));
+    let mut output = Output::new(path, mesh, results, format, ascii);
+    if turned.is_some() && !output.only_values {
+        output
+            .warnings
+            .push(warning!(ChangedForm, "GIFTI's axes are RAS and the input's are LPS, so x and y were negated"));
+    }
     write_atomically(path, |sink| {
         if !is_gz(path) {
             return write(&mut output, sink);
@@ -244,9 +263,9 @@ fn write(output: &mut Output, sink: &mut dyn Write) -> io::Result<()> {
         Format::Curv => freesurfer::write_curv(output, sink),
         Format::Csv => csv::write(output, sink),
         Format::Gltf => Err(io::Error::other("glTF is written in its binary form only; use .glb")),
-        Format::Nifti | Format::Mrc | Format::Nrrd | Format::Tiff => Err(io::Error::other("images are only read")),
         Format::FreeSurfer => {
             Err(io::Error::other("FreeSurfer surfaces are only read; use .gii, which FreeSurfer reads"))
         }
+        _ => Err(io::Error::other("images are only read")),
     }
 }

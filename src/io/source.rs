@@ -147,12 +147,10 @@ pub fn gunzip(packed: &[u8], allowance: &mut Allowance) -> Parsed<Vec<u8>> {
 
 /// Unpacks gzip however well it packed, as a mask does.
 pub fn unpack_image(packed: &[u8]) -> Parsed<Vec<u8>> {
-    /// No deflated stream grows more.
-    const GREATEST_EXPANSION: usize = 1032;
     // The last four bytes say how much room to make, which spares the copies of a growing list.
     let declared = packed.last_chunk().map_or(0, |&size| u32::from_le_bytes(size) as usize);
     let mut bytes = Vec::new();
-    if declared / GREATEST_EXPANSION <= packed.len() && limits::image_within(declared).is_ok() {
+    if declared / limits::DEFLATE_EXPANSION <= packed.len() && limits::image_within(declared).is_ok() {
         bytes.try_reserve_exact(declared + BLOCK).map_err(|error| Fault::new(error).within("cannot unpack gzip"))?;
     }
     unpack(packed, bytes, |unpacked, _| limits::image_within(unpacked))

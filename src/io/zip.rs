@@ -44,21 +44,34 @@ impl<'a> Archive<'a> {
 
     /// A member by its plain name. It is never unpacked past the size that it declares.
     pub fn read(&self, name: &str, allowance: &mut Allowance) -> Parsed<Vec<u8>> {
-        let Some(&(place, method)) = self.members.get(name) else { refuse!("the archive has no {}", quoted(name)) };
-        let size = place.uncompressed_size_hint();
+        let (unpacker, size) = self.unpacker(name)?;
         allowance.spend(size.try_into().unwrap_or(usize::MAX))?;
+        let mut bytes = Vec::new();
+        bytes.try_reserve_exact(size as usize + 1).map_err(|error| Fault::new(error).within(quoted(name)))?;
+        unpacker.take(size + 1).read_to_end(&mut bytes).map_err(damaged)?;
+        if bytes.len() as u64 != size {
+            return Err(damaged(format_args!("{} does not have the {size} bytes declared", quoted(name))));
+        }
+        Ok(bytes)
+    }
+
+    /// The start of a member.
+    pub fn head(&self, name: &str, length: usize) -> Parsed<Vec<u8>> {
+        let mut bytes = Vec::new();
+        self.unpacker(name)?.0.take(length as u64).read_to_end(&mut bytes).map_err(damaged)?;
+        Ok(bytes)
+    }
+
+    /// With the size that the member declares.
+    fn unpacker(&self, name: &str) -> Parsed<(impl Read, u64)> {
+        let Some(&(place, method)) = self.members.get(name) else { refuse!("the archive has no {}", quoted(name)) };
         let entry = self.zip.get_entry(place).map_err(damaged)?;
         let unpacker: Box<dyn Read> = match method {
             CompressionMethod::STORE => Box::new(entry.data()),
             CompressionMethod::DEFLATE => Box::new(DeflateDecoder::new(entry.data())),
             _ => refuse!("{} is packed in a way other than Deflate, which is not supported", quoted(name)),
         };
-        let mut bytes = Vec::with_capacity(size as usize + 1);
-        entry.verifying_reader(unpacker).take(size + 1).read_to_end(&mut bytes).map_err(damaged)?;
-        if bytes.len() as u64 != size {
-            return Err(damaged(format_args!("{} does not have the {size} bytes declared", quoted(name))));
-        }
-        Ok(bytes)
+        Ok((entry.verifying_reader(unpacker), place.uncompressed_size_hint()))
     }
 }
 

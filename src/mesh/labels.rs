@@ -4,6 +4,8 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use super::{Attribute, Mesh, Role, Values};
+use crate::message::setting;
+use crate::warning::{Warning, warning};
 
 /// A region for each vertex or each face of a mesh, and the regions' names.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -15,15 +17,19 @@ pub struct Labels {
     pub are_on_faces: bool,
     /// A label need not have a name.
     pub names: BTreeMap<i64, String>,
+    /// What their file says they are for, in GIFTI's terms, such as `CortexLeft`.
+    pub(crate) structure: Option<String>,
 }
 
 impl Labels {
     /// The name of the field that holds those of an image.
     pub(crate) const FIELD: &str = "label";
+    /// The same for those of a finite element mesh.
+    pub(crate) const REGION: &str = "region";
 
     /// A label, or none, for each vertex.
     pub fn on_vertices(values: Vec<Option<i64>>, names: BTreeMap<i64, String>) -> Self {
-        Self { values, are_on_faces: false, names }
+        Self { values, are_on_faces: false, names, structure: None }
     }
 
     /// Whole numbers on the vertices, where NaN is no region. There are none if any other number is not whole.
@@ -35,6 +41,15 @@ impl Labels {
             _ => (0..values.len()).map(|k| label(values.get(k))).collect::<Option<_>>()?,
         };
         Some(Self::on_vertices(values, BTreeMap::new()))
+    }
+
+    /// Both hemispheres of a template have the same number of vertices, so nothing else tells their labels apart.
+    pub(crate) fn of_other_side(&self, mesh: &Mesh) -> Option<Warning> {
+        let (own, other) = (self.structure.as_deref()?, mesh.provenance.structure.as_deref()?);
+        let is_opposite = |left: &str, right: &str| left.ends_with("Left") && right.ends_with("Right");
+        (is_opposite(own, other) || is_opposite(other, own)).then(|| {
+            warning!(AmbiguousFile, "the labels are for {own}, but the surface is {other}; check {}", setting("labels"))
+        })
     }
 
     /// A face whose corners have different labels has none.
@@ -84,7 +99,9 @@ impl Mesh {
             return Err(NoLabels::NoSuchArray(arrays().map(|(array, _)| array.name.clone()).collect()));
         };
         let labels = Labels::from_values(&array.values).ok_or(NoLabels::NotIntegers)?;
-        Ok(Labels { are_on_faces, names: self.provenance.label_names.clone(), ..labels })
+        let is_named = [Labels::FIELD, Labels::REGION].contains(&name);
+        let names = if is_named { self.provenance.label_names.clone() } else { BTreeMap::new() };
+        Ok(Labels { are_on_faces, names, ..labels })
     }
 
     /// The regions to measure: those that are given, or else an image's own.

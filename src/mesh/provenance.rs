@@ -31,11 +31,14 @@ pub struct Image {
     pub warnings: Vec<String>,
 }
 
-/// That of a mesh from a file or from arrays is empty.
+/// That of a mesh from arrays is empty.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Provenance {
     pub image: Option<Image>,
     pub label_names: BTreeMap<i64, String>,
+    /// The part of the brain that it is, in GIFTI's terms, such as `CortexLeft`.
+    #[serde(skip)]
+    pub structure: Option<String>,
     /// One for each of the mesh's last faces.
     pub caps: Vec<Cap>,
     /// For each vertex, the length below which the surface's shape is not known, and over which the estimators
@@ -72,6 +75,7 @@ impl Provenance {
         Self {
             image: self.image.clone().map(|image| Image { cut_faces: 0, ..image }),
             label_names: self.label_names.clone(),
+            structure: self.structure.clone(),
             warnings: self.warnings.clone(),
             ..Self::default()
         }

@@ -52,6 +52,23 @@ impl Voxels {
         label[0]
     }
 
+    /// Fills `place` with the stored numbers of a slice, in little-endian bytes.
+    pub fn copy_slice(&self, z: usize, place: &mut [u8]) {
+        let size = self.scalar.size();
+        for (y, row) in place.chunks_exact_mut(self.size[0] * size).enumerate() {
+            let stored = &self.bytes[self.offset(0, [0, y, z])..];
+            if self.strides[0] == size {
+                row.copy_from_slice(&stored[..row.len()]);
+            } else {
+                let pairs = row.chunks_exact_mut(size).zip(stored.chunks(self.strides[0]));
+                pairs.for_each(|(voxel, stored)| voxel.copy_from_slice(&stored[..size]));
+            }
+        }
+        if self.big_endian && size > 1 {
+            place.chunks_exact_mut(size).for_each(<[u8]>::reverse);
+        }
+    }
+
     /// Whether the stored numbers are integers, and are the values.
     pub fn is_integer(&self) -> bool {
         !self.scalar.is_real() && self.scale == [1.0, 0.0]

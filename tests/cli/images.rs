@@ -166,3 +166,10 @@ fn an_object_that_the_image_cuts_is_not_closed_but_has_a_volume() {
     let voxels = lower.iter().filter(|&&voxel| voxel == 1).count();
     assert_all_near([number(&cut["volume"]) / voxels as f64], 1.0, 0.05);
 }
+
+#[test]
+fn a_repeated_face_counts_once_in_the_table() {
+    let scratch = Scratch::with("twice.obj", "v 0 0 0\nv 2 0 0\nv 0 1 0\nf 1 2 3\nf 2 3 1\n");
+    scratch.report("curvature twice.obj --table t.csv");
+    assert_eq!(share(&rows(&scratch, "t.csv")[0], "area", 1.0), 1.0);
+}

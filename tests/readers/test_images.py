@@ -1,36 +1,19 @@
 """Images and labels as their formats' usual libraries write them."""
 
+from pathlib import Path
+
 import mrcfile
 import nibabel
 import nrrd
 import numpy as np
 import pytest
+import SimpleITK
 import tifffile
+import vtk
+from ball import AFFINE, BALL, CENTRE, GIVEN, MIRROR, SHIFT, SPACING
 from numpy.testing import assert_allclose
-
-SPACING, CENTRE, RADIUS = np.array([0.5, 0.75, 1.25]), np.array([9.1, 7.4, 8.2]), 5.5
-# Indexed x, y, z. Slices of 35 x 21 leave part of each tile and of each byte of bits empty.
-BALL = np.linalg.norm(np.moveaxis(np.indices((35, 21, 14)), 0, -1) * SPACING - CENTRE, axis=-1) < RADIUS
-MIRROR, SHIFT = np.array([[0, 0.6, 0.8], [1, 0, 0], [0, -0.8, 0.6]]) * [1, 1, -1], np.array([10, -20, 30])
-AFFINE = np.r_[np.c_[MIRROR * SPACING, SHIFT], [[0, 0, 0, 1]]]
-GIVEN = "--spacing 0.5,0.75,1.25"
-
-
-@pytest.fixture
-def shows_ball(surfcurv):
-    def check(arguments, centre=CENTRE, label=1):
-        report = surfcurv(f"curvature {arguments} -o ball.npz")
-        assert [region["label"] for region in report["by_label"]] == [label]
-        # The mask leaves the poles open by half a slice, so a few vertices there may stray further.
-        offsets = np.load("ball.npz")["vertices"] - centre
-        misses = np.linalg.norm(offsets, axis=1) - RADIUS
-        shift = np.linalg.lstsq(offsets / RADIUS, misses)[0]
-        assert np.linalg.norm(shift) < 0.05 and np.sqrt(np.mean(misses**2)) < 0.05
-        assert np.mean(abs(misses) > 0.15) < 0.01 and abs(misses).max() < 0.2
-        assert_allclose(report["volume"], BALL.sum() * SPACING.prod(), rtol=1e-3)
-        return report
-
-    return check
+from PIL import Image
+from vtk.util.numpy_support import numpy_to_vtk
 
 
 @pytest.mark.parametrize("kind", [nibabel.Nifti1Image, nibabel.Nifti2Image, nibabel.Nifti1Pair])
@@ -156,6 +139,132 @@ def test_an_ome_file_takes_its_own_image_of_a_set(shows_ball):
     text = f'<?xml version="1.0"?><OME UUID="urn:uuid:b1">{image("a", 2 * SPACING)}{image("b", SPACING)}</OME>'
     tifffile.imwrite("b.ome.tif", BALL.T.astype("u1"), description=text, metadata=None)
     assert "14 of the image's 28 planes" in shows_ball("b.ome.tif")["warnings"][0]
+
+
+@pytest.mark.parametrize(("name", "kind"), [("a.mgz", "u1"), ("a.mgz", "i4"), ("a.mgh", "i2"), ("a.mgh", "f4")])
+def test_mgh(shows_ball, name, kind):
+    nibabel.save(nibabel.MGHImage(np.stack([0 * BALL, BALL], -1).astype(kind), AFFINE), name)
+    assert not shows_ball(f"{name} --frame 2", MIRROR @ CENTRE + SHIFT)["warnings"]
+
+
+def save_with_itk(name, voxels, compressed=False):
+    image = SimpleITK.GetImageFromArray(voxels, isVector=voxels.ndim == 4)
+    image.SetSpacing(SPACING)
+    image.SetOrigin(SHIFT.astype(float))
+    image.SetDirection(MIRROR.ravel())
+    SimpleITK.WriteImage(image, name, compressed)
+
+
+@pytest.mark.parametrize("name", ["a.mha", "a.mhd"])
+@pytest.mark.parametrize(("kind", "compressed"), [("u1", True), ("i8", False), ("f4", True)])
+def test_metaimage(shows_ball, name, kind, compressed):
+    save_with_itk(name, np.stack([0 * BALL.T, BALL.T], -1).astype(kind), compressed)
+    assert not shows_ball(f"{name} --channel 2", MIRROR @ CENTRE + SHIFT)["warnings"]
+
+
+def test_a_metaimage_header_as_people_save_it(shows_ball):
+    save_with_itk("a.mhd", BALL.T.astype("u2"))
+    text = Path("a.mhd").read_text()
+    for saved in (
+        text.replace("\n", "\r\n"),
+        text.replace("\n", "\r\r"),
+        "\ufeff" + text.lower().replace(" = ", "\t="),
+    ):
+        Path("a.mhd").write_bytes(saved.encode())
+        shows_ball("a.mhd", MIRROR @ CENTRE + SHIFT)
+
+
+def test_an_lps_image_lands_in_gifti_where_a_ras_image_does(surfcurv):
+    arrays = []
+    for name in ("a.mha", "a.nii"):
+        save_with_itk(name, BALL.T.astype("u1"))
+        surfcurv(f"curvature {name} --fields n,h,H -o a.gii")
+        arrays.append(nibabel.load("a.gii").darrays)
+        points = arrays[-1][0]
+        assert points.coordsys.dataspace == nibabel.nifti1.xform_codes.code["scanner"]
+        assert_allclose(float(points.meta["VolGeomC_R"]), -(MIRROR @ (SPACING * BALL.shape) / 2 + SHIFT)[0], atol=1e-4)
+    for of_lps, of_ras in zip(*arrays, strict=True):
+        assert_allclose(of_lps.data, of_ras.data, atol=5e-3)
+
+
+@pytest.mark.parametrize("kind", [bool, ">i2", "f2", "u8"])
+@pytest.mark.parametrize("order", "CF")
+def test_numpy(shows_ball, kind, order):
+    np.save("a.npy", np.array(BALL.T, kind, order=order))
+    shows_ball(f"a.npy {GIVEN}")
+    series = np.array([np.stack([0 * BALL.T, BALL.T], -1) * k for k in (0, 0, 1)], kind, order=order)
+    np.savez_compressed("a.npz", spacing=SPACING, masks=series)
+    shows_ball(f"a.npz --frame 3 --channel 2 {GIVEN}")
+
+
+@pytest.mark.parametrize("on_cells", [False, True])
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("a.vti", {}),
+        ("a.vti", {"data_mode": 0}),
+        ("a.vti", {"encode_appended_data": False, "compressor": None}),
+        ("a.vtk", {"file_type": 1}),
+        ("a.vtk", {"file_type": 2}),
+    ],
+)
+def test_vtk_images(shows_ball, name, options, on_cells):
+    image, first = vtk.vtkImageData(), np.array([3, -2, 5])
+    turn = MIRROR if name == "a.vti" else np.eye(3)
+    image.SetExtent(*np.c_[first, first + BALL.shape - 1 + on_cells].ravel())
+    image.SetSpacing(SPACING)
+    image.SetDirectionMatrix(turn.ravel())
+    image.SetOrigin(SHIFT - turn @ (SPACING * (first + on_cells / 2)))
+    data = image.GetCellData() if on_cells else image.GetPointData()
+    data.SetScalars(numpy_to_vtk(BALL.ravel("F").astype("u1"), deep=True))
+    writer = vtk.vtkXMLImageDataWriter if name == "a.vti" else vtk.vtkStructuredPointsWriter
+    writer(file_name=name, input_data=image, **options).Write()
+    assert not shows_ball(name, turn @ CENTRE + SHIFT)["warnings"]
+
+
+@pytest.mark.parametrize(("mode", "label"), [("1", 1), ("L", 255), ("P", 255), ("RGBA", 255), ("I;16", 255)])
+@pytest.mark.parametrize("extension", ["png", "tif"])
+def test_a_folder_of_slices(shows_ball, mode, label, extension):
+    Path("slices").mkdir()
+    for z, pixels in enumerate(BALL.T):
+        Image.fromarray(255 * pixels.astype("u1")).convert(mode).save(f"slices/scan2_z{z}.{extension}")
+    Path(f"slices/._scan2_z0.{extension}").write_text("what macOS leaves")
+    assert not shows_ball(f"slices --channel 1 {GIVEN}", label=label)["warnings"]
+
+
+def test_a_folder_that_is_not_one_even_stack(shows_ball):
+    Path("slices").mkdir()
+    for z, pixels in enumerate(BALL.T.astype("u1")):
+        for channel in (0, 1):
+            Image.fromarray(channel * pixels).save(f"slices/z{z + (z == 13):02}_ch{channel}.png")
+    with pytest.raises(AssertionError, match="2 channels"):
+        shows_ball("slices")
+    assert "jump from `z12_ch1.png` to `z14_ch1.png`" in shows_ball(f"slices --channel 2 {GIVEN}")["warnings"][0]
+    for path in Path("slices").glob("*ch0.png"):
+        path.rename(str(path).replace("ch0", "mask"))
+    with pytest.raises(AssertionError, match="differ in more than their numbers"):
+        shows_ball("slices")
+
+
+def test_formats_that_are_not_read_are_named(surfcurv):
+    Path("a.zarr").mkdir()
+    Path("a.zarr/zarr.json").write_text("{}")
+    Path("scene").write_bytes(b"ZISRAWFILE" + bytes(999))
+    Path("a.lif").write_bytes(b"\x70" + bytes(999))
+    np.save("a_seg.npy", {"masks": BALL})
+    for name, said in {"a.zarr": "Zarr", "scene": "CZI.*bfconvert", "a.lif": "LIF", "a_seg.npy": "Cellpose"}.items():
+        with pytest.raises(AssertionError, match=said):
+            surfcurv(f"info {name}")
+
+
+def test_gifti_labels_on_a_list_of_nodes_of_the_other_hemisphere(surfcurv, ball):
+    nodes = np.flatnonzero(ball.points[:, 2] < 0)[::-1].astype("i4")
+    arrays = [nibabel.gifti.GiftiDataArray(nodes, "node index"), nibabel.gifti.GiftiDataArray(0 * nodes + 5, "label")]
+    nibabel.save(nibabel.GiftiImage(darrays=arrays), "rh.label.gii")
+    Path("ball.vtu").rename("lh.ball.vtu")
+    report = surfcurv("curvature lh.ball.vtu --labels rh.label.gii -o a.csv")
+    assert any("for CortexRight, but the surface is CortexLeft" in warning for warning in report["warnings"])
+    assert set(np.flatnonzero(np.genfromtxt("a.csv", delimiter=",", names=True)["label"] == 5)) == set(nodes)
 
 
 def test_an_annotation_and_gifti_labels_give_the_same_regions(surfcurv, ball):

@@ -12,6 +12,7 @@ use crate::estimate::{Curvatures, Extras, curvatures_of};
 use crate::measure::{self, Fields, Labelling, Measured, Quantity, Region, Site, Summary, Table};
 use crate::mesh::Labels;
 use crate::message::setting;
+use crate::parallel::sum;
 use crate::timing::stage;
 use crate::warning::warning;
 
@@ -85,6 +86,9 @@ pub struct CurvatureDetails {
     /// Of each label that occurs, in rising order, if there are labels.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub by_label: Option<Vec<Region>>,
+    /// That of the cleaned surface, where a repeated face counts once.
+    #[serde(skip)]
+    area: f64,
 }
 
 impl Command for CurvatureSettings {
@@ -105,6 +109,7 @@ impl Command for CurvatureSettings {
             report.warn([warning!(NothingMeasured, "{} leaves nothing to measure", setting("exclude_border"))]);
         }
         report.warn(found.effort.doubt.clone());
+        report.warn(labels.as_deref().and_then(|labels| labels.of_other_side(mesh)));
         Ok(stage("rows", || {
             let mut fields = Fields::of_curvatures(mesh, cleaned, &found, self.at, &wanted);
             fields.labels = labels.and_then(|labels| match self.at {
@@ -145,6 +150,7 @@ impl CurvatureSettings {
         found: &Curvatures,
         labelling: Option<&Labelling>,
     ) -> CurvatureDetails {
+        let surface = &model.cleaned.surface;
         let margin = self.exclude_border.map(|width| model.length(width));
         let measured = Measured::new(&model.mesh, &model.cleaned, found, margin);
         let (summary, volume) = rayon::join(|| measured.whole(), || measure::volume(&model.mesh, &model.cleaned));
@@ -154,6 +160,7 @@ impl CurvatureSettings {
             iterations: found.effort.iterations,
             summary,
             volume,
+            area: sum(surface.face_count(), |face| surface.triangle(face).area()),
             by_component: self.by_component.then(|| measured.by_component(labelling)),
             by_label: labelling.map(|labelling| measured.by_label(labelling)),
         }
@@ -169,7 +176,7 @@ impl Table {
                 label: None,
                 name: None,
                 vertices: survey.vertices,
-                area: survey.area,
+                area: details.area,
                 volume: details.volume,
                 summary: details.summary.clone(),
             }]

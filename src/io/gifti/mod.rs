@@ -10,6 +10,12 @@ pub use metadata::{STRUCTURE_KEY, Transform, describe_points};
 pub use read::{read, read_labels};
 pub use write::write;
 
+use super::Format;
+
+pub fn is_kind(format: Format) -> bool {
+    matches!(format, Format::Gifti | Format::GiftiSurface | Format::GiftiShape | Format::GiftiFunc)
+}
+
 /// The remnant of the file's own metadata and label table, as XML.
 const HEAD: &str = "gifti head";
 /// The remnants of the metadata and transforms of the points, and of the triangles, as XML.

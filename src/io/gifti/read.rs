@@ -6,9 +6,9 @@ use crate::io::array::Array;
 use crate::io::cursor::Cursor;
 use crate::io::encoding::{from_base64, inflate};
 use crate::io::error::{Parsed, quoted, refuse};
-use crate::io::limits;
 use crate::io::source::Reading;
 use crate::io::xml::{self, Element};
+use crate::io::{limits, printable};
 use crate::mesh::{Attribute, Labels, Mesh, Polygons, Role, Scalar};
 use crate::warning::warning;
 
@@ -26,11 +26,14 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Parsed<Mesh> {
         if metadata(root, STRUCTURE_KEY).is_empty() {
             mesh.add_remnant(STRUCTURE, metadata(arrays[points], STRUCTURE_KEY));
         }
+        mesh.provenance.structure = structure(root, arrays[points]);
         let triangles = find("TRIANGLE");
         for (index, array) in arrays.iter().enumerate().filter(|&(index, _)| index != points) {
             if Some(index) == triangles {
                 mesh.polygons = Polygons::from_triangle_corners(table(array, Some(3), reading)?.indices());
                 mesh.add_remnant(TRIANGLES, description(array));
+            } else if find("NODE_INDEX").is_some() {
+                mesh.omit("arrays on a list of nodes");
             } else {
                 add_values(&mut mesh, array, reading)?;
             }
@@ -40,9 +43,10 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Parsed<Mesh> {
 }
 
 /// The first array of labels, or else the first array, with the names in the file's table.
-pub fn read_labels(bytes: &[u8], reading: &mut Reading) -> Parsed<Labels> {
+pub fn read_labels(bytes: &[u8], vertices: usize, reading: &mut Reading) -> Parsed<Labels> {
     xml::parse(bytes, false, reading.allowance, |root| {
-        let arrays = || root.all("DataArray");
+        let is_list = |array: &&Element| intent(array) == "NODE_INDEX";
+        let arrays = || root.all("DataArray").filter(|array| !is_list(array));
         let Some(array) = arrays().find(|array| intent(array) == "LABEL").or(arrays().next()) else {
             refuse!("the file has no array");
         };
@@ -52,6 +56,10 @@ pub fn read_labels(bytes: &[u8], reading: &mut Reading) -> Parsed<Labels> {
         if let maps @ 2.. = arrays().filter(|array| intent(array) == "LABEL").count() {
             refuse!("it has {maps} maps of labels; save the one that is meant in a file of its own");
         }
+        if let Some(list) = root.all("DataArray").find(is_list) {
+            labels.values = at_nodes(&labels.values, &table(list, Some(1), reading)?.indices(), vertices)?;
+        }
+        labels.structure = structure(root, array);
         for entry in root.all("LabelTable").flat_map(|table| table.all("Label")) {
             // Before version 1.0, the key was called the index.
             let key = ["Key", "Index"].iter().find_map(|name| entry.attribute(name).trim().parse().ok());
@@ -61,6 +69,29 @@ pub fn read_labels(bytes: &[u8], reading: &mut Reading) -> Parsed<Labels> {
         }
         Ok(labels)
     })
+}
+
+/// A sparse file lists the vertices that its values are for.
+fn at_nodes(values: &[Option<i64>], nodes: &[u32], vertices: usize) -> Parsed<Vec<Option<i64>>> {
+    if nodes.len() != values.len() {
+        refuse!("it lists {} nodes for {} labels", nodes.len(), values.len());
+    }
+    let mut all = vec![None; vertices];
+    for (&node, &value) in nodes.iter().zip(values) {
+        let Some(label) = all.get_mut(node as usize) else {
+            refuse!("it labels vertex {node}, but the mesh has {vertices}, so it is another mesh's");
+        };
+        *label = value;
+    }
+    Ok(all)
+}
+
+fn structure(root: &Element, array: &Element) -> Option<String> {
+    [root, array]
+        .map(|element| metadata(element, STRUCTURE_KEY))
+        .into_iter()
+        .find(|name| !name.is_empty())
+        .map(printable)
 }
 
 fn add_values(mesh: &mut Mesh, array: &Element, reading: &mut Reading) -> Parsed<()> {

@@ -11,7 +11,7 @@ use super::{ARRAY, HEAD, POINTS, STRUCTURE, STRUCTURE_KEY, TRIANGLES};
 use crate::io::field::Field;
 use crate::io::names::Names;
 use crate::io::output::Output;
-use crate::io::xml;
+use crate::io::{space, xml};
 use crate::mesh::{Mesh, Role, Scalar, Values};
 use crate::warning::warning;
 
@@ -33,7 +33,8 @@ pub fn write(output: &mut Output, sink: &mut dyn Write) -> io::Result<()> {
         let mut description = remnant(mesh, POINTS);
         // The format requires a transform with the points.
         if !description.contains("<CoordinateSystemTransformMatrix") {
-            description += &Transform::UNKNOWN.to_xml();
+            let space = if space::of(mesh).is_some() { "SCANNER_ANAT" } else { "UNKNOWN" };
+            description += &Transform { spaces: [space; 2], ..Transform::UNKNOWN }.to_xml();
         }
         // Text has room for every digit, whatever type it declares.
         let mut field = Field::positions(&mesh.positions, true);

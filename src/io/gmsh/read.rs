@@ -143,6 +143,7 @@ impl<'a> Parser<'a> {
         mesh.face_attributes.splice(..0, tags.into_iter().flatten());
         for (_, region, name) in self.names.iter().filter(|&&(own, ..)| own == dimension) {
             mesh.add_remnant(NAME, format!("{region} {}", text::to_string(name)));
+            mesh.provenance.label_names.insert((*region).into(), text::to_string(name).trim_matches('"').to_owned());
         }
         if !self.nodes.is_regular() {
             mesh.omit("the numbers of the nodes");

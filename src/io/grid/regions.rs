@@ -8,7 +8,7 @@ use crate::mesh::{Attribute, Labels, Mesh, Polygons, Role, Values};
 use crate::warning::warning;
 
 /// The names of the array of region tags: ours, and then those that other programs give it in VTK files.
-pub const REGION: &[&str] = &["region", "gmsh:physical", "medit:ref", "CellEntityIds", "MaterialIds", "label"];
+pub const REGION: &[&str] = &[Labels::REGION, "gmsh:physical", "medit:ref", "CellEntityIds", "MaterialIds", "label"];
 
 /// Nothing, if no row has a tag.
 pub fn tag_attribute(names: &[&str], tags: Vec<i32>) -> Option<Attribute> {

@@ -1,23 +1,32 @@
-//! 3D images: NIfTI, MRC, NRRD and TIFF stacks.
+//! 3D images: one module for each format, and what they share.
 //!
 //! A mask packs a thousand times smaller, so the meshes' limit on expansion cannot apply. The limit is on voxels.
 
 mod axes;
+mod dicom;
+mod fields;
+mod folder;
+mod foreign;
+mod metaimage;
+mod mgh;
 mod mrc;
 mod nifti;
 mod nrrd;
+mod numpy;
+mod png;
 mod slicer;
 mod tiff;
 mod units;
 
-use super::Format;
 use super::error::{Fault, Parsed, refuse};
 use super::limits;
 use super::source::Reading;
+use super::{Format, input_label, vtk};
 use crate::mesh::{Number, Scalar};
 use crate::message::{message, setting};
 use crate::volume::Volume;
 use crate::warning::warning;
+pub(super) use foreign::check_file as refuse_foreign;
 
 /// Which 3D image to read from a file that holds several. Both count from 1.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -30,7 +39,7 @@ pub struct Stack {
 
 impl Stack {
     /// The frame and the channel, counted from 0, given how many of each a file has.
-    fn among(self, frames: usize, channels: usize) -> Parsed<[usize; 2]> {
+    pub(super) fn among(self, frames: usize, channels: usize) -> Parsed<[usize; 2]> {
         let choose = |chosen: Option<usize>, count: usize, noun: &'static str, kind: &str| match chosen {
             None if count > 1 => Err(Fault::saying(message!(
                 "the image {kind} {count} {noun}s; choose one with {}, from 1 to {count}",
@@ -49,6 +58,10 @@ pub(super) fn by_magic(head: &[u8]) -> Option<Format> {
     match () {
         () if nifti::has_magic(head) => Some(Format::Nifti),
         () if nrrd::has_magic(head) => Some(Format::Nrrd),
+        () if dicom::has_magic(head) => Some(Format::Dicom),
+        () if numpy::has_magic(head) => Some(Format::Npy),
+        () if metaimage::has_magic(head) => Some(Format::MetaImage),
+        () if mgh::has_magic(head) => Some(Format::Mgh),
         () if tiff::has_magic(head) => Some(Format::Tiff),
         () => mrc::has_magic(head).then_some(Format::Mrc),
     }
@@ -60,8 +73,21 @@ pub(super) fn read(bytes: Vec<u8>, format: Format, stack: Stack, reading: &mut R
         Format::Mrc => mrc::read(bytes, stack, reading),
         Format::Nrrd => nrrd::read(bytes, stack, reading),
         Format::Tiff => tiff::read(&bytes, stack, reading),
+        Format::Mgh => mgh::read(bytes, stack),
+        Format::MetaImage => metaimage::read(bytes, stack, reading),
+        Format::Npy => numpy::read(bytes, stack, reading),
+        Format::Vti => vtk::read_image(&bytes, stack, reading),
+        Format::Dicom => dicom::read(&[(input_label(reading.path), bytes)], stack, reading),
         _ => refuse!("a {format} file holds no image"),
-    }?;
+    };
+    volume.and_then(checked)
+}
+
+pub(super) fn read_folder(stack: Stack, reading: &mut Reading) -> Parsed<(Volume, Format)> {
+    folder::read(stack, reading).and_then(|(volume, format)| Ok((checked(volume)?, format)))
+}
+
+fn checked(volume: Volume) -> Parsed<Volume> {
     if !volume.is_placed() {
         refuse!("the header's origin or axes are not finite, or its axes lie in one plane");
     }
@@ -92,7 +118,7 @@ impl<'a> Header<'a> {
 }
 
 /// Checks the lengths that a header declares for all its axes, and returns the bytes that they take.
-fn declared_bytes(lengths: &[usize], scalar: Scalar) -> Parsed<usize> {
+pub(super) fn declared_bytes(lengths: &[usize], scalar: Scalar) -> Parsed<usize> {
     let voxels = lengths.iter().fold(1, |voxels: usize, &length| voxels.saturating_mul(length));
     let bytes = voxels.saturating_mul(scalar.size());
     if voxels == 0 {
@@ -146,4 +172,18 @@ fn widen_halves(bytes: &[u8], big_endian: bool) -> Parsed<Vec<u8>> {
         value.to_bytes(single, false);
     }
     Ok(singles)
+}
+
+/// PackBits: a count, and then that many bytes or one byte to repeat.
+fn unpack_runs(mut packed: &[u8], mut place: &mut [u8]) -> Option<()> {
+    while !place.is_empty() {
+        let code = packed.split_off_first()?.cast_signed();
+        let length = (usize::from(code.unsigned_abs()) + 1).min(place.len());
+        match code {
+            0.. => place.split_off_mut(..length)?.copy_from_slice(packed.split_off(..length)?),
+            -127..0 => place.split_off_mut(..length)?.fill(*packed.split_off_first()?),
+            -128 => {}
+        }
+    }
+    Some(())
 }

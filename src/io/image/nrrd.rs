@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use nalgebra::Matrix3;
 
 use super::axes::{self, Role};
+use super::fields::{Fields, words};
 use super::units::{self, Unit};
 use super::{Stack, check_present, declared_bytes, slicer, warn_of_surplus};
 use crate::Vec3;
@@ -22,8 +23,7 @@ const MOST_AXES: usize = 16;
 
 #[derive(Default)]
 struct Header {
-    /// Each field's text and line, by its name in lower case without spaces.
-    fields: HashMap<String, (String, usize)>,
+    fields: Fields,
     /// What the file's maker adds, as `key:=value`.
     pairs: HashMap<String, String>,
     length: usize,
@@ -36,16 +36,16 @@ pub fn has_magic(head: &[u8]) -> bool {
 
 pub fn read(bytes: Vec<u8>, stack: Stack, reading: &mut Reading) -> Parsed<Volume> {
     let header = Header::parse(&bytes)?;
-    let Some(lengths) = header.get("sizes", "counts", |text| each(text, |word| word.parse::<usize>().ok()))? else {
+    let Some(lengths) = header.fields.get("sizes", "counts", words::<usize>)? else {
         refuse!("the header has no `sizes`");
     };
     limits::at_most(lengths.len(), MOST_AXES, "axes")?;
     let count = lengths.len();
-    header.get("dimension", "the number of `sizes`", |text| (text.parse() == Ok(count)).then_some(()))?;
+    header.fields.get("dimension", "the number of `sizes`", |text| (text.parse() == Ok(count)).then_some(()))?;
     let mut voxels = voxels(bytes, &header, &lengths, reading)?;
 
-    let directions = header.per_axis("space directions", count, vectors)?;
-    let kinds = header.per_axis("kinds", count, |text| each(text, |kind| Some(kind.to_ascii_lowercase())))?;
+    let directions = header.fields.per_axis("space directions", count, vectors)?;
+    let kinds = header.fields.per_axis("kinds", count, |text| words::<String>(&text.to_ascii_lowercase()))?;
     let kind = |axis: usize| kinds.as_ref().map_or("none", |kinds| &kinds[axis]);
     let unnamed = axes::unnamed(&lengths.iter().rev().copied().collect::<Vec<_>>());
     let is_spatial = |&axis: &usize| match &directions {
@@ -94,24 +94,27 @@ pub fn read(bytes: Vec<u8>, stack: Stack, reading: &mut Reading) -> Parsed<Volum
 
 fn place(volume: &mut Volume, header: &Header, spatial: [usize; 3], count: usize) -> Parsed<()> {
     let of_axes = |name| -> Parsed<_> {
-        let reals = header.per_axis(name, count, |text| each(text, |word| word.parse::<f64>().ok()))?;
+        let reals = header.fields.per_axis(name, count, words::<f64>)?;
         Ok(reals.map(|reals| spatial.map(|axis| reals[axis])))
     };
     if let Some(spacing) = of_axes("spacings")?.filter(|_| volume.has_spacing == [false; 3]) {
         volume.set_spacing(spacing);
     }
-    if let Some(origin) = header.get("space origin", "a point", |text| vectors(text)?.first().copied())?.flatten() {
+    if let Some(origin) =
+        header.fields.get("space origin", "a point", |text| vectors(text)?.first().copied())?.flatten()
+    {
         volume.origin = origin;
     } else if let Some(least) = of_axes("axis mins")? {
         // An axis starts at the side of its first cell, unless its samples are nodes.
         let on_nodes = header
+            .fields
             .text("centers")
-            .or(header.text("centerings"))
+            .or(header.fields.text("centerings"))
             .is_some_and(|text| text.to_ascii_lowercase().contains("node"));
         let inset = volume.axes * Vec3::repeat(if on_nodes { 0.0 } else { 0.5 });
         volume.origin = (Vec3::from(least) + inset).map(|x| if x.is_nan() { 0.0 } else { x });
     }
-    volume.space = match header.text("space").map(str::to_ascii_lowercase).as_deref() {
+    volume.space = match header.fields.text("space").map(str::to_ascii_lowercase).as_deref() {
         Some("right-anterior-superior" | "ras" | "right-anterior-superior-time" | "rast") => Some("RAS"),
         Some("left-posterior-superior" | "lps" | "left-posterior-superior-time" | "lpst") => Some("LPS"),
         // No format of meshes has a mark for these axes, so the first is turned round.
@@ -135,11 +138,11 @@ fn convert_units(volume: &mut Volume, header: &Header, spatial: [usize; 3]) -> P
         };
         units::in_common(&axes.map(|axis| Unit::named(names.get(axis)?)))
     };
-    let (of_world, of_image) = (header.text("space units"), header.text("units"));
+    let (of_world, of_image) = (header.fields.text("space units"), header.fields.text("units"));
     let (unit, factors) =
         of_world.map_or_else(|| listed(of_image.unwrap_or(""), spatial), |text| listed(text, [0, 1, 2]))?;
     let factors = Matrix3::from_diagonal(&factors.into());
-    if of_world.is_none() && header.text("space directions").is_some() {
+    if of_world.is_none() && header.fields.text("space directions").is_some() {
         volume.axes *= factors;
     } else {
         (volume.axes, volume.origin) = (factors * volume.axes, factors * volume.origin);
@@ -150,21 +153,24 @@ fn convert_units(volume: &mut Volume, header: &Header, spatial: [usize; 3]) -> P
 
 /// All the file's numbers, as yet without a shape.
 fn voxels(bytes: Vec<u8>, header: &Header, lengths: &[usize], reading: &mut Reading) -> Parsed<Voxels> {
-    let Some(mut scalar) = header.get("type", "a type of number", scalar)? else { refuse!("the header has no `type`") };
+    let Some(mut scalar) = header.fields.get("type", "a type of number", scalar)? else {
+        refuse!("the header has no `type`")
+    };
     let needed = declared_bytes(lengths, scalar)?;
-    let (mut bytes, mut start) = match header.text("data file") {
+    let (mut bytes, mut start) = match header.fields.text("data file") {
         None => (bytes, header.length),
         Some(name) if name.starts_with("LIST") || name.contains('%') && name.contains(' ') => {
             refuse!("the voxels are spread over several files, and only one is read")
         }
         Some(name) => (reading.own_companion(name)?, 0),
     };
-    let lines = header.get("line skip", "a count", |text| text.parse::<usize>().ok())?.unwrap_or(0);
+    let lines = header.fields.get("line skip", "a count", |text| text.parse::<usize>().ok())?.unwrap_or(0);
     start += bytes[start..].split_inclusive(|&byte| byte == b'\n').take(lines).map(<[u8]>::len).sum::<usize>();
-    let skip = header.get("byte skip", "a count or -1", |text| text.parse().ok().filter(|&skip: &isize| skip >= -1))?;
+    let skip =
+        header.fields.get("byte skip", "a count or -1", |text| text.parse().ok().filter(|&skip: &isize| skip >= -1))?;
     let order = |text: &str| ["little", "big"].iter().position(|order| order.eq_ignore_ascii_case(text));
-    let mut big_endian = header.get("endian", "`little` or `big`", order)?.map(|order| order == 1);
-    match header.text("encoding").unwrap_or_default().to_ascii_lowercase().as_str() {
+    let mut big_endian = header.fields.get("endian", "`little` or `big`", order)?.map(|order| order == 1);
+    match header.fields.text("encoding").unwrap_or_default().to_ascii_lowercase().as_str() {
         "raw" => {}
         "gzip" | "gz" => (bytes, start) = (unpack_image(&bytes[start..])?, 0),
         "ascii" | "text" | "txt" => {
@@ -201,10 +207,6 @@ fn scalar(name: &str) -> Option<Scalar> {
         _ => return None,
     };
     Some(either[usize::from(is_unsigned)])
-}
-
-fn each<T>(text: &str, parse: impl Fn(&str) -> Option<T>) -> Option<Vec<T>> {
-    text.split_whitespace().map(parse).collect()
 }
 
 /// Such as `none (1, 0, 0) (0,1,0)`. A step in time alone, or of NaN, is none.
@@ -244,33 +246,14 @@ impl Header {
                 Some((key, value)) if value.starts_with('=') => {
                     header.pairs.insert(key.to_owned(), value[1..].replace("\\n", " ").replace("\\\\", "\\"));
                 }
-                Some((name, value)) => {
-                    header
-                        .fields
-                        .insert(name.to_ascii_lowercase().replace([' ', '\t'], ""), (value.trim().to_owned(), number));
-                }
+                Some((name, value)) => header.fields.insert(name, value, number),
                 // The names of a list of files follow.
-                None if header.text("data file").is_some() => break,
+                None if header.fields.text("data file").is_some() => break,
                 None => {
                     return Err(Fault::new(format_args!("expected a field, found {}", quoted(line))).on_line(number));
                 }
             }
         }
         Ok(header)
-    }
-
-    fn text(&self, name: &str) -> Option<&str> {
-        self.fields.get(&name.replace(' ', "")).map(|(text, _)| text.as_str())
-    }
-
-    /// A field that need not be there, but must then be `what` it should.
-    fn get<T>(&self, name: &str, what: &str, parse: impl Fn(&str) -> Option<T>) -> Parsed<Option<T>> {
-        let Some((text, line)) = self.fields.get(&name.replace(' ', "")) else { return Ok(None) };
-        let unexpected = || Fault::new(format_args!("expected {what} for `{name}`, found {}", quoted(text)));
-        parse(text).map(Some).ok_or_else(|| unexpected().on_line(*line))
-    }
-
-    fn per_axis<T>(&self, name: &str, axes: usize, parse: impl Fn(&str) -> Option<Vec<T>>) -> Parsed<Option<Vec<T>>> {
-        self.get(name, "an entry for each axis", |text| parse(text).filter(|entries| entries.len() == axes))
     }
 }

@@ -139,3 +139,10 @@ fn errors_name_the_line_and_the_cause() {
         refused("a.msh", file.replace(old, new), cause);
     }
 }
+
+#[test]
+fn physical_names_are_the_names_of_regions() {
+    let read = mesh("a.msh", VERSION4);
+    assert_eq!(read.labels("region").unwrap().names[&7], "inlet #1");
+    assert!(read.labels("entity").unwrap().names.is_empty());
+}

@@ -58,6 +58,57 @@ fn nrrd(fields: &str, body: &[u8]) -> Vec<u8> {
     [format!("NRRD0004\n# made here\ndimension: 3\nsizes: 4 3 2\n{place}\n{fields}\n\n").as_bytes(), body].concat()
 }
 
+fn metaimage(fields: &str, body: &[u8]) -> Vec<u8> {
+    let place = "Orientation = 0 1 0 -1 0 0 0 0 -1\nPosition = 7 8 9\nElementSize = 2 3 4";
+    [format!("NDims = 3\nDimSize = 4 3 2\n{place}\n{fields}\nElementDataFile = LOCAL\n").as_bytes(), body].concat()
+}
+
+fn mgh() -> Vec<u8> {
+    let mut bytes = vec![0; 284];
+    put(&mut bytes, 0, &[1i32, 4, 3, 2, 1, 4], true);
+    put(&mut bytes, 28, &[1i16], true);
+    put(&mut bytes, 30, &[2f32, 3.0, 4.0, 0.0, 1.0, 0.0, -1.0, 0.0, 0.0, 0.0, 0.0, -1.0, 2.5, 12.0, 5.0], true);
+    [bytes, packed(&voxels::<i16>(), true)].concat()
+}
+
+fn vti_in_pieces() -> Vec<u8> {
+    let piece = |z: usize| {
+        let text: String = voxels::<u8>()[12 * z..][..12].iter().map(|value| format!("{value} ")).collect();
+        format!(
+            r#"<Piece Extent="0 3 0 2 {z} {z}"><PointData><DataArray type="Int8">{text}</DataArray></PointData></Piece>"#
+        )
+    };
+    let place = r#"WholeExtent="0 3 0 2 0 1" Origin="7 8 9" Spacing="2 3 4" Direction="0 -1 0 1 0 0 0 0 -1""#;
+    format!(r#"<VTKFile type="ImageData"><ImageData {place}>{}{}</ImageData></VTKFile>"#, piece(1), piece(0)).into()
+}
+
+/// Both slices in one file without a preamble, each placed by a group of its own. The unused bits are set.
+fn dicom() -> Vec<u8> {
+    let element =
+        |code: u32, value: &[u8]| [&packed(&[code.rotate_left(16), value.len() as u32], false), value].concat();
+    let item = |value: &[u8]| element(0xFFFE_E000, value);
+    let group = |position: &[u8]| item(&element(0x0020_9113, &item(&element(0x0020_0032, position))));
+    let pixels: Vec<u8> = voxels::<u8>().iter().map(|value| value | 0xA0).collect();
+    let elements: [(u32, &[u8]); 10] = [
+        (0x0008_0008, b"ORIGINAL"),
+        (0x0020_0037, br"0\1\0\-1\0\0"),
+        (0x0028_0008, b"2 "),
+        (0x0028_0010, &[3, 0]),
+        (0x0028_0011, &[4, 0]),
+        (0x0028_0030, br"3\2 "),
+        (0x0028_0100, &[8, 0]),
+        (0x0028_0101, &[4, 0]),
+        (0x5200_9230, &[group(br"7\8\9 "), group(br"7\8\5 ")].concat()),
+        (0x7FE0_0010, &pixels),
+    ];
+    elements.iter().flat_map(|&(code, value)| element(code, value)).collect()
+}
+
+fn npy() -> Vec<u8> {
+    let text = "{'shape': (2L, 3, 4), \"descr\":'|u1', 'fortran_order': False}\n";
+    [b"\x93NUMPY\x01\0", &[text.len() as u8, 0][..], text.as_bytes(), &voxels::<u8>()].concat()
+}
+
 /// Two segments that overlap, and so have the same value in two layers.
 fn segmentation() -> Vec<u8> {
     let header = "NRRD0004\ntype: uchar\ndimension: 4\nsizes: 2 4 3 2\nencoding: raw\nkinds: list domain domain domain
@@ -110,6 +161,12 @@ fn turned_files() -> Vec<Vec<u8>> {
         nrrd("Type: double\r\nencoding: gz\r\nendian: little\r", &gzip(&packed(&voxels::<f64>(), false))),
         nrrd("type: int8_t\nencoding: raw\nbyte skip: -1", &[b"junk", &voxels::<u8>()[..]].concat()),
         nrrd("type: float\nencoding: ascii\nline skip: 1", format!("junk\n{text}").as_bytes()),
+        metaimage("ElementType = MET_SHORT\nElementByteOrderMSB = True", &packed(&voxels::<i16>(), true)),
+        metaimage("ElementType = MET_UCHAR\nCompressedData = True", &zlib(&voxels::<u8>())),
+        metaimage("ElementType = MET_FLOAT\nBinaryData = False", text.as_bytes()),
+        format!("# vtk DataFile Version 5.1\n\nASCII\nDATASET STRUCTURED_POINTS\nDIMENSIONS 4 3 2\nSPACING 2 3 4\nORIGIN 7 8 9\n\
+            DIRECTION 0 -1 0 1 0 0 0 0 -1\nPOINT_DATA 24\nSCALARS labels int\nLOOKUP_TABLE default\n{text}").into(),
+        vti_in_pieces(),
     ]
 }
 
@@ -132,7 +189,7 @@ fn stacks() -> Vec<Vec<u8>> {
 pub fn forms() -> Vec<Vec<u8>> {
     let mut marked = mrc(false);
     marked[208..212].copy_from_slice(b"MAP ");
-    [turned_files(), stacks(), vec![marked, segmentation()]].concat()
+    [turned_files(), stacks(), vec![marked, segmentation(), dicom(), npy()]].concat()
 }
 
 pub fn opened(name: &str, bytes: &[u8], stack: Stack) -> Result<(Volume, Vec<String>), String> {
@@ -152,6 +209,7 @@ fn values(volume: &Volume) -> Vec<f64> {
 fn every_form_gives_the_same_voxels_in_their_place() {
     let groups = [
         ("-", turned_files(), [7.0 - 6.0, 8.0 + 6.0, 9.0 - 4.0]),
+        ("a.mgz", vec![gzip(&mgh())], [7.0 - 6.0, 8.0 + 6.0, 9.0 - 4.0]),
         ("old.REC", vec![mrc(false), mrc(true)], [7.0 + 6.0, 8.0 + 6.0, 9.0 + 4.0]),
         ("-", stacks(), [6.0, 6.0, 4.0]),
     ];
@@ -163,6 +221,13 @@ fn every_form_gives_the_same_voxels_in_their_place() {
             assert!((found - Vec3::from(last)).norm() < 1e-5 && volume.has_spacing == [true; 3], "{last:?} {index}");
         }
     }
+}
+
+#[test]
+fn dicom_planes_are_put_in_order_along_their_normal() {
+    let (volume, _) = opened("-", &dicom(), Stack::default()).unwrap();
+    assert_eq!(values(&volume), [&voxels::<f64>()[12..], &voxels::<f64>()[..12]].concat());
+    assert_eq!(volume.origin + volume.axes * Vec3::new(3.0, 2.0, 1.0), Vec3::new(1.0, 14.0, 9.0));
 }
 
 #[test]

@@ -32,15 +32,16 @@ pub fn labels(bytes: &[u8], vertices: usize) -> Result<Labels, String> {
 
 #[test]
 fn each_form_gives_its_numbers_and_names() {
+    let on_the_left = |labels| Labels { structure: Some("CortexLeft".to_owned()), ..labels };
     let names = [(0, "insula".to_owned()), (1, "cuneus".to_owned())];
     for file in &forms()[..4] {
         assert_eq!(
             labels(file, 4),
-            Ok(Labels::on_vertices(vec![Some(1), Some(1), Some(0), None], names.clone().into()))
+            Ok(on_the_left(Labels::on_vertices(vec![Some(1), Some(1), Some(0), None], names.clone().into())))
         );
     }
     let region = Labels::on_vertices(vec![None, Some(1), None, Some(1)], [(1, "lh.V1".to_owned())].into());
-    assert_eq!(labels(REGION.as_bytes(), 4), Ok(region));
+    assert_eq!(labels(REGION.as_bytes(), 4), Ok(on_the_left(region)));
 }
 
 #[test]

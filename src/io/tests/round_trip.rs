@@ -221,7 +221,12 @@ fn slicers_space_survives_or_is_named() {
             marks,
             usize::from(matches!(format, Format::Obj | Format::Ply | Format::Stl | Format::Vtk | Format::Vtp))
         );
-        assert_eq!(marks == 0, warnings.concat().contains("SPACE=RAS"), "{format}");
+        // GIFTI's axes are RAS without a mark.
+        assert_eq!(
+            marks == 0 && !crate::io::gifti::is_kind(format),
+            warnings.concat().contains("SPACE=RAS"),
+            "{format}"
+        );
     }
 }
 

@@ -194,7 +194,7 @@ fn binary_strings_and_bits_do_not_derail_what_follows() {
 #[test]
 fn legacy_errors_name_the_cause() {
     for (body, cause) in [
-        ("STRUCTURED_POINTS".to_owned(), "a.vtk:4: expected `POLYDATA` or `UNSTRUCTURED_GRID`"),
+        ("RECTILINEAR_GRID".to_owned(), "a.vtk:4: expected `POLYDATA` or `UNSTRUCTURED_GRID`"),
         (format!("POLYDATA\n{POINTS} 9\nPOLYGONS 1 4\n3 0 1 2"), "a.vtk:7: expected a keyword"),
         (
             format!("POLYDATA\n{POINTS}\nPOLYGONS 2 4\n3 0 1 2"),
@@ -241,7 +241,7 @@ fn xml_errors_name_the_line_and_the_cause() {
         (">0 1 2<", ">0 1 3<", "a.vtp:2: face 0 uses vertex 3, but there are 3"),
         (">4<", ">5<", "a.vtp:8: `Cells`: the offsets must rise, and end at 4"),
         ("</Cells>", "</Cell>", "a.vtp:6: not valid XML"),
-        ("UnstructuredGrid", "ImageData", "`PolyData` or `UnstructuredGrid` for `type`, found `ImageData`"),
+        ("UnstructuredGrid", "Table", "`PolyData` or `UnstructuredGrid` for `type`, found `Table`"),
     ] {
         refused("a.vtp", PIECES.replace(old, new), cause);
     }
@@ -273,4 +273,14 @@ fn the_users_active_arrays_give_way_only_to_a_main_result() {
             );
         }
     }
+}
+
+#[test]
+fn hidden_cells_and_ghosts_are_no_part_of_the_surface() {
+    let file = "# vtk DataFile Version 4.2\n\nASCII\nDATASET POLYDATA\nPOINTS 5 float\n0 0 0 1 0 0 0 1 0 1 1 0 2 2 0
+POLYGONS 4 16\n3 0 1 2 3 1 3 2 3 0 1 3 3 1 4 3\nCELL_DATA 4\nSCALARS vtkGhostType unsigned_char\n32 0 1 0
+POINT_DATA 5\nSCALARS vtkGhostType unsigned_char\n0 1 0 0 2\n";
+    let read = loaded("a.vtk", file);
+    assert_eq!(faces(&read.mesh), [[1, 3, 2]]);
+    assert!(read.warnings[0].to_string().ends_with("ghosts of others: 3"));
 }

@@ -7,6 +7,11 @@ use crate::io::join::join;
 use crate::io::limits::{self, Allowance};
 use crate::io::source::Reading;
 use crate::mesh::{Attribute, Mesh, Polygons};
+use crate::parallel::pick;
+use crate::warning::warning;
+
+/// The array whose bits mark points and cells as copies or as hidden.
+pub const GHOSTS: &str = "vtkGhostType";
 
 #[derive(Default)]
 pub struct Dataset {
@@ -59,11 +64,39 @@ pub fn lists_from_ends(points: Vec<u32>, ends: &[u32]) -> Parsed<Polygons> {
 pub fn surface(pieces: Vec<Grid>, reading: &mut Reading) -> Parsed<Mesh> {
     let (cells, types): (Vec<_>, Vec<_>) = pieces.into_iter().map(|piece| (piece.cells, piece.types)).unzip();
     let mut grid = Grid { cells: join(cells, &mut reading.allowance)?, types: types.concat() };
+    if let hidden @ 1.. = drop_hidden_cells(&mut grid) {
+        reading
+            .warnings
+            .push(warning!(SkippedData, "skipped cells that are hidden, or are ghosts of others: {hidden}"));
+    }
     if grid.types.iter().all(|&code| code == POLYGON) {
         return Ok(grid.cells);
     }
     cells::mark_old_hexahedra(&mut grid);
     grid.into_surface(cells::shape, reading)
+}
+
+/// VTK shows no cell that is a copy, is refined or is hidden, and none with a hidden point. Returns their number.
+fn drop_hidden_cells(Grid { cells, types }: &mut Grid) -> usize {
+    const UNSEEN_CELL: u8 = 1 | 8 | 32;
+    const HIDDEN_POINT: u8 = 2;
+    let [of_cells, of_points] = [&cells.face_attributes, &cells.vertex_attributes]
+        .map(|arrays| arrays.iter().find(|array| array.name == GHOSTS && array.width == 1));
+    if of_cells.or(of_points).is_none() {
+        return 0;
+    }
+    let has = |marks: Option<&Attribute>, row: u32, bits: u8| {
+        marks.is_some_and(|marks| marks.values.get(row as usize) as u8 & bits != 0)
+    };
+    let is_shown = |&cell: &u32| {
+        let points = cells.polygons.get(cell as usize);
+        !has(of_cells, cell, UNSEEN_CELL) && !points.iter().any(|&point| has(of_points, point, HIDDEN_POINT))
+    };
+    let shown: Vec<u32> = (0..types.len() as u32).filter(is_shown).collect();
+    let hidden = types.len() - shown.len();
+    *types = pick(types, &shown);
+    cells.keep_faces(&shown);
+    hidden
 }
 
 impl Dataset {

@@ -3,6 +3,7 @@
 mod active;
 mod cells;
 mod dataset;
+mod image;
 mod read_legacy;
 mod read_xml;
 mod write_legacy;
@@ -13,7 +14,22 @@ pub use read_xml::read as read_xml;
 pub use write_legacy::write as write_legacy;
 pub use write_xml::write as write_xml;
 
+use super::error::Parsed;
+use super::source::Reading;
+use super::{Stack, text};
 use crate::mesh::Scalar;
+use crate::volume::Volume;
+
+/// Whether the start of a file, in either format, is that of an image.
+pub fn is_image(head: &[u8]) -> bool {
+    if has_signature(head) { read_legacy::is_image(head) } else { memchr::memmem::find(head, b"<ImageData").is_some() }
+}
+
+pub fn read_image(bytes: &[u8], stack: Stack, reading: &mut Reading) -> Parsed<Volume> {
+    let bytes = text::narrowed(bytes);
+    let read = if has_signature(&bytes) { read_legacy::read_image } else { read_xml::read_image };
+    read(&bytes, stack, reading)
+}
 
 /// Each type's name in a legacy file, and in an XML file.
 const TYPES: [(Scalar, &str, &str); 10] = [

@@ -3,7 +3,9 @@
 use super::active::{self, Duty, Place};
 use super::cells::{POLY_LINE, POLY_VERTEX, POLYGON, STRIP};
 use super::dataset::{Cells, Dataset, Kinds, lists_from_ends, surface};
+use super::image::{Extent, Lattice, Piece};
 use super::{TITLE, TYPES};
+use crate::io::Stack;
 use crate::io::array::Array;
 use crate::io::cursor::Cursor;
 use crate::io::encoding::from_percent;
@@ -12,14 +14,18 @@ use crate::io::limits::{self, Allowance};
 use crate::io::source::Reading;
 use crate::io::text;
 use crate::mesh::{Attribute, Mesh, Polygons, Role, Scalar, Values};
+use crate::volume::Volume;
+
+const IMAGE: &str = "STRUCTURED_POINTS";
 
 pub fn read(bytes: &[u8], reading: &mut Reading) -> Parsed<Mesh> {
     let (title, is_binary, start) = parse_text(&bytes[..bytes.len().min(limits::LINE_BYTES)], preamble)?;
     let mut parse = |bytes: &[u8]| {
-        let (cursor, allowance) = (Cursor::new(bytes), &mut reading.allowance);
-        let mut parser =
-            Parser { cursor, is_binary, allowance, data: Dataset::default(), place: None, active: Vec::new() };
-        parser.cursor.at = start;
+        let mut parser = Parser::new(bytes, start, is_binary, &mut reading.allowance);
+        if !(parser.cursor.accept("POLYDATA") || parser.cursor.accept("UNSTRUCTURED_GRID")) {
+            parser.cursor.more();
+            return Err(parser.cursor.expected("`POLYDATA` or `UNSTRUCTURED_GRID`, which can hold a surface"));
+        }
         parser.parse()?;
         let Parser { data, active, .. } = parser;
         let mut mesh = surface(vec![data.into_grid(&mut reading.allowance)?], reading)?;
@@ -29,6 +35,27 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Parsed<Mesh> {
     let mut mesh = if is_binary { parse(bytes) } else { parse_text(bytes, parse) }?;
     mesh.add_remnant(TITLE, title);
     Ok(mesh)
+}
+
+pub fn is_image(head: &[u8]) -> bool {
+    preamble(head).is_ok_and(|(.., start)| Cursor::new(&head[start..]).accept(IMAGE))
+}
+
+pub fn read_image(bytes: &[u8], stack: Stack, reading: &mut Reading) -> Parsed<Volume> {
+    let (_, is_binary, start) = parse_text(&bytes[..bytes.len().min(limits::LINE_BYTES)], preamble)?;
+    let mut parse = |bytes: &[u8]| {
+        let mut allowance = Allowance::for_image(bytes.len());
+        let mut parser = Parser::new(bytes, start, is_binary, &mut allowance);
+        parser.lattice = parser.cursor.accept(IMAGE).then(Lattice::default);
+        parser.parse()?;
+        let Parser { data, lattice: Some(lattice), active, .. } = parser else {
+            refuse!("the dataset is not `{IMAGE}`")
+        };
+        let piece = Piece::new(lattice.extent, data.point_data, data.cell_data);
+        let scalars = active.iter().find(|(_, duty, _)| *duty == Duty::Scalars);
+        lattice.fill(&[piece], scalars.map_or("", |(.., name)| name), stack, reading)
+    };
+    if is_binary { parse(bytes) } else { parse_text(bytes, parse) }
 }
 
 pub fn has_signature(text: &[u8]) -> bool {
@@ -65,6 +92,8 @@ struct Parser<'a> {
     is_binary: bool,
     allowance: &'a mut Allowance,
     data: Dataset,
+    /// That of an image.
+    lattice: Option<Lattice>,
     active: Vec<(Place, Duty, String)>,
     /// What the arrays that follow belong to, and how many rows they have.
     place: Option<(Place, usize)>,
@@ -78,11 +107,13 @@ enum Type {
 }
 
 impl<'a> Parser<'a> {
+    fn new(bytes: &'a [u8], start: usize, is_binary: bool, allowance: &'a mut Allowance) -> Self {
+        let mut cursor = Cursor::new(bytes);
+        cursor.at = start;
+        Self { cursor, is_binary, allowance, data: Dataset::default(), lattice: None, place: None, active: Vec::new() }
+    }
+
     fn parse(&mut self) -> Parsed<()> {
-        if !(self.cursor.accept("POLYDATA") || self.cursor.accept("UNSTRUCTURED_GRID")) {
-            self.cursor.more();
-            return Err(self.cursor.expected("`POLYDATA` or `UNSTRUCTURED_GRID`, which can hold a surface"));
-        }
         while self.cursor.more() {
             let start = self.cursor;
             let keyword = self.cursor.word();
@@ -129,6 +160,19 @@ impl<'a> Parser<'a> {
             b"TENSORS" => self.attribute(Some(Duty::Tensors), Some(9))?,
             b"TENSORS6" => self.attribute(None, Some(6))?,
             b"GLOBAL_IDS" | b"PEDIGREE_IDS" | b"EDGE_FLAGS" => self.attribute(None, Some(1))?,
+            _ => return self.lattice_section(keyword),
+        }
+        Ok(true)
+    }
+
+    fn lattice_section(&mut self, keyword: &[u8]) -> Parsed<bool> {
+        let Self { cursor, lattice: Some(lattice), .. } = self else { return Ok(false) };
+        match keyword {
+            b"DIMENSIONS" => lattice.extent = Extent(reals(cursor)?.map(|count| [0, (count - 1.0) as i32])),
+            b"EXTENT" => lattice.extent = Extent::of(reals(cursor)?),
+            b"ORIGIN" => lattice.origin = reals(cursor)?,
+            b"SPACING" | b"ASPECT_RATIO" => lattice.spacing = Some(reals(cursor)?),
+            b"DIRECTION" => lattice.direction = Some(reals(cursor)?),
             _ => return Ok(false),
         }
         Ok(true)
@@ -353,6 +397,15 @@ impl<'a> Parser<'a> {
         }
         .ok_or_else(|| start.expected("a type such as `float` or `int`"))
     }
+}
+
+fn reals<const N: usize>(cursor: &mut Cursor) -> Parsed<[f64; N]> {
+    let mut reals = [0.0; N];
+    for real in &mut reals {
+        cursor.more();
+        *real = cursor.real()?;
+    }
+    Ok(reals)
 }
 
 /// Before version 5, each list is its length and then its points.

@@ -1,4 +1,4 @@
-//! The XML format, for polygon data and unstructured grids. An array is text, base64, or appended after the XML.
+//! The XML format, for polygon data, unstructured grids and images. An array is text, base64, or appended after the XML.
 
 use std::borrow::Cow;
 
@@ -8,6 +8,8 @@ use super::TYPES;
 use super::active::{self, Duty, Place};
 use super::cells::{POLY_LINE, POLY_VERTEX, POLYGON, STRIP};
 use super::dataset::{Cells, Dataset, Kinds, lists_from_ends, surface};
+use super::image::{Extent, Lattice, Piece};
+use crate::io::Stack;
 use crate::io::array::Array;
 use crate::io::encoding::{from_base64, inflate};
 use crate::io::error::{Fault, Parsed, quoted, refuse};
@@ -17,10 +19,10 @@ use crate::io::space;
 use crate::io::xml::{self, Element};
 use crate::mesh::{Attribute, Mesh, Polygons, Role, Scalar};
 use crate::parallel;
+use crate::volume::Volume;
 
 pub fn read(bytes: &[u8], reading: &mut Reading) -> Parsed<Mesh> {
-    // Raw appended data is not XML, so the parser must not see it.
-    let (head, tail) = bytes.split_at(memmem::find(bytes, b"<AppendedData").unwrap_or(bytes.len()));
+    let (head, tail) = split(bytes);
     xml::parse(head, !tail.is_empty(), reading.allowance, |root| {
         let kind = root.attribute("type");
         let Some(dataset) = root.child(&kind).filter(|_| matches!(&*kind, "PolyData" | "UnstructuredGrid")) else {
@@ -43,6 +45,49 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Parsed<Mesh> {
         dataset.child("Piece").into_iter().for_each(|piece| note_active_arrays(piece, &mut mesh));
         Ok(mesh)
     })
+}
+
+pub fn read_image(bytes: &[u8], stack: Stack, reading: &mut Reading) -> Parsed<Volume> {
+    let (head, tail) = split(bytes);
+    xml::parse(head, !tail.is_empty(), reading.allowance, |root| {
+        let Some(image) = root.child("ImageData") else { return Err(root.unexpected("type", "`ImageData`")) };
+        let extent = |element: &Element, key| {
+            reals(element, key)?.map(Extent::of).ok_or_else(|| element.unexpected(key, "six indices"))
+        };
+        let lattice = Lattice {
+            extent: extent(image, "WholeExtent")?,
+            origin: reals(image, "Origin")?.unwrap_or_default(),
+            spacing: reals(image, "Spacing")?,
+            direction: reals(image, "Direction")?,
+        };
+        let mut allowance = Allowance::for_image(bytes.len());
+        let mut decoder = Decoder::new(root, tail, &mut allowance)?;
+        let read_piece = |piece: &Element| {
+            let extent = extent(piece, "Extent")?;
+            let mut arrays = |data, place| decoder.attributes(piece.child(data), extent.count(place), &mut Vec::new());
+            Ok(Piece::new(extent, arrays("PointData", Place::Points)?, arrays("CellData", Place::Cells)?))
+        };
+        let pieces: Vec<Piece> = image.all("Piece").map(read_piece).collect::<Parsed<_>>()?;
+        let data = image.child("Piece").into_iter().flat_map(|piece| &piece.children);
+        let active = data.map(|data| data.attribute("Scalars")).find(|name| !name.is_empty());
+        lattice.fill(&pieces, &active.unwrap_or_default(), stack, reading)
+    })
+}
+
+/// Raw appended data is not XML, so the parser must not see it.
+fn split(bytes: &[u8]) -> (&[u8], &[u8]) {
+    bytes.split_at(memmem::find(bytes, b"<AppendedData").unwrap_or(bytes.len()))
+}
+
+fn reals<const N: usize>(element: &Element, key: &str) -> Parsed<Option<[f64; N]>> {
+    let reals: Option<Vec<f64>> = element.attribute(key).split_whitespace().map(|word| word.parse().ok()).collect();
+    match reals.as_deref() {
+        Some([]) => Ok(None),
+        found => found
+            .and_then(|reals| reals.try_into().ok())
+            .map(Some)
+            .ok_or_else(|| element.unexpected(key, &format!("{N} numbers"))),
+    }
 }
 
 fn note_active_arrays(piece: &Element, mesh: &mut Mesh) {
@@ -175,7 +220,7 @@ impl<'a> Decoder<'a> {
             };
             let width =
                 limits::width(array.count("NumberOfComponents")?.unwrap_or(1)).map_err(|fault| array.place(fault))?;
-            let values = self.array(array, Some(rows * width), scalar.size())?.into_values();
+            let values = self.array(array, Some(rows.saturating_mul(width)), scalar.size())?.into_values();
             let role = match () {
                 () if name.is_empty() => Role::Plain,
                 () if name == normals => Role::Normal,

@@ -8,6 +8,7 @@ use weezl::{BitOrder, decode::Decoder};
 
 use super::directory::{Directory, Numbers, Tag};
 use crate::io::error::{Fault, Parsed, refuse};
+use crate::io::image::unpack_runs;
 use crate::io::limits;
 use crate::mesh::Scalar::{self, *};
 
@@ -227,20 +228,6 @@ fn unpack_lzw(mut packed: &[u8], mut place: &mut [u8]) -> Option<()> {
         (packed, place) = (&packed[step.consumed_in..], &mut place[step.consumed_out..]);
         if !place.is_empty() && (step.status.is_err() || step.consumed_in + step.consumed_out == 0) {
             return None;
-        }
-    }
-    Some(())
-}
-
-/// PackBits: a count, and then that many bytes or one byte to repeat.
-fn unpack_runs(mut packed: &[u8], mut place: &mut [u8]) -> Option<()> {
-    while !place.is_empty() {
-        let code = packed.split_off_first()?.cast_signed();
-        let length = (usize::from(code.unsigned_abs()) + 1).min(place.len());
-        match code {
-            0.. => place.split_off_mut(..length)?.copy_from_slice(packed.split_off(..length)?),
-            -127..0 => place.split_off_mut(..length)?.fill(*packed.split_off_first()?),
-            -128 => {}
         }
     }
     Some(())
