@@ -26,18 +26,22 @@ COPIED = [
     "src/**/*.*",
     "tests/cli/*.rs",
 ]
-TUNED = ["estimate/plan.rs", "estimate/search.rs", "estimate/normals.rs", "estimate/roughness.rs", "surface/creases/*"]
+ESTIMATOR = ["blend", "flatness", "local", "normals", "plan", "residuals", "roughness", "search", "jet/fit"]
+TUNED = [*(f"estimate/{name}.rs" for name in ESTIMATOR), "surface/creases/*"]
 CONSTANT = re.compile(r"^const (\w+): f64 = (.*);$", re.MULTILINE)
 OFF = {
     "plan_NORMALS_OFFSET": 0.0,
     "plan_CURVATURES_OFFSET": 0.0,
-    "plan_BLUR_ROUNDS": 0.0,
-    "plan_FLATNESS_LEVELS": 0.0,
+    "flatness_BLUR_ROUNDS": 0.0,
+    "flatness_MOST_LEVELS": 0.0,
     "normals_CLEAN": 0.0,
     "normals_LEAST_ACROSS": 0.0,
     "search_DEEP_VALLEY": 1e9,
-    "search_UNRESOLVED": 1e-9,
-    "search_HIGHEST_HUMP": 1e9,
+    "residuals_LEAST_NARROW": 1e-9,
+    "residuals_LEAST_WIDE": 1e-9,
+    "residuals_WHITE": 0.0,
+    "fit_SIGNIFICANT": 0.0,
+    "local_SURE": 1.0,
     "roughness_STRENGTH": 0.0,
     "search_LAST_TERRACE": 0.0,
     "search_LENGTHS_ACROSS": 1e-9,
@@ -67,7 +71,7 @@ OFF = {
     "roughness_SLACK": 1.0,
 }
 # These decide only whether a doubt is reported.
-WARNING = {"search_WILDEST", "plan_WORTH_A_WORD", "mod_UNCERTAIN"}
+WARNING = {"search_WILDEST", "search_IN_DOUBT", "plan_REPORTED_AREA_SHARE", "mod_UNCERTAIN"}
 # An error under this counts as this, so that a change among tiny errors does not pass for a loss.
 FLOORS = np.array([1e-3, 3e-3])
 
@@ -121,6 +125,24 @@ def smooth_shapes(meshing: str, noise: float = 0, relaxed: bool = False) -> Iter
         yield file, "vertices", masses, vectors(table, "n"), table["mean_curvature"]
 
 
+def rippled_sheets(patch: float) -> Iterator[Case]:
+    """Plane waves within about `patch` of one side of a sheet, whose vertices are 1 apart."""
+    table, triangles = generate("patch", "irregular", 4000)
+    x, y = (table[axis] * np.sqrt(len(table)) / np.ptp(table[axis]) for axis in "xy")
+
+    def height(at: Array, length: float) -> Array:
+        return np.asarray(length / 30 * np.sin(2 * np.pi * at / length) * np.exp(-(((at - x.min()) / patch) ** 4)))
+
+    for length, noise in [(7, 0), (7, 0.01), (10, 0.01), (10, 0.03)]:
+        below, z, above = (height(x + step, length) for step in (-1e-3, 0, 1e-3))
+        slope, bend = (above - below) / 2e-3, (above - 2 * z + below) / 1e-6
+        points = np.stack([x, y, z + noise * np.random.default_rng(1).normal(size=len(z))], 1)
+        stretch = np.hypot(slope, 1)
+        normals = np.stack([-slope, 0 * z, 1 + 0 * z], 1) / stretch[:, None]
+        file = write_ply(f"sheet{patch}{length}{noise}.ply", points, triangles, "double")
+        yield file, "vertices", np.ones(len(z)), normals, -bend / stretch**3 / 2
+
+
 def machine_parts() -> Iterator[Case]:
     for name in PROFILES:
         made = part(name, 0.006)
@@ -149,6 +171,8 @@ def main() -> None:
         "contoured": [*smooth_shapes("contour")],
         "voxel": [*smooth_shapes("voxels")],
         "smoothed voxel": [*smooth_shapes("voxels", relaxed=True)],
+        "rippled": [*rippled_sheets(1e3)],
+        "partly rippled": [*rippled_sheets(25)],
         "CAD": [*machine_parts()],
     }
 

@@ -104,11 +104,10 @@ def quantities(table: Array) -> dict[str, Array]:
 
 def by_surfcurv(points: Array, triangles: Array) -> Iterator[Estimate]:
     mesh = write_ply("in.ply", points, triangles, "double")
-    for method in ("fem", "best"):
-        surfcurv("curvature", mesh, "--method", method, "--uncertainty", "-o", "out.ply")
-        table = read_ply(SCRATCH / "out.ply")[0]
-        yield from ((method, quantity, values) for quantity, values in quantities(table).items())
-        yield method, "uncertainty", table["mean_curvature_error"] + 0.0
+    surfcurv("curvature", mesh, "--uncertainty", "-o", "out.ply")
+    table = read_ply(SCRATCH / "out.ply")[0]
+    yield from (("surfcurv", quantity, values) for quantity, values in quantities(table).items())
+    yield "surfcurv", "uncertainty", table["mean_curvature_error"] + 0.0
 
 
 def errors(shape: str, meshing: str, vertices: int, noise: float) -> dict[tuple[str, str], float]:
@@ -140,19 +139,17 @@ def main() -> None:
     scores = {
         kind: [errors(shape, meshing, size, noise) for shape, size in cases] for kind, (meshing, noise) in KINDS.items()
     }
-    tools = ["fem", "best", *PEERS]
+    tools = ["surfcurv", *PEERS]
     for quantity in "nHK":
         rows = []
         for kind, meshes in scores.items():
             rivals = [min(mesh[peer, quantity] for peer in PEERS) for mesh in meshes]
-            ratios = [mesh["fem", quantity] / rival for mesh, rival in zip(meshes, rivals, strict=True)]
+            ratios = [mesh["surfcurv", quantity] / rival for mesh, rival in zip(meshes, rivals, strict=True)]
             figures = [typical([mesh[tool, quantity] for mesh in meshes]) for tool in tools]
-            of_best = [mesh["best", quantity] / rival for mesh, rival in zip(meshes, rivals, strict=True)]
             wins = f"{sum(ratio < 1 for ratio in ratios)} of {len(ratios)}"
-            rows.append([kind, *figures, typical(ratios), wins, typical(of_best)])
-        versus = ["`fem` over the best peer", "`fem` wins", "`best` over the best peer"]
-        print_table([quantity, "`fem`", "`best`", *PEERS, *versus], rows)
-    spreads = {kind: [mesh["fem", "uncertainty"] for mesh in meshes] for kind, meshes in scores.items()}
+            rows.append([kind, *figures, typical(ratios), wins])
+        print_table([quantity, *tools, "Over the best peer", "Wins"], rows)
+    spreads = {kind: [mesh["surfcurv", "uncertainty"] for mesh in meshes] for kind, meshes in scores.items()}
     print_table(
         ["Estimated over true error of H", "Least", "Most", "Within a factor of 2"],
         (

@@ -66,12 +66,12 @@ def against_peers(mesh: Path) -> Iterator[list[str]]:
         ("normals", normals),
         ("normals --method mwa", normals),
         ("curvature", curvature),
-        ("curvature --method best --fields all", fits),
+        ("curvature --fields all", fits),
     ]:
-        own = ours(*command.split(), mesh, runs=1 if peers is fits else 5)
+        own = ours(*command.split(), mesh)
         theirs = "; ".join(f"{name} {value:.2f} s" for name, value in peers.items())
         yield [f"`{command}`", f"{own:.2f} s", theirs, f"{own / min(peers.values()):.2f}"]
-    for noise in (0.01, 0.1):
+    for noise in (0.001, 0.01, 0.1):
         own = ours("curvature", torus("noisy.ply", "irregular", VERTICES, noise=noise), runs=3)
         job, theirs = f"`curvature`, with {100 * noise:g} % noise", "As without noise"
         yield [job, f"{own:.2f} s", theirs, f"{own / min(curvature.values()):.2f}"]

@@ -8,7 +8,7 @@
 //! use surfcurv::{Cleaning, CurvatureMethod, CurvatureSettings, Model};
 //!
 //! let mut settings = CurvatureSettings::default();
-//! settings.method = CurvatureMethod::Best;
+//! settings.method = CurvatureMethod::Jet;
 //! let outcome = Model::read("data/torus.obj", &Cleaning::default())?.run(&settings)?;
 //! assert!(outcome.fields.k1.unwrap().iter().all(|k1| (k1 - 2.0).abs() < 0.1));
 //! assert!(outcome.report.warnings.is_empty());

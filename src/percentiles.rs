@@ -25,6 +25,12 @@ impl Percentiles {
     }
 }
 
+/// The middle one of a few values, or the upper of the middle two. Not a number if there are none.
+pub fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values.get(values.len() / 2).copied().unwrap_or(f64::NAN)
+}
+
 #[cfg(test)]
 mod tests {
     use super::Percentiles;

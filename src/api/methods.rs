@@ -10,9 +10,9 @@ use crate::message::setting;
 choice! {
     /// An estimator of normals.
     pub enum NormalsMethod {
-        /// Stabilised finite elements, smoothed as far as the data calls for.
+        /// Stabilised finite elements, smoothed as far as the data calls for, and jets on exact vertices.
         Fem = "fem",
-        /// fem, blended with high-order jets where the data supports them; slower.
+        /// The most accurate method, which is fem.
         Best = "best",
         /// The paper's stabilised projection, with a fixed gamma.
         Paper = "paper",
@@ -42,9 +42,9 @@ choice! {
 choice! {
     /// An estimator of curvatures.
     pub enum CurvatureMethod {
-        /// Stabilised finite elements, smoothed as far as the data calls for.
+        /// Stabilised finite elements, smoothed as far as the data calls for, and jets on exact vertices.
         Fem = "fem",
-        /// fem, blended with high-order jets where the data supports them; slower.
+        /// The most accurate method, which is fem.
         Best = "best",
         /// The paper's stabilised mean curvature vector, with a fixed gamma.
         Paper = "paper",
@@ -123,8 +123,7 @@ impl Tuning {
     pub(super) fn normals(&self, method: NormalsMethod, area: f64) -> estimate::NormalsMethod {
         use estimate::NormalsMethod as Method;
         match method {
-            NormalsMethod::Fem | NormalsMethod::Given => Method::Fem(self.smoothing(area)),
-            NormalsMethod::Best => Method::Best,
+            NormalsMethod::Fem | NormalsMethod::Best | NormalsMethod::Given => Method::Fem(self.smoothing(area)),
             NormalsMethod::Paper => Method::Paper { gamma: self.gamma.or(self.gamma_normals).unwrap_or(GAMMA_NORMALS) },
             NormalsMethod::Jet => Method::Jet(self.jet()),
             NormalsMethod::L2 => Method::Paper { gamma: 0.0 },
@@ -142,8 +141,7 @@ impl Tuning {
     pub(super) fn curvature(&self, method: CurvatureMethod, area: f64) -> estimate::CurvatureMethod {
         use estimate::CurvatureMethod as Method;
         match method {
-            CurvatureMethod::Fem | CurvatureMethod::Given => Method::Fem(self.smoothing(area)),
-            CurvatureMethod::Best => Method::Best,
+            CurvatureMethod::Fem | CurvatureMethod::Best | CurvatureMethod::Given => Method::Fem(self.smoothing(area)),
             CurvatureMethod::Paper => Method::Paper {
                 gamma: self.gamma.unwrap_or(GAMMA_CURVATURE),
                 gamma_normals: self.gamma_normals.unwrap_or(GAMMA_NORMALS),

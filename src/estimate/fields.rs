@@ -1,5 +1,6 @@
 //! What the estimators return.
 
+use super::excerpt::Excerpt;
 use crate::Vec3;
 use crate::doubt::Doubt;
 
@@ -22,7 +23,7 @@ pub struct Effort {
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Extras {
     pub directions: bool,
-    /// Only `Fem` and `Best` estimate their error.
+    /// Only `Fem` estimates its error.
     pub uncertainty: bool,
 }
 
@@ -44,6 +45,20 @@ pub struct Curvatures {
 }
 
 impl Curvatures {
+    /// Takes over the results on an excerpt's core.
+    pub(super) fn put_core(&mut self, excerpt: &Excerpt, found: &Self) {
+        fn put<T: Copy>(excerpt: &Excerpt, values: &Option<Vec<T>>, field: &mut Option<Vec<T>>) {
+            values.iter().zip(field).for_each(|(values, field)| excerpt.put_core(values, field));
+        }
+        excerpt.put_core(&found.normals, &mut self.normals);
+        excerpt.put_core(&found.mean, &mut self.mean);
+        put(excerpt, &found.gauss, &mut self.gauss);
+        put(excerpt, &found.directions, &mut self.directions);
+        put(excerpt, &found.mean_errors, &mut self.mean_errors);
+        put(excerpt, &found.areas, &mut self.areas);
+        self.effort.iterations += found.effort.iterations;
+    }
+
     pub fn vector(&self, node: usize) -> Vec3 {
         self.vectors.as_ref().map_or_else(|| self.normals[node] * (2.0 * self.mean[node]), |vectors| vectors[node])
     }

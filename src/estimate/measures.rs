@@ -6,6 +6,9 @@
 
 use std::f64::consts::TAU;
 
+use nalgebra::Vector2;
+
+use super::fields::Curvatures;
 use crate::Vec3;
 use crate::fem::Elements;
 use crate::geometry::unit;
@@ -35,12 +38,9 @@ pub fn of_face(surface: &Surface, normals: &[Vec3], face: usize) -> Measures {
 /// taken back there.
 fn unwind(surface: &Surface, load: &mut [Measures]) {
     let pieces = &surface.pieces;
-    let mut totals = pieces.totals(|node| Vec3::new(load[node].y, 1.0, f64::from(surface.flags[node])));
-    // Without a cut there are three edges to two faces, so χ is the nodes less half the faces.
-    let halves = pieces.face_totals(&surface.triangles, |_| 0.5);
-    totals.iter_mut().zip(halves).for_each(|(total, half)| total.y -= half);
-    let excess = |total: &Vec3| if total.z > 0.0 { 0.0 } else { TAU * (total.x / TAU - total.y).round() };
-    let excesses: Vec<f64> = totals.iter().map(excess).collect();
+    let excess = |(total, due): (f64, Option<f64>)| due.map_or(0.0, |due| TAU * ((total - due) / TAU).round());
+    let excesses: Vec<f64> =
+        pieces.totals(|node| load[node].y).into_iter().zip(gauss_bonnet(surface)).map(excess).collect();
     if excesses.iter().all(|&excess| excess == 0.0) {
         return;
     }
@@ -50,6 +50,26 @@ fn unwind(surface: &Surface, load: &mut [Measures]) {
         let piece = pieces.of[node] as usize;
         load.y -= excesses[piece] * weight(node, load.y) / weights[piece];
     });
+}
+
+/// `2πχ` for each piece that is closed.
+fn gauss_bonnet(surface: &Surface) -> Vec<Option<f64>> {
+    let nodes = surface.pieces.totals(|node| Vector2::new(1.0, f64::from(surface.flags[node])));
+    // Without a cut there are three edges to two faces, so χ is the nodes less half the faces.
+    let halves = surface.pieces.face_totals(&surface.triangles, |_| 0.5);
+    nodes.iter().zip(halves).map(|(nodes, half)| (nodes.y == 0.0).then_some(TAU * (nodes.x - half))).collect()
+}
+
+/// Jets give curvatures at points, and no measure. Flat faces lack some of the area of a curved surface, so the areas
+/// of each closed piece are stretched in proportion to `K`, until `∫K` is `2πχ` again.
+pub fn calibrate_areas(surface: &Surface, found: &mut Curvatures) {
+    let (Some(gauss), Some(areas), pieces) = (&found.gauss, &mut found.areas, &surface.pieces) else { return };
+    let totals = pieces.totals(|node| Vector2::new(1.0, gauss[node]) * (gauss[node] * areas[node]));
+    let rate = |(total, due): (&Vector2<f64>, Option<f64>)| {
+        due.filter(|_| total.y > 0.0).map_or(0.0, |due| (due - total.x) / total.y)
+    };
+    let rates: Vec<f64> = totals.iter().zip(gauss_bonnet(surface)).map(rate).collect();
+    update(areas, |node, area| *area *= (1.0 + rates[pieces.of[node] as usize] * gauss[node]).max(0.0));
 }
 
 /// The signed area of the spherical triangle between three unit vectors.

@@ -28,22 +28,27 @@ pub struct Lengths {
     pub values: Arc<Vec<f64>>,
     /// Their area-weighted mean, in local mesh sizes.
     pub typical: f64,
+    /// Whether the system is solved on the clusters alone.
+    pub is_coarse: bool,
 }
 
 impl Lengths {
     /// `in_sizes` gives a node's length as a multiple of its mesh size.
     pub fn new(elements: &Elements, sizes: &[f64], in_sizes: impl Fn(usize) -> f64 + Sync) -> Self {
         let values = tabulate(sizes.len(), |node| sizes[node] * in_sizes(node));
-        Self { typical: elements.mean(|node| values[node] / sizes[node]), values: Arc::new(values) }
+        Self { typical: elements.mean(|node| values[node] / sizes[node]), values: Arc::new(values), is_coarse: false }
     }
 
     pub fn scaled(&self, factor: f64) -> Self {
         let values = tabulate(self.values.len(), |node| self.values[node] * factor);
-        Self { values: Arc::new(values), typical: self.typical * factor }
+        Self { values: Arc::new(values), typical: self.typical * factor, ..*self }
     }
 
     pub fn projection<'a>(&self, elements: &'a Elements<'a>) -> Result<Projection<'a>, NotConverged> {
-        Projection::new(self.jump(elements), Conditioning::Mild)
+        match elements.clusters().filter(|_| self.is_coarse) {
+            Some(clusters) => Projection::coarse(clusters, &elements.surface.positions, &self.values),
+            None => Projection::new(self.jump(elements), Conditioning::Mild),
+        }
     }
 
     pub fn jump<'a>(&self, elements: &'a Elements<'a>) -> Jump<'a> {

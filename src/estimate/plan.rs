@@ -1,16 +1,19 @@
 //! How far the default method smooths at each node.
 
-use nalgebra::Vector2;
+use std::sync::Arc;
 
+use super::excerpt::Excerpt;
 use super::fields::Effort;
+use super::flatness;
+use super::ladder::{BASE, smoothing_at};
 use super::normals::Lengths;
-use super::search::{self, BASE, Choice, smoothing_at};
+use super::search::{self, Choice};
 use crate::Vec3;
 use crate::doubt::{Doubt, Topic};
-use crate::fem::{Elements, fundamental_forms};
-use crate::geometry::{Bounds, unit};
+use crate::fem::Elements;
+use crate::geometry::Bounds;
 use crate::message::setting;
-use crate::parallel::tabulate;
+use crate::parallel::pick;
 use crate::solve::NotConverged;
 use crate::timing::stage;
 
@@ -24,14 +27,8 @@ const CURVATURES_OFFSET: f64 = -0.3;
 /// Up to this level a piece counts as clean, and has one smoothing throughout, which spares a second system.
 const CLEAN_LEVEL: f64 = 0.5;
 
-/// The most levels that a flat region gains, or a tight one loses. It takes 6 to 9 % off the error of measured data.
-const FLATNESS_LEVELS: f64 = 1.0;
-
-/// Rounds of averaging for each squared mesh size of smoothing. With fewer, terraces pass for tight curves.
-const BLUR_ROUNDS: f64 = 0.9;
-
 /// A doubt is reported if it concerns this share of the area.
-const WORTH_A_WORD: f64 = 0.1;
+const REPORTED_AREA_SHARE: f64 = 0.1;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub enum Smoothing {
@@ -55,6 +52,8 @@ pub struct Plan {
     pub for_curvatures: Option<Lengths>,
     /// Whether the user set the lengths. Then nothing else may adapt to the data, or specimens would not compare.
     pub is_fixed: bool,
+    /// The mesh size at each node.
+    pub sizes: Arc<Vec<f64>>,
     doubt: Option<Doubt>,
 }
 
@@ -64,7 +63,7 @@ impl Plan {
             Smoothing::Auto if let Some(lengths) = &elements.surface.known_smoothing => {
                 let sizes = stage("assembly", || elements.local_sizes());
                 let for_normals = Lengths::new(elements, &sizes, |node| (lengths[node] / sizes[node]).max(BASE));
-                Ok(Self { for_normals, for_curvatures: None, is_fixed: true, doubt: None })
+                Ok(Self { for_normals, for_curvatures: None, is_fixed: true, sizes: Arc::new(sizes), doubt: None })
             }
             Smoothing::Auto => stage("smoothing", || Self::from_data(elements, rough)),
             Smoothing::MeshSizes(multiple) => Ok(Self::fixed(elements, |_| multiple)),
@@ -77,21 +76,21 @@ impl Plan {
         let (sizes, extent) =
             (stage("assembly", || elements.local_sizes()), Bounds::of(&elements.surface.positions).extent());
         let for_normals = Lengths::new(elements, &sizes, |node| in_sizes(sizes[node]).min(extent / sizes[node]));
-        Self { for_normals, for_curvatures: None, is_fixed: true, doubt: None }
+        Self { for_normals, for_curvatures: None, is_fixed: true, sizes: Arc::new(sizes), doubt: None }
     }
 
     fn from_data(elements: &Elements, rough: &[Vec3]) -> Result<Self, NotConverged> {
         // The search's samples are too small to keep all threads busy.
         let (choices, sizes) = rayon::join(|| search::choose(elements.surface, rough), || elements.local_sizes());
-        let (choices, pieces) = (choices?, &elements.surface.pieces);
-        let highest = choices.iter().map(|choice| choice.level).fold(0.0, f64::max);
-        let level = |node: usize| choices[pieces.of[node] as usize].level;
+        let ((choices, levels), pieces) = (choices?, &elements.surface.pieces);
+        let level = |node: usize| levels[node];
         let doubt = texture_or_terraces(&choices, &pieces.totals(|node| elements.masses[node]));
-        if highest <= CLEAN_LEVEL {
+        if levels.iter().all(|&level| level <= CLEAN_LEVEL) {
             let for_normals = Lengths::new(elements, &sizes, |node| smoothing_at(level(node)));
-            return Ok(Self { for_normals, for_curvatures: None, is_fixed: false, doubt });
+            return Ok(Self { for_normals, for_curvatures: None, is_fixed: false, sizes: Arc::new(sizes), doubt });
         }
-        let flatness = flatness(elements, rough, &sizes, smoothing_at(highest));
+        let highest = choices.iter().map(|choice| choice.level).fold(0.0, f64::max);
+        let flatness = flatness::levels(elements, rough, &sizes, smoothing_at(highest));
         let offset_by = |offset: f64| {
             Lengths::new(elements, &sizes, |node| {
                 // Noisy data needs other smoothing than the search finds. Clean data does not, so the offsets fade in.
@@ -103,6 +102,7 @@ impl Plan {
             for_normals: offset_by(NORMALS_OFFSET),
             for_curvatures: Some(offset_by(CURVATURES_OFFSET)),
             is_fixed: false,
+            sizes: Arc::new(sizes),
             doubt,
         })
     }
@@ -112,34 +112,24 @@ impl Plan {
             for_normals: self.for_normals.scaled(factor),
             for_curvatures: self.for_curvatures.as_ref().map(|lengths| lengths.scaled(factor)),
             is_fixed: self.is_fixed,
+            sizes: self.sizes.clone(),
             doubt: None,
         }
+    }
+
+    /// The same lengths on an excerpt.
+    pub fn within(&self, excerpt: &Excerpt) -> Self {
+        let (elements, sizes) = (Elements::new(&excerpt.surface), pick(&self.sizes, &excerpt.originals));
+        let within = |lengths: &Lengths| {
+            Lengths::new(&elements, &sizes, |node| lengths.values[excerpt.originals[node] as usize] / sizes[node])
+        };
+        let (for_normals, for_curvatures) = (within(&self.for_normals), self.for_curvatures.as_ref().map(within));
+        Self { for_normals, for_curvatures, is_fixed: self.is_fixed, sizes: Arc::new(sizes), doubt: None }
     }
 
     pub fn effort(&self, iterations: usize) -> Effort {
         Effort { smoothing: Some(self.for_normals.typical), iterations, doubt: self.doubt.clone() }
     }
-}
-
-/// Levels to add at each node: one for each halving of the curvature against its piece's.
-///
-/// Smoothing costs detail only where the surface bends, so flat regions can take more of it, and tight ones less.
-fn flatness(elements: &Elements, rough: &[Vec3], sizes: &[f64], smoothing: f64) -> Vec<f64> {
-    // Enough to see through the noise that this much smoothing answers.
-    let (pieces, rounds) = (&elements.surface.pieces, (1.0 + BLUR_ROUNDS * smoothing * smoothing) as usize);
-    let graph = elements.graph();
-    let pilot = elements.wide_means(&graph, rounds, |node| rough[node]);
-    let forms = fundamental_forms(elements, &tabulate(pilot.len(), |node| unit(pilot[node])));
-    let square = |node: usize| Vec3::x() * forms[node].norm_squared() * sizes[node].powi(2);
-    let squares = elements.wide_means(&graph, rounds, square);
-    let totals = pieces.totals(|node| Vector2::new(squares[node].x, 1.0) * elements.masses[node]);
-    tabulate(sizes.len(), |node| {
-        let total = totals[pieces.of[node] as usize];
-        (total.x / total.y / squares[node].x.max(f64::MIN_POSITIVE))
-            .sqrt()
-            .log2()
-            .clamp(-FLATNESS_LEVELS, FLATNESS_LEVELS)
-    })
 }
 
 /// Barely resolved texture looks just like the terraces of an image. The largest piece that has either speaks for all.
@@ -152,6 +142,6 @@ fn texture_or_terraces(choices: &[Choice], areas: &[f64]) -> Option<Doubt> {
         ("kept ripples a few faces long, as real texture", "they are the terraces of an image", far)
     };
     let other = setting("smoothing").to(format_args!("{:.2}", smoothing_at(other)));
-    (humps().map(|hump| hump.2).sum::<f64>() > WORTH_A_WORD * areas.iter().sum::<f64>())
+    (humps().map(|hump| hump.2).sum::<f64>() > REPORTED_AREA_SHARE * areas.iter().sum::<f64>())
         .then(|| Doubt::new(Topic::Smoothing, taken, unless, other))
 }

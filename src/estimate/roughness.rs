@@ -33,11 +33,9 @@ pub fn remove(
 ) -> Result<(), NotConverged> {
     let kept = stage("loads", || elements.mass_times(field));
     let first_change = tabulate(field.len(), |node| kept[node].x - load[node].x);
-    // The load's memory is used again, since this is where a run needs most.
-    let mut again = load;
-    again.copy_from_slice(field);
-    projection.improve(&kept, &mut again, tolerance * SLACK)?;
-    drop(kept);
+    // This is where a run needs most memory.
+    drop(load);
+    let again = projection.project(kept, field, tolerance * SLACK)?;
     stage("loads", || {
         let pieces = &elements.surface.pieces;
         let change = tabulate(field.len(), |node| again[node].x - field[node].x);

@@ -5,18 +5,20 @@
 //! valley between. This is the quasi-optimality criterion of Tikhonov and Glasko.
 //!
 //! Another program's smoothing removes the shortest waves of a staircase and leaves its terraces. The steps then
-//! rise to a hump first, and the valley to take is the one behind it.
+//! rise to a hump first, and the valley to take is the one behind it. Real ripples make a hump too, and `residuals`
+//! tells the two apart.
 
-use super::normals::{self, Lengths};
-use super::patches::Patches;
+use std::cell::LazyCell;
+
+use super::excerpt::Excerpt;
+use super::ladder::{Climb, Ladder, smoothing_at};
+use super::local;
+use super::residuals::Residuals;
 use crate::Vec3;
-use crate::fem::{Corrector, Elements};
-use crate::parallel::{self};
+use crate::fem::Corrector;
+use crate::parallel::{self, tabulate};
 use crate::solve::NotConverged;
 use crate::surface::Surface;
-
-/// The lowest level, in mesh sizes. On exact vertices the error is flat from here to the next.
-pub const BASE: f64 = 0.42;
 
 /// The highest level is 9.5 mesh sizes, which is as much as a sample's patches can show.
 const HIGHEST: f64 = 9.0;
@@ -33,13 +35,10 @@ const LAST_TERRACE: f64 = 3.0;
 /// Behind terraces the steps fall to under this share of the hump's top. The rims of a shape leave a shallower dip.
 const DEEP_VALLEY: f64 = 0.6;
 
-/// Before terraces, the least step is over this share of the normals' turn within a face. Resolved ripples leave less.
-const UNRESOLVED: f64 = 0.08;
+/// Ripples are beyond doubt if terraces could account for under this share of their hump.
+const IN_DOUBT: f64 = 0.5;
 
-/// Terraces are one voxel high, so their hump rises by under this many radians. Deep folds rise further.
-const HIGHEST_HUMP: f64 = 0.11;
-
-/// Each of those three tests fades out over this factor, so that no small change of a mesh swings the choice.
+/// Each test for terraces fades out over this factor, so that no small change of a mesh swings the choice.
 const FADE: f64 = 1.35;
 
 /// No staircase has a first step of this many radians. Noise that does is as likely a shape of too few faces.
@@ -52,10 +51,8 @@ const EXACT: f64 = 2.5;
 /// So does one under this many radians, as on a tilted plane whose coordinates are rounded to single precision.
 const ROUNDING: f64 = 1e-6;
 
-/// The smoothing at a level, in mesh sizes.
-pub fn smoothing_at(level: f64) -> f64 {
-    BASE * (level / 2.0).exp2()
-}
+/// A piece with fewer steps than this is too small to have places of its own.
+const FEWEST_LOCAL: usize = 6;
 
 /// What the search found for a piece.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -65,49 +62,58 @@ pub struct Choice {
     pub valleys: Option<[f64; 2]>,
 }
 
-/// A choice for each piece. `rough` are any plausible normals.
-pub fn choose(surface: &Surface, rough: &[Vec3]) -> Result<Vec<Choice>, NotConverged> {
-    let of_piece = |nodes: &Vec<u32>| {
-        let widest = (nodes.len() as f64).sqrt() / LENGTHS_ACROSS;
-        let count = (0..HIGHEST as usize).take_while(|&level| smoothing_at(level as f64) <= widest).count();
-        if count < 2 {
-            return Ok(Choice::default());
-        }
-        let sample = Patches::new(surface, nodes, rough);
-        let elements = Elements::new(&sample.surface);
-        let Corrector { turn, tolerance, .. } = Corrector::new(&elements, &sample.rough);
-        read(steps(&sample, &elements).take(count), turn, tolerance)
-    };
-    parallel::map(&surface.pieces.members(), of_piece).into_iter().collect()
+/// A choice for each piece, and a level for each node. `rough` are any plausible normals.
+pub fn choose(surface: &Surface, rough: &[Vec3]) -> Result<(Vec<Choice>, Vec<f64>), NotConverged> {
+    let found = parallel::map(&surface.pieces.members(), |piece| choose_for(surface, piece, rough));
+    let (choices, locals): (Vec<Choice>, Vec<_>) = found.into_iter().collect::<Result<_, _>>()?;
+    let mut levels = tabulate(surface.node_count(), |node| choices[surface.pieces.of[node] as usize].level);
+    locals.into_iter().flatten().for_each(|(node, level)| levels[node as usize] = level);
+    Ok((choices, levels))
 }
 
-/// The root-mean-square change of the normals from each level to the next, computed on demand.
-fn steps(sample: &Patches, elements: &Elements) -> impl Iterator<Item = Result<f64, NotConverged>> {
-    let (sizes, in_core) = (elements.local_sizes(), |node: usize| f64::from(sample.in_core[node]));
-    let normals_at = move |level: u32| {
-        let lengths = Lengths::new(elements, &sizes, |_| smoothing_at(level.into()));
-        normals::project(elements, &lengths, sample.rough.clone()).map(|(normals, _)| normals)
-    };
-    let mut below = normals_at(0);
-    (1..).map(move |level| {
-        let (from, to) = (std::mem::replace(&mut below, normals_at(level))?, below.as_ref().map_err(Clone::clone)?);
-        let square = elements.mean(|node| in_core(node) * (to[node] - from[node]).norm_squared());
-        Ok((square / elements.mean(in_core)).sqrt())
-    })
+/// The choice for a piece, and the nodes that take another level.
+fn choose_for(surface: &Surface, piece: &[u32], rough: &[Vec3]) -> Result<(Choice, Vec<(u32, f64)>), NotConverged> {
+    let widest = (piece.len() as f64).sqrt() / LENGTHS_ACROSS;
+    let count = (0..HIGHEST as usize).take_while(|&level| smoothing_at(level as f64) <= widest).count();
+    if count < 2 {
+        return Ok(Default::default());
+    }
+    let (sample, mut climb) = (Excerpt::sample(surface, piece), Climb::default());
+    let ladder = Ladder::new(&sample, rough);
+    let tolerance = Corrector::new(&ladder.elements, &ladder.rough).tolerance;
+    let residuals = LazyCell::new(|| Residuals::new(&sample.surface, &ladder.rough, &ladder.sizes));
+    let choice = read((0..count).map(|level| ladder.step(&mut climb, level)), tolerance, || residuals.highest_hump())?;
+    // Terraces differ from place to place as detail does, so only white noise lets each place choose.
+    let may_differ = count >= FEWEST_LOCAL && !is_exact(ladder.step(&mut climb, 0)?, tolerance);
+    let belief = if may_differ { residuals.whiteness() } else { 0.0 };
+    if belief == 0.0 {
+        return Ok((choice, Vec::new()));
+    }
+    Ok((choice, local::levels((surface, piece, rough), (&ladder, &mut climb, count), choice.level, belief)?))
 }
 
-/// Finds the valley, and takes no more `steps` than that needs. `turn` is that of the normals within a face,
-/// and `tolerance` that of the solves.
-pub fn read<E>(steps: impl Iterator<Item = Result<f64, E>>, turn: f64, tolerance: f64) -> Result<Choice, E> {
+fn is_exact(first_step: f64, tolerance: f64) -> bool {
+    first_step < (EXACT * tolerance).max(ROUNDING)
+}
+
+/// Finds the valley, and takes no more `steps` than that needs. `tolerance` is that of the solves, and
+/// `highest_hump` finds the most that terraces could account for.
+pub fn read<E>(
+    steps: impl Iterator<Item = Result<f64, E>>,
+    tolerance: f64,
+    highest_hump: impl FnOnce() -> f64,
+) -> Result<Choice, E> {
     let mut walk = Walk { steps, seen: Vec::new() };
     walk.end_of_run(0, 1, |_, _| false)?;
-    if walk.seen[0] < (EXACT * tolerance).max(ROUNDING) {
+    if is_exact(walk.seen[0], tolerance) {
         return Ok(Choice { level: walk.vertex(0), valleys: None });
     }
     let first = walk.end_of_run(0, usize::MAX, |step, next| next < step)?;
-    let (near, unresolved) = (walk.vertex(first), ramp(walk.seen[first] / (UNRESOLVED * turn)));
+    let near = walk.vertex(first);
     let plain = Choice { level: near, valleys: (first > 0 && walk.seen[0] > WILDEST).then_some([0.0, near]) };
-    if unresolved == 0.0 {
+    let has_room = first < LAST_TERRACE as usize && first + 1 < walk.seen.len();
+    let highest_hump = if has_room { highest_hump() } else { 0.0 };
+    if highest_hump <= IN_DOUBT * walk.seen[first] {
         return Ok(plain);
     }
     let top = walk.end_of_run(first, LAST_TERRACE as usize + 1, |step, next| next >= step)?;
@@ -116,9 +122,10 @@ pub fn read<E>(steps: impl Iterator<Item = Result<f64, E>>, turn: f64, tolerance
     }
     let second = walk.end_of_run(top, usize::MAX, |step, next| next < step)?;
     let (far, hump) = (walk.vertex(second), walk.seen[top]);
-    let likeness = unresolved * ramp(DEEP_VALLEY * hump / walk.seen[second]);
-    let share = likeness * ramp(HIGHEST_HUMP / (hump - walk.seen[first]));
-    Ok(if likeness > 0.0 { Choice { level: near + share * (far - near), valleys: Some([near, far]) } } else { plain })
+    let (depth, evidence) = (ramp(DEEP_VALLEY * hump / walk.seen[second]), highest_hump / hump);
+    let share = depth * ramp(evidence);
+    let is_in_doubt = depth > 0.0 && evidence > IN_DOUBT;
+    Ok(if is_in_doubt { Choice { level: near + share * (far - near), valleys: Some([near, far]) } } else { plain })
 }
 
 /// 1 from a ratio of 1 up, and 0 at `1 / FADE` or below, or if the ratio is of two zeros.

@@ -3,7 +3,7 @@
 //! Around a filament they cancel, and what is left points along its axis. A local mean of unit normals shows that in
 //! advance: its length is about `exp(−σ² κ² / 2)`, for a mean over `σ` and a curvature `κ`.
 
-use super::search::BASE;
+use super::ladder::BASE;
 use crate::Vec3;
 use crate::fem::Elements;
 use crate::parallel::tabulate;

@@ -6,13 +6,15 @@ use std::sync::OnceLock;
 
 use bytemuck::Zeroable;
 use nalgebra::Vector2;
-use wide::f32x4;
 
+use super::clusters::Clusters;
+use super::means::graph;
 use crate::Vec3;
 use crate::geometry::Bounds;
 use crate::parallel::{sum, tabulate, update};
-use crate::solve::{Hierarchy, Lanes, Lists};
+use crate::solve::{Hierarchy, Lanes};
 use crate::surface::{Side, Surface, flag};
+use crate::timing::stage;
 
 /// Rounds of averaging that make the local mesh size vary gently.
 const SIZE_ROUNDS: usize = 2;
@@ -28,6 +30,7 @@ pub struct Elements<'a> {
     areas: Vec<f32>,
     unit_area: f64,
     hierarchy: OnceLock<Hierarchy>,
+    clusters: OnceLock<Option<Clusters>>,
 }
 
 impl<'a> Elements<'a> {
@@ -38,7 +41,7 @@ impl<'a> Elements<'a> {
         let area = |face: usize| ((surface.triangle(face).area() * per_unit) as f32).clamp(1e-30, 1e30);
         let areas = tabulate(surface.face_count(), area);
         let masses = surface.gather(|face| [f64::from(areas[face]) * (unit_area / 3.0); 3]);
-        Self { surface, masses, areas, unit_area, hierarchy: OnceLock::new() }
+        Self { surface, masses, areas, unit_area, hierarchy: OnceLock::new(), clusters: OnceLock::new() }
     }
 
     /// The longest side of each piece's box.
@@ -59,13 +62,21 @@ impl<'a> Elements<'a> {
         })
     }
 
-    /// The neighbours of each node.
-    pub fn graph(&self) -> Lists<u32> {
-        Lists::tabulate(self.surface.node_count(), |node, list| list.extend(self.surface.neighbours(node)))
+    /// The clusters, which are made once. `None` if the surface is too narrow for any. `rough` are any plausible normals.
+    pub fn make_clusters(&self, rough: &[Vec3]) -> Option<&Clusters> {
+        if self.clusters.get().is_none() {
+            let clusters = stage("assembly", || Clusters::new(self, rough));
+            self.clusters.get_or_init(|| clusters);
+        }
+        self.clusters()
+    }
+
+    pub fn clusters(&self) -> Option<&Clusters> {
+        self.clusters.get()?.as_ref()
     }
 
     fn coarsen(&self) -> Hierarchy {
-        let (surface, graph) = (self.surface, self.graph());
+        let (surface, graph) = (self.surface, graph(self.surface));
         // The faces around a tip share no hinge, so a flap of a few may hang on by one node.
         let tips = (0..surface.node_count()).filter(|&node| surface.flags[node] & flag::TIP != 0);
         let loose = tips.flat_map(|tip| graph.get(tip)).flat_map(|&near| graph.get(near as usize)).copied().collect();
@@ -99,25 +110,6 @@ impl<'a> Elements<'a> {
             update(&mut field, |node, value| *value = *value * self.masses[node].recip());
         }
         field
-    }
-
-    /// Like [`Self::blur`], for many rounds: each is a plain mean over a node and its ring, in single precision.
-    pub fn wide_means(&self, graph: &Lists<u32>, rounds: usize, value: impl Fn(usize) -> Vec3 + Sync) -> Vec<Vec3> {
-        let weighted = |node: usize| (value(node).push(1.0) * (self.masses[node] / self.unit_area)).cast::<f32>();
-        let mut totals = tabulate(graph.len(), |node| f32x4::from(weighted(node).data.0[0]));
-        let mut next = totals.clone();
-        for _ in 0..rounds {
-            update(&mut next, |node, mean| {
-                let ring = graph.get(node);
-                let total = ring.iter().fold(totals[node], |total, &other| total + totals[other as usize]);
-                *mean = total * (1.0 + ring.len() as f32).recip();
-            });
-            std::mem::swap(&mut totals, &mut next);
-        }
-        tabulate(totals.len(), |node| {
-            let [x, y, z, weight] = totals[node].to_array().map(f64::from);
-            Vec3::new(x, y, z) / weight
-        })
     }
 
     /// The mesh size at each node: the root of the area that a node has thereabouts.

@@ -22,26 +22,27 @@ pub fn fundamental_forms(elements: &Elements, normals: &[Vec3]) -> Vec<Form> {
     let surface = elements.surface;
     let mut forms: Vec<Form> = surface.gather(|face| {
         let m = face_gradient(&surface.triangle(face), surface.corners(normals, face));
-        [Form(Vector6::new(m.m11, m.m22, m.m33, m.m23 + m.m32, m.m31 + m.m13, m.m12 + m.m21)); 3]
+        [Form(Vector6::new(m.m11, m.m22, m.m33, m.m23 + m.m32, m.m31 + m.m13, m.m12 + m.m21).cast()); 3]
     });
-    update(&mut forms, |node, form| form.0 *= (3.0 * elements.masses[node]).recip());
+    update(&mut forms, |node, form| form.0 = (form.0.cast::<f64>() * (3.0 * elements.masses[node]).recip()).cast());
     forms
 }
 
-/// A quadratic form, by its coefficients of `x², y², z², yz, zx, xy`.
+/// A quadratic form, by its coefficients of `x², y², z², yz, zx, xy`. Single precision is enough for a correction.
 #[derive(Clone, Copy, bytemuck::Zeroable)]
-pub struct Form(Vector6<f64>);
+pub struct Form(Vector6<f32>);
 
 impl Form {
     #[inline(always)]
     pub fn along(self, v: &Vec3) -> f64 {
-        let [[xx, yy, zz, yz, zx, xy]] = self.0.data.0;
+        let [[xx, yy, zz, yz, zx, xy]] = self.0.cast::<f64>().data.0;
         v.x * (xx * v.x + xy * v.y) + v.y * (yy * v.y + yz * v.z) + v.z * (zz * v.z + zx * v.x)
     }
 
     /// `k1² + k2²`.
     pub fn norm_squared(self) -> f64 {
-        self.0.fixed_rows::<3>(0).norm_squared() + self.0.fixed_rows::<3>(3).norm_squared() / 2.0
+        let entries = self.0.cast::<f64>();
+        entries.fixed_rows::<3>(0).norm_squared() + entries.fixed_rows::<3>(3).norm_squared() / 2.0
     }
 }
 

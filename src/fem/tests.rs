@@ -4,6 +4,7 @@ use nalgebra::{DMatrix, DVector};
 use super::*;
 use crate::Vec3;
 use crate::shapes::{Meshing, Shape};
+use crate::solve::Conditioning;
 use crate::solve::Matrix;
 use crate::surface::{Side, Surface};
 use crate::testing::{TORUS, cleaned, cone, meshed};

@@ -97,20 +97,22 @@ impl Summary {
             quantity.at(curvatures, 0).map(|_| statistics.get(quantity.name()).map_or(0.0, read) * measured_area)
         };
         let square = |quantity| integral(quantity, |field| field.rms * field.rms);
-        let dirichlet = square(Quantity::Curvedness).map(|half| 2.0 * half);
-        let where_concave = |k: usize| {
+        let convex_and_concave = |k: usize| {
             let node = nodes[k] as usize;
-            let curvedness = Quantity::Curvedness.at(curvatures, node).filter(|_| curvatures.mean[node] < 0.0);
-            curvedness.map_or(0.0, |curvedness| 2.0 * curvedness * curvedness * masses[node])
+            let curvedness = Quantity::Curvedness.at(curvatures, node).unwrap_or(0.0);
+            nalgebra::Vector2::ith(
+                usize::from(curvatures.mean[node] < 0.0),
+                2.0 * curvedness * curvedness * masses[node],
+            )
         };
-        let concave = dirichlet.map(|whole| parallel::sum(nodes.len(), where_concave).min(whole));
+        let dirichlet = Quantity::Curvedness.at(curvatures, 0).map(|_| parallel::sum(nodes.len(), convex_and_concave));
         let integrals = Integrals {
             mean: integral(Quantity::Mean, |field| field.mean).unwrap_or(0.0),
             gauss: integral(Quantity::Gauss, |field| field.mean),
             willmore: square(Quantity::Mean).unwrap_or(0.0),
-            dirichlet,
-            dirichlet_convex: dirichlet.zip(concave).map(|(whole, concave)| whole - concave),
-            dirichlet_concave: concave,
+            dirichlet: dirichlet.map(|parts| parts.sum()),
+            dirichlet_convex: dirichlet.map(|parts| parts.x),
+            dirichlet_concave: dirichlet.map(|parts| parts.y),
         };
         let relative_uncertainty =
             square(Quantity::MeanError).map(|error| (error / integrals.willmore.max(f64::MIN_POSITIVE)).sqrt());

@@ -22,13 +22,14 @@ mod tests;
 use std::ops::Range;
 
 use cholesky::Cholesky;
+pub use groups::Groups;
 pub use interpolation::Hierarchy;
 pub use lanes::Lanes;
 use lanes::{Wide, padded};
 use multilevel::Coarse;
 use scaling::Scaled;
-pub use sparse::Lists;
 use sparse::Sparse;
+pub use sparse::{Accumulator, Lists};
 use ssor::{Slab, Ssor};
 
 /// Rows that are swept together, in cache. A power of two, so that masking an index proves it in bounds.

@@ -51,7 +51,6 @@ fn is_decimal_place(step: f64, values: &[f64]) -> bool {
 }
 
 /// There is none of fewer than ten values, which could be round by design.
-fn median(mut values: Vec<f64>) -> Option<f64> {
-    values.sort_by(f64::total_cmp);
-    (values.len() >= 10).then(|| values[values.len() / 2])
+fn median(values: Vec<f64>) -> Option<f64> {
+    (values.len() >= 10).then(|| crate::percentiles::median(values))
 }

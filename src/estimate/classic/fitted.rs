@@ -1,6 +1,6 @@
 //! Curvatures of local polynomial fits.
 
-use nalgebra::{Matrix2, Matrix3, Matrix3x2, Vector2};
+use nalgebra::{Matrix2, Matrix3, Matrix3x2};
 
 use super::means::rough_normals;
 use crate::Vec3;
@@ -20,7 +20,8 @@ pub fn quadrics(surface: &Surface) -> Curvatures {
     let rough = rough_normals(surface);
     let fit = |node: usize| {
         let normal = rough[node];
-        let plane = Matrix3x2::from_columns(&tangent_frame(&normal));
+        let [u, v] = tangent_frame(&normal);
+        let plane = Matrix3x2::from_columns(&[u, v]);
         let (mut matrix, mut load) = (Matrix3::zeros(), Vec3::zeros());
         for other in surface.neighbours(node) {
             let offset = surface.positions[other as usize] - surface.positions[node];
@@ -32,11 +33,7 @@ pub fn quadrics(surface: &Surface) -> Curvatures {
         // A trace of damping picks the flattest quadric where the neighbours leave a choice.
         let damped = matrix + Matrix3::identity() * (1e-10 * matrix.trace());
         let [a, b, c] = damped.cholesky().map_or([0.0; 3], |factor| factor.solve(&load).into());
-        read(Osculant {
-            normal,
-            shape: plane * Matrix2::new(a, b, b, c) * plane.transpose(),
-            variances: Vector2::zeros(),
-        })
+        read(&Osculant::quadric(Matrix3::from_columns(&[u, v, normal]), -Matrix2::new(a, b, b, c)))
     };
     collect(tabulate(rough.len(), fit))
 }
@@ -44,8 +41,9 @@ pub fn quadrics(surface: &Surface) -> Curvatures {
 /// The normal, `H`, `K` and the first principal direction.
 type Reading = (Vec3, f64, f64, Vec3);
 
-fn read(osculant: Osculant) -> Reading {
-    (osculant.normal, osculant.mean(), osculant.gauss(), first_direction(&osculant.normal, &osculant.shape))
+fn read(osculant: &Osculant) -> Reading {
+    let normal = osculant.normal();
+    (normal, osculant.mean(), osculant.gauss(), first_direction(&normal, &osculant.shape()))
 }
 
 fn collect(readings: Vec<Reading>) -> Curvatures {

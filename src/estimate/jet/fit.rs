@@ -1,182 +1,238 @@
-//! One weighted polynomial fit.
-//!
-//! Monomials are ordered by degree, so the Cholesky factor of a lower degree is a corner of that of a higher one.
-//! Where the points do not determine a monomial, the factorisation stops, and the last whole degree is used.
+//! Weighted polynomial fits of the height around several nodes at once.
 
 use multiversion::multiversion;
-use nalgebra::{Matrix2, Vector2, Vector4};
 
-use crate::Vec3;
-
-pub const MAX_DEGREE: usize = 6;
-const MAX_TERMS: usize = coefficients(MAX_DEGREE);
-
-/// Powers in a product of two monomials.
-const POWERS: usize = 2 * MAX_DEGREE + 1;
-
-/// A monomial is determined if this share of its square is not explained by the ones before it.
-const INDEPENDENT: f64 = 1e-7;
+use super::equations::{Border, Equations, GROUP, MAX_DEGREE, MAX_TERMS, coefficients, terms_of};
+use super::pack::Pack;
 
 /// Of the Gaussian weight, which is about 0.002 at the neighbourhood's rim. Steeper is better on exact vertices and
-/// worse on all others: at 2.5, the error of H is a third lower on those and 60 % higher on these.
+/// worse on all others: at 2, the error of H is a third lower on those and a fifth higher on contoured ones.
 const FALLOFF: f64 = 1.5;
 
-pub const fn coefficients(degree: usize) -> usize {
-    (degree + 1) * (degree + 2) / 2
+/// The same for [`Model::Broad`].
+const BROAD_FALLOFF: f64 = 0.25;
+
+/// A degree is left out if its terms explain less than this many times what noise would.
+const SIGNIFICANT: f64 = 3.0;
+
+/// The circle term is judged on what a fit of this degree leaves. At higher ones too little is left to judge by.
+const CIRCLE_DEGREE: usize = 4;
+
+/// A fit that judges itself needs this many more points than coefficients.
+const SPARE: usize = 4;
+
+/// A point with less weight than this counts for less than one, since the fit hardly tries to pass through it.
+const LIGHTEST: f64 = 3e-4;
+
+/// A polynomial passes through as many rows of a regular mesh as it has terms across them, and leaves no residual of
+/// whatever is the same along them. So the noise may be this share of what the highest degree explains.
+const UNSEEN: f64 = 0.02;
+
+/// Of a residual that is the difference of two sums of squares.
+const CANCELLATION: f64 = 1e-15;
+
+pub type Point = [Pack; 3];
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Model {
+    /// The polynomial of Cazals and Pouget, "Estimating differential quantities using polynomial fitting of osculating
+    /// jets" (2005).
+    Plain,
+    /// Each degree counts as far as it stands out from the residual, and the height's square is a term too. With that
+    /// term a sphere is a quadric, so the fit holds where a coarse mesh turns steeply away from the tangent plane.
+    Adaptive,
+    /// The same with nearly even weights, for where rounding outweighs the terms that are left out.
+    Broad,
 }
 
-/// The powers of `u` and `v` in each monomial: `1, u, v, u², uv, v², …`.
-static EXPONENTS: [[usize; 2]; MAX_TERMS] = {
-    let (mut exponents, mut term) = ([[0; 2]; MAX_TERMS], 1);
-    while term < MAX_TERMS {
-        let [u, v] = exponents[term - 1];
-        exponents[term] = if u == 0 { [v + 1, 0] } else { [u - 1, v + 1] };
-        term += 1;
-    }
-    exponents
-};
-
-/// The height's derivatives at the origin.
-pub struct Fit {
-    pub gradient: Vector2<f64>,
-    pub hessian: Matrix2<f64>,
-    /// Of the gradient and of half the Laplacian. Infinite where the fit has no points to spare.
-    pub variances: Vector2<f64>,
-}
-
-type Terms = [f64; MAX_TERMS];
-
-/// One value for each of four points, which are summed side by side.
-type Four = Vector4<f64>;
-
-/// Weighted sums over the points.
+/// The points around each lane's node.
 #[derive(Default)]
-struct Moments {
-    /// Of `uⁱ vʲ`.
-    plain: [[Four; POWERS]; POWERS],
-    /// Of `z uⁱ vʲ`.
-    height: [[Four; MAX_DEGREE + 1]; MAX_DEGREE + 1],
-    height_squared: f64,
+pub struct Cloud {
+    /// From the node. A whole number of groups, filled up with zeros.
+    pub offsets: Vec<Point>,
+    pub counts: Pack,
+    /// Two tangents, then the direction of the height.
+    pub frame: [Point; 3],
 }
 
-/// The Cholesky factor of the normal equations, by columns, for as many terms as the points determine.
-struct Factor {
-    columns: [Terms; MAX_TERMS],
-    terms: usize,
+/// The height's derivatives at the node, along the frame's tangents.
+pub struct Fits {
+    pub gradient: [Pack; 2],
+    /// `uu`, `uv` and `vv`.
+    pub hessian: [Pack; 3],
+    /// The variance of the heights, if the residual were noise.
+    pub noise: Pack,
+    /// The same, or what the residual may have missed, whichever is more.
+    pub worst_noise: Pack,
+    /// How much of that the gradient takes on, and half the Laplacian.
+    pub gains: [Pack; 2],
+    /// 1 where there are enough points for the residual to mean something, and otherwise 0.
+    pub can_judge: Pack,
+    /// The mean square of the distances from the node, in the plane.
+    pub spread: Pack,
 }
 
-/// Fits `z(u, v)` to points around the origin.
-pub fn fit(points: &[Vec3], degree: usize) -> Fit {
-    let count = points.len();
-    // In these coordinates the points spread alike in all directions, however stretched the faces are.
-    let spread = points.iter().map(|point| point.xy() * point.xy().transpose()).sum::<Matrix2<f64>>() / count as f64;
-    let spread = spread + Matrix2::identity() * (spread.trace() * 1e-6 + f64::MIN_POSITIVE);
-    let to_round = spread.cholesky().and_then(|factor| factor.l().try_inverse()).unwrap_or_else(Matrix2::identity);
+/// Fits `z(u, v)` to the cloud, and uses up its offsets.
+#[multiversion(targets("x86_64+avx+avx2+avx512f", "x86_64+avx+avx2"))]
+pub fn fit(cloud: &mut Cloud, degree: usize, model: Model, equations: &mut Equations) -> Fits {
+    let round = Whitening::into_frame(cloud);
+    equations.start(degree, [round.a, round.b, round.c]);
+    let (squares, weighty) = add_points(cloud, &round, model, equations);
+    equations.factorise();
+
+    let counts = if model == Model::Plain { cloud.counts } else { weighty };
     // Higher degrees want points to spare, or they swing between them.
-    let degree = (1..=degree)
-        .rev()
-        .find(|&degree| coefficients(degree) + (degree - 1) * degree.saturating_sub(2) <= count)
-        .unwrap_or(1);
-    let moments = moments(points, &to_round, degree);
-    let mut factor = Factor { columns: [[0.0; MAX_TERMS]; MAX_TERMS], terms: 0 };
-    factorise(&moments, degree, &mut factor);
-    let terms = factor.terms;
-    let mut load = [0.0; MAX_TERMS];
-    load.iter_mut().zip(&EXPONENTS[..terms]).for_each(|(load, &[i, j])| *load = moments.height[i][j].sum());
-    let explained = forward(&factor, &load);
-    let mut c = explained;
-    for (term, column) in factor.columns[..terms].iter().enumerate().rev() {
-        let known: f64 = column[term + 1..terms].iter().zip(&c[term + 1..]).map(|(entry, value)| entry * value).sum();
-        c[term] = (c[term] - known) / column[term];
+    let spare = |degree: usize| if model == Model::Plain { (degree - 1) * degree.saturating_sub(2) } else { SPARE };
+    let mut shares = [Pack::ZERO; MAX_DEGREE + 1];
+    shares[0] = equations.determine(0);
+    for d in 1..degree + 1 {
+        let enough = counts.exceeds(Pack::all((coefficients(d) + spare(d)) as f64 - 0.5));
+        shares[d] = shares[d - 1] * equations.determine(d) * enough;
     }
 
-    let square = |values: Terms| values.iter().map(|value| value * value).sum::<f64>();
-    let residual = (moments.height_squared - square(explained)).max(0.0);
-    let noise = if count > terms && terms > 3 { residual / (count - terms) as f64 } else { f64::INFINITY };
-    let variance = |functional: &[f64]| noise * square(forward(&factor, functional)).max(f64::MIN_POSITIVE);
-    let metric = to_round * to_round.transpose();
-    Fit {
-        gradient: to_round.tr_mul(&Vector2::new(c[1], c[2])),
-        hessian: to_round.tr_mul(&Matrix2::new(2.0 * c[3], c[4], c[4], 2.0 * c[5])) * to_round,
-        variances: Vector2::new(
-            variance(&[0.0, to_round.m11, to_round.m21]) + variance(&[0.0, to_round.m12, to_round.m22]),
-            variance(&[0.0, 0.0, 0.0, metric.m11, metric.m12, metric.m22]),
-        ),
+    let mut terms = *equations.components(Border::Height);
+    let ([mut circle, mut noise, mut worst_noise, mut can_judge], mut gains) = ([Pack::ZERO; 4], [Pack::ZERO; 2]);
+    if model != Model::Plain {
+        let circles = equations.components(Border::Circle);
+        circle = circle_coefficient(&terms, circles, squares, &shares[..degree.min(CIRCLE_DEGREE) + 1]);
+        for (term, &other) in terms[..coefficients(degree)].iter_mut().zip(circles) {
+            *term -= circle * other;
+        }
+        let total = squares[0] - circle * (squares[1] * 2.0 - circle * squares[2]);
+        can_judge = shares[degree.min(CIRCLE_DEGREE + 1)];
+        let last;
+        [noise, last] = shrink(&terms, total, counts, &mut shares[..degree + 1]);
+        worst_noise = noise.at_least(last * if model == Model::Adaptive { UNSEEN } else { 0.0 });
+        for (gain, border) in [(0, Border::SlopeX), (0, Border::SlopeY), (1, Border::Laplacian)] {
+            let functional = equations.components(border);
+            for (d, share) in shares[..degree + 1].iter().enumerate() {
+                gains[gain] += share.squared() * dot(&functional[terms_of(d)], &functional[terms_of(d)]);
+            }
+        }
+    }
+    for (d, &share) in shares[..degree + 1].iter().enumerate() {
+        for term in &mut terms[terms_of(d)] {
+            *term *= share;
+        }
+    }
+    terms[coefficients(degree)..MAX_TERMS].fill(Pack::ZERO);
+    equations.solve(&mut terms);
+
+    let Whitening { a, b, c, .. } = round;
+    let (gu, gv) = (a * terms[1] + b * terms[2], c * terms[2]);
+    let (uu, uv, vv) = (terms[3] * 2.0, terms[4], terms[5] * 2.0);
+    let hessian = [
+        a * (a * uu + b * uv * 2.0) + b * b * vv + circle * gu * gu,
+        c * (a * uv + b * vv) + circle * gu * gv,
+        c * c * vv + circle * gv * gv,
+    ];
+    Fits { gradient: [gu, gv], hessian, noise, worst_noise, gains, can_judge, spread: round.spread }
+}
+
+/// The coordinates `u = a x` and `v = b x + c y`, in which the points spread alike in all directions, however stretched
+/// the faces are.
+struct Whitening {
+    a: Pack,
+    b: Pack,
+    c: Pack,
+    /// The mean of `x² + y²`.
+    spread: Pack,
+}
+
+impl Whitening {
+    /// Turns the offsets into the cloud's frame on the way.
+    #[inline(always)]
+    fn into_frame(cloud: &mut Cloud) -> Self {
+        let ([mut xx, mut xy, mut yy], frame) = ([Pack::ZERO; 3], &cloud.frame);
+        for offset in &mut cloud.offsets {
+            *offset = [dot(offset, &frame[0]), dot(offset, &frame[1]), dot(offset, &frame[2])];
+            xx += offset[0] * offset[0];
+            xy += offset[0] * offset[1];
+            yy += offset[1] * offset[1];
+        }
+        let (floor, per_point) = ((xx + yy) * 1e-6 + 1e-200, Pack::ONE / cloud.counts);
+        let (xx, xy, yy) = ((xx + floor) * per_point, xy * per_point, (yy + floor) * per_point);
+        let slant = xy / xx;
+        let c = Pack::ONE / (yy - slant * xy).sqrt();
+        Self { a: Pack::ONE / xx.sqrt(), b: Pack::ZERO - slant * c, c, spread: xx + yy }
     }
 }
 
-#[multiversion(targets("x86_64+avx+avx2"))]
-fn moments(points: &[Vec3], to_round: &Matrix2<f64>, degree: usize) -> Moments {
-    let (mut moments, degree) = (Moments::default(), degree.min(MAX_DEGREE));
-    for points in points.chunks(4) {
-        let [mut u, mut v, mut z, mut weight] = [Four::zeros(); 4];
-        for (lane, point) in points.iter().enumerate() {
-            let at = to_round * point.xy();
-            (u[lane], v[lane], z[lane], weight[lane]) = (at.x, at.y, point.z, (-FALLOFF * at.norm_squared()).exp());
+/// Returns the weighted sums of `z z`, `z q` and `q q`, where `q` is the circle term, and how many points weigh
+/// enough to count.
+#[inline(always)]
+fn add_points(cloud: &Cloud, round: &Whitening, model: Model, equations: &mut Equations) -> ([Pack; 3], Pack) {
+    // Where the surface turns away, far points come back over the plane. Their height keeps them light.
+    let per_height = if model == Model::Plain { Pack::ZERO } else { Pack::all(2.0) / round.spread };
+    let falloff = if model == Model::Broad { BROAD_FALLOFF } else { FALLOFF };
+    let (mut squares, mut weighty) = ([Pack::ZERO; 3], Pack::ZERO);
+    for (group, offsets) in cloud.offsets.as_chunks::<GROUP>().0.iter().enumerate() {
+        let [mut u, mut v, mut weights, mut heights, mut circles] = [[Pack::ZERO; GROUP]; 5];
+        for (k, &[x, y, z]) in offsets.iter().enumerate() {
+            (u[k], v[k]) = (round.a * x, round.b * x + round.c * y);
+            let (is_present, circle) = (cloud.counts.exceeds(Pack::all((group * GROUP + k) as f64)), z * z * 0.5);
+            weights[k] = is_present * gaussian((u[k].squared() + v[k].squared() + z * z * per_height) * falloff);
+            (heights[k], circles[k]) = (weights[k] * z, weights[k] * circle);
+            weighty += is_present - (is_present - weights[k] * LIGHTEST.recip()).at_least(Pack::ZERO);
+            squares[0] += heights[k] * z;
+            squares[1] += heights[k] * circle;
+            squares[2] += circles[k] * circle;
         }
-        moments.height_squared += weight.dot(&z.component_mul(&z));
-        let times = |a: Four, b: Four| Four::new(a.x * b.x, a.y * b.y, a.z * b.z, a.w * b.w);
-        let mut powers = [Four::repeat(1.0); POWERS];
-        for j in 1..=2 * degree {
-            powers[j] = times(powers[j - 1], v);
-        }
-        let mut leading = weight;
-        for i in 0..2 * degree + 1 {
-            for (sum, &power) in moments.plain[i][..2 * degree + 1 - i].iter_mut().zip(&powers) {
-                *sum += times(leading, power);
-            }
-            if i <= degree {
-                let leading = times(leading, z);
-                for (sum, &power) in moments.height[i][..degree + 1 - i].iter_mut().zip(&powers) {
-                    *sum += times(leading, power);
-                }
-            }
-            leading = times(leading, u);
-        }
+        equations.add(&u, &v, [weights, heights, circles]);
     }
-    moments
+    (squares, weighty)
 }
 
-#[multiversion(targets("x86_64+avx+avx2"))]
-fn factorise(moments: &Moments, degree: usize, factor: &mut Factor) {
-    let mut sums = [[0.0; POWERS]; POWERS];
-    for (i, (sums, lanes)) in sums.iter_mut().zip(&moments.plain).enumerate().take(2 * degree + 1) {
-        sums.iter_mut()
-            .zip(&lanes[..2 * degree + 1 - i])
-            .for_each(|(sum, lanes)| *sum = (lanes.x + lanes.y) + (lanes.z + lanes.w));
-    }
-    factor.terms = coefficients(degree);
-    for (term, &[i, j]) in EXPONENTS[..factor.terms].iter().enumerate() {
-        let mut column = [0.0; MAX_TERMS];
-        for (value, &[k, l]) in column[term..].iter_mut().zip(&EXPONENTS[term..factor.terms]) {
-            *value = sums[i + k][j + l];
-        }
-        // Whole columns suit SIMD. What this leaves above the diagonal is never read.
-        for earlier in &factor.columns[..term] {
-            let scale = earlier[term];
-            for row in 0..MAX_TERMS {
-                column[row] -= scale * earlier[row];
-            }
-        }
-        if column[term] <= INDEPENDENT * sums[2 * i][2 * j] {
-            factor.terms = (i + j).checked_sub(1).map_or(0, coefficients);
-            return;
-        }
-        let scale = column[term].sqrt().recip();
-        factor.columns[term][term..].iter_mut().zip(&column[term..]).for_each(|(entry, value)| *entry = value * scale);
-    }
+/// `exp(−square)`, near enough, from operations that have one right answer.
+#[inline(always)]
+fn gaussian(square: Pack) -> Pack {
+    let root = (Pack::ONE - square * (1.0 / 64.0)).at_least(Pack::ZERO);
+    root.squared().squared().squared().squared().squared().squared()
 }
 
-/// `L⁻¹ values` on the factor's terms, and zero after them. Missing values are zero.
-#[multiversion(targets("x86_64+avx+avx2"))]
-fn forward(factor: &Factor, values: &[f64]) -> Terms {
-    let (mut rest, mut solution) = ([0.0; MAX_TERMS], [0.0; MAX_TERMS]);
-    rest[..values.len()].copy_from_slice(values);
-    for (term, column) in factor.columns[..factor.terms].iter().enumerate() {
-        solution[term] = rest[term] / column[term];
-        for row in 0..MAX_TERMS {
-            rest[row] -= solution[term] * column[row];
-        }
+/// The least-squares coefficient of the circle term, times the share of the residual that it explains.
+#[inline(always)]
+fn circle_coefficient(heights: &[Pack], circles: &[Pack], squares: [Pack; 3], shares: &[Pack]) -> Pack {
+    let [mut zz, mut zq, mut qq] = squares;
+    for (d, &share) in shares.iter().enumerate() {
+        let (heights, circles) = (&heights[terms_of(d)], &circles[terms_of(d)]);
+        zz -= share * dot(heights, heights);
+        zq -= share * dot(heights, circles);
+        qq -= share * dot(circles, circles);
     }
-    solution
+    let (zz, qq) = (zz.at_least(squares[0] * CANCELLATION), qq.at_least(squares[2] * CANCELLATION));
+    let (coefficient, explained) = (zq.over(qq), zq.over(qq) * zq.over(zz));
+    // More than all can be explained by rounding alone.
+    coefficient * explained * Pack::all(1.001).exceeds(explained)
+}
+
+/// Lowers the share of each degree by the rule of James and Stein. Returns the variance of the noise, and what each
+/// term of the highest degree explains.
+#[inline(always)]
+fn shrink(components: &[Pack], total: Pack, counts: Pack, shares: &mut [Pack]) -> [Pack; 2] {
+    let mut energies = [Pack::ZERO; MAX_DEGREE + 1];
+    let (mut residual, mut freedom, mut last) = (total, counts, Pack::ZERO);
+    for (d, &share) in shares.iter().enumerate() {
+        let (components, count) = (&components[terms_of(d)], (d + 1) as f64);
+        energies[d] = share * dot(components, components) / count;
+        residual -= energies[d] * count;
+        freedom -= share * count;
+        last = energies[d] + last * (Pack::ONE - share);
+    }
+    let noise = residual.at_least(total * CANCELLATION) / freedom.at_least(Pack::ONE);
+    let mut above = Pack::ZERO;
+    for (share, &energy) in shares[3..].iter_mut().zip(&energies[3..]).rev() {
+        *share = (*share * (Pack::ONE - (noise * SIGNIFICANT).over(energy))).at_least(above);
+        above = *share;
+    }
+    [noise, last]
+}
+
+#[inline(always)]
+fn dot(first: &[Pack], second: &[Pack]) -> Pack {
+    let mut sum = Pack::ZERO;
+    for (&a, &b) in first.iter().zip(second) {
+        sum += a * b;
+    }
+    sum
 }

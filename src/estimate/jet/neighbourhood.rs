@@ -1,91 +1,81 @@
 //! The rings of nodes around a node.
 
-use crate::Vec3;
+use crate::parallel::tabulate;
 use crate::surface::{NONE, Surface};
 
-/// Past a turn of 80°, the surface is hardly a graph over the tangent plane any more.
-const LEAST_COSINE: f64 = 0.17;
+/// Nearly every node has no more neighbours than this.
+const WIDTH: usize = 8;
 
-/// A ring stops at this many nodes, so that a node of huge valence costs no more than a large fit.
-const MOST: usize = 1000;
+/// A node's neighbours, filled up with the node itself, so that no branch depends on their number. All `NONE` if there
+/// are too many.
+pub type Row = [u32; WIDTH];
 
-/// Slots of the hash set. A power of two, and never half full.
-const SLOTS: usize = 2048;
-
-/// Each node's neighbours, listed once, since every list is read by dozens of fits.
-pub struct Adjacency {
-    starts: Vec<usize>,
-    neighbours: Vec<u32>,
+/// Dozens of fits walk around each node, so it pays to list the neighbours once.
+pub fn rows(surface: &Surface) -> Vec<Row> {
+    tabulate(surface.node_count(), |node| {
+        let (mut row, mut neighbours) = ([node as u32; WIDTH], surface.neighbours(node));
+        row.iter_mut().zip(&mut neighbours).for_each(|(slot, other)| *slot = other);
+        if neighbours.next().is_none() { row } else { [NONE; WIDTH] }
+    })
 }
 
-impl Adjacency {
-    pub fn new(surface: &Surface) -> Self {
-        let (mut starts, mut neighbours) = (vec![0], Vec::with_capacity(7 * surface.node_count()));
-        for node in 0..surface.node_count() {
-            neighbours.extend(surface.neighbours(node).take(MOST));
-            starts.push(neighbours.len());
-        }
-        Self { starts, neighbours }
-    }
-
-    fn of(&self, node: usize) -> &[u32] {
-        &self.neighbours[self.starts[node]..self.starts[node + 1]]
-    }
+/// How far a neighbourhood grows.
+#[derive(Clone, Copy)]
+pub struct Reach {
+    pub rings: usize,
+    /// No ring is begun once there are this many nodes.
+    pub enough: usize,
+    /// A ring stops at about this many, so that a node of huge valence costs no more than a large fit.
+    pub most: usize,
 }
 
 /// Buffers that serve one node after another.
-pub struct Neighbourhood {
+pub struct Neighbourhood<'a> {
+    surface: &'a Surface,
+    /// May be empty.
+    rows: &'a [Row],
+    reach: Reach,
     nodes: Vec<u32>,
-    /// An open hash set. Each entry also names its centre, so the set never needs clearing.
-    seen: Box<[[u32; 2]; SLOTS]>,
+    /// All true between two calls.
+    is_new: Vec<bool>,
 }
 
-impl Default for Neighbourhood {
-    fn default() -> Self {
-        Self { nodes: Vec::new(), seen: Box::new([[NONE; 2]; SLOTS]) }
+impl<'a> Neighbourhood<'a> {
+    pub fn new(surface: &'a Surface, rows: &'a [Row], reach: Reach) -> Self {
+        Self { surface, rows, reach, nodes: vec![0; 2 * reach.most], is_new: vec![true; surface.node_count()] }
     }
-}
 
-impl Neighbourhood {
-    /// The centre, then whole rings until there are `rings` of them or `enough` nodes.
-    pub fn grow(
-        &mut self,
-        adjacency: &Adjacency,
-        normals: &[Vec3],
-        centre: usize,
-        rings: usize,
-        enough: usize,
-    ) -> &[u32] {
-        self.nodes.clear();
-        self.add(centre as u32, centre as u32);
-        let mut ring = 0..1;
-        for depth in 0..rings {
-            if ring.is_empty() || self.nodes.len() >= enough {
+    /// The centre, then whole rings. Beyond the first ring, and where there are no rows, `admits` may bar a node.
+    #[inline(always)]
+    pub fn grow(&mut self, centre: u32, admits: impl Fn(u32) -> bool) -> &[u32] {
+        let (nodes, is_new, Reach { rings, enough, most }) = (&mut self.nodes[..], &mut self.is_new[..], self.reach);
+        let (mut begun, mut count) = (0, 1);
+        (nodes[0], is_new[centre as usize]) = (centre, false);
+        for ring in 0..rings {
+            if begun == count || count >= enough {
                 break;
             }
-            for index in ring.clone() {
-                for &other in adjacency.of(self.nodes[index] as usize) {
-                    if depth == 0 || normals[other as usize].dot(&normals[centre]) > LEAST_COSINE {
-                        self.add(centre as u32, other);
-                    }
+            let outermost = std::mem::replace(&mut begun, count)..count;
+            for index in outermost {
+                let (node, is_full) = (nodes[index] as usize, count >= most);
+                // Whether a node is new cannot be predicted, so there is no branch on it.
+                let add = |other: u32| {
+                    nodes[count] = other;
+                    count += usize::from(std::mem::take(&mut is_new[other as usize]));
+                };
+                match self.rows.get(node) {
+                    _ if is_full => break,
+                    Some(row) if row[0] != NONE => row.iter().copied().for_each(add),
+                    _ => self
+                        .surface
+                        .neighbours(node)
+                        .take(most)
+                        .filter(|&other| ring == 0 || admits(other))
+                        .for_each(add),
                 }
             }
-            ring = ring.end..self.nodes.len();
         }
-        &self.nodes
-    }
-
-    fn add(&mut self, centre: u32, node: u32) {
-        let mut slot = (node.wrapping_mul(0x9E37_79B1) >> 16) as usize % SLOTS;
-        while self.seen[slot][0] == centre {
-            if self.seen[slot][1] == node {
-                return;
-            }
-            slot = (slot + 1) % SLOTS;
-        }
-        if self.nodes.len() < MOST {
-            self.seen[slot] = [centre, node];
-            self.nodes.push(node);
-        }
+        nodes[..count].iter().for_each(|&node| is_new[node as usize] = true);
+        &nodes[..count]
     }
 }

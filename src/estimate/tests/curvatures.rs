@@ -9,7 +9,7 @@ use crate::testing::{ELLIPSOID, SPHERE, TORUS, cleaned, cone, meshed, rms};
 
 const METHODS: [Method; 7] = [
     Method::Fem(Smoothing::Auto),
-    Method::Best,
+    Method::Fem(Smoothing::MeshSizes(Smoothing::BASE)),
     Method::Paper { gamma: 0.05, gamma_normals: 0.02 },
     Method::Jet(Jet { degree: 4, rings: None }),
     Method::Ssf,
@@ -97,15 +97,6 @@ fn a_cones_tip_does_not_spoil_its_side() {
     let normals = Method::default().estimate(&surface, Extras::default()).unwrap().normals;
     let slopes: Vec<f64> = normals.iter().map(|normal| normal.z).filter(|&z| z > -0.5).collect();
     assert!(slopes.len() == 48 && slopes.iter().all(|z| (z - 0.2f64.sqrt()).abs() < 0.01), "{slopes:?}");
-}
-
-#[test]
-fn best_gains_on_exact_vertices_and_loses_nothing_on_others() {
-    let ratio = |meshing, noise| {
-        error(ELLIPSOID, meshing, 3000, noise, Method::Best) / error(ELLIPSOID, meshing, 3000, noise, Method::default())
-    };
-    let ratios = [ratio(Meshing::Irregular, 0.0), ratio(Meshing::Irregular, 0.05), ratio(Meshing::Voxels, 0.0)];
-    assert!(ratios[0] < 0.3 && ratios[1] < 1.02 && ratios[2] < 1.02, "{ratios:?}");
 }
 
 #[test]

@@ -59,8 +59,13 @@ fn a_wall_of_long_strips_is_not_twisted() {
 #[test]
 fn every_method_follows_a_rigid_motion_and_all_but_the_paper_a_change_of_unit() {
     let sample = generate(TORUS, Meshing::Irregular, 500, 0.01, 3);
-    let others =
-        [Method::default(), Method::Best, Method::Jet(Jet::default()), Method::Dllb, Method::Paper { gamma: 0.02 }];
+    let others = [
+        Method::default(),
+        Method::Fem(Smoothing::MeshSizes(0.5)),
+        Method::Jet(Jet::default()),
+        Method::Dllb,
+        Method::Paper { gamma: 0.02 },
+    ];
     for method in WEIGHTINGS.map(Method::Mean).into_iter().chain(others) {
         let normals = |scale: f64, moved: bool| {
             let place = |point: &Vec3| scale * if moved { askew() * point + Vec3::new(5.0, -3.0, 2.0) } else { *point };

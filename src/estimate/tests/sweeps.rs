@@ -51,7 +51,7 @@ fn over_resolution() {
 #[test]
 fn over_jitter() {
     assert_no_cliff([0.0, 1e-5, 1e-4, 1e-3, 3e-3].map(|jitter| error(ELLIPSOID, &jittered(staircase(), jitter))), 0.1);
-    let noises = [0.0, 0.001, 0.003, 0.008, 0.02, 0.05, 0.1];
+    let noises = [3e-4, 0.001, 0.003, 0.008, 0.02, 0.05, 0.1];
     assert_no_cliff(noises.map(|noise| error(TORUS, &soup(TORUS, Meshing::Irregular, 2000, noise))), 0.1);
 }
 
