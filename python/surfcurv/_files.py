@@ -24,6 +24,7 @@ def read(
     spacing: float | Iterable[float] | None = None,
     frame: int | None = None,
     channel: int | None = None,
+    keep_voxels: bool = False,
 ) -> Mesh:
     """Read a mesh in any format that the command does, gzipped or not.
 

@@ -43,6 +43,7 @@ def surface(
     affine: ArrayLike | None = None,
     label: Label | None = None,
     level: float | None = None,
+    keep_voxels: bool = False,
     threads: int | None = None,
 ) -> Surface:
     """The smooth surface of a mask, a label image or a grey image.

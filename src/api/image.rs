@@ -23,6 +23,9 @@ const LISTED: usize = 8;
 /// Thick slices of a scanner or a microscope stay below this. A wrong unit or count is most often far above it.
 const PLAUSIBLE_ASPECT: f64 = 40.0;
 
+/// Beyond this, single precision loses the width of a face.
+const GREATEST_ASPECT: f64 = 1e6;
+
 const HEADING: &str = "Images";
 
 settings! {
@@ -35,6 +38,8 @@ settings! {
         pub spacing: Option<[f64; 3]> = None => option("spacing").shown_as("X[,Y,Z]").above_zero().under(HEADING),
         /// The frame and the channel, where a file holds several.
         pub stack: Stack = Stack::default() => stack_options(),
+        /// Take a mask's voxels as they are, even if it was enlarged from coarser ones.
+        pub keep_voxels: bool = false => option("keep_voxels").under(HEADING),
         /// Whether cleaning is going to turn the surface inside out, as for dark objects on a bright ground.
         pub(crate) is_flipped: bool = false,
     }
@@ -135,22 +140,32 @@ impl Volume {
             // The user's numbers may be in any unit.
             self.unit = None;
         }
+        let aspect = self.aspect();
+        require!(
+            aspect < GREATEST_ASPECT,
+            "the voxels are {aspect:.0e} times as long as they are wide; check {}",
+            setting("spacing")
+        );
         let mut meant = stage("contouring", || self.interpret(&settings.selection))?;
         // The caps must close the dark objects, and not the ground around them.
         let dark = meant.inside.level_below().filter(|&level| settings.is_flipped && self.has_edge_above(level));
         meant.inside = dark.map_or(meant.inside, Inside::Below);
+        let (size, spacing, place) = (self.size(), self.spacing(), (self.axes, self.origin));
+        let odd_voxels =
+            self.missing_spacing().or_else(|| self.stretched_voxels().filter(|_| settings.spacing.is_none()));
+        if meant.is_mask && !settings.keep_voxels {
+            meant.doubts.extend(stage("contouring", || self.undo_enlargement()).map(enlarged));
+        }
         let mut contour = stage("contouring", || self.contour_as(meant, &settings.selection))?;
-        let spacing = self.missing_spacing().or_else(|| self.stretched_voxels().filter(|_| settings.spacing.is_none()));
-        let warnings = [spacing, self.empty_segments(&contour, settings), cut_objects(&contour)];
+        let warnings = [odd_voxels, self.empty_segments(&contour, settings), cut_objects(&contour)];
         let mut warnings: Vec<Warning> = warnings.into_iter().flatten().collect();
-        let (size, spacing) = (self.size(), self.spacing());
         let unit = self.unit.filter(|_| self.has_spacing.contains(&true));
         drop(self.voxels);
 
         let (own_faces, _) = contour.own_faces_and_caps();
         let cleaned = surface::clean(&contour.positions, own_faces, AS_CONTOURED)?;
         let is_inside_out = contour.level.is_some() && contour.cut_faces > 0 && cleaned.defects.boundary_edges == 0;
-        let (smoothing, smoothing_lengths) = smooth::of_contour(&mut contour, &cleaned)?;
+        let (smoothing, smoothing_lengths) = smooth::of_contour(&mut contour, cleaned)?;
         let caps = contour.caps();
         let Contour { positions, triangles, cut_faces, labels, names, level, doubts, .. } = contour;
         let image = Image {
@@ -172,14 +187,18 @@ impl Volume {
         *mesh.provenance =
             Provenance { image: Some(image), label_names: names, caps, smoothing_lengths, warnings, structure: None };
         if let Some(space) = self.space {
-            io::mark_image(&mut mesh, space, size, self.axes, self.origin);
+            io::mark_image(&mut mesh, space, size, place.0, place.1);
         }
         Ok(mesh)
     }
 
-    fn stretched_voxels(&self) -> Option<Warning> {
+    fn aspect(&self) -> f64 {
         let spacing = Vec3::from(self.spacing());
-        let aspect = spacing.max() / spacing.min();
+        spacing.max() / spacing.min()
+    }
+
+    fn stretched_voxels(&self) -> Option<Warning> {
+        let aspect = self.aspect();
         (aspect > PLAUSIBLE_ASPECT).then(|| {
             warning!(
                 AmbiguousFile,
@@ -221,6 +240,12 @@ fn cut_objects(contour: &Contour) -> Option<Warning> {
         CutByImage,
         "the image's edge cuts {objects}; areas and curvatures leave the cut out, and volumes end there"
     ))
+}
+
+fn enlarged(factors: [f64; 3]) -> Doubt {
+    let [x, y, z] = factors.map(|factor| (100.0 * factor).round() / 100.0);
+    let taken = format!("took the mask for one that was enlarged {x} x {y} x {z} times, and used its coarser voxels");
+    Doubt::new(Topic::Image, taken, "its blocks are real", setting("keep_voxels"))
 }
 
 fn dark_objects() -> Doubt {

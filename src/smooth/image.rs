@@ -5,14 +5,14 @@
 //! grazes the grid, the bounds are tight, and they place the rims of terraces far better than an average does.
 
 use super::heights::{Anchor, Heights};
-use super::{Moves, folds, moves, smooth};
+use super::volumes::{Bodies, offset};
+use super::{Moves, crossings, folds, least, moves, smooth};
 use crate::Vec3;
 use crate::estimate::{self, Effort, Smoothing};
 use crate::fem::Elements;
-use crate::geometry::Triangle;
-use crate::parallel::update;
+use crate::parallel::{tabulate, update};
 use crate::solve::NotConverged;
-use crate::surface::{Cleaned, Surface, flag};
+use crate::surface::{Cleaned, Parts, Surface, flag};
 use crate::timing::stage;
 use crate::volume::{Contour, VoxelFaces};
 
@@ -34,38 +34,79 @@ const SOFTNESS: f64 = 0.04;
 /// A third step of Newton's method gains 3 % in distance.
 const NEWTON_STEPS: usize = 2;
 
-/// Steps towards a piece's volume, and the most that one may move it, in voxels. A lone voxel needs them all.
-const OFFSET_STEPS: usize = 3;
-const LONGEST_OFFSET: f64 = 0.25;
+/// In voxels, the most that a piece is offset to reach its volume.
+const LONGEST_OFFSET: f64 = 0.75;
+
+/// Up to this ratio of a voxel's sides, the least smoothing already spans a slice.
+const NEARLY_CUBIC: f64 = 1.5;
+
+/// A vertex on a cut moves along it by no more than this many times its height.
+const LONGEST_SLIDE: f64 = 2.0;
 
 /// Moves the vertices of a contour. `cleaned` is its surface, without the faces that close its cuts.
 ///
 /// Returns the mean smoothing in mesh sizes, and at each vertex the length that suits the estimators from now on.
-pub fn of_contour(contour: &mut Contour, cleaned: &Cleaned) -> Result<(f64, Vec<f64>), NotConverged> {
-    let moves = match &contour.voxel_faces {
-        Some(voxels) => within_voxels(cleaned, voxels)?,
-        None => smooth(cleaned, Smoothing::Auto)?,
+pub fn of_contour(contour: &mut Contour, mut cleaned: Cleaned) -> Result<(f64, Vec<f64>), NotConverged> {
+    let mut moves = match &contour.voxel_faces {
+        Some(voxels) => {
+            cleaned.surface.known_smoothing = lengths_for_slices(&cleaned.surface, voxels)?;
+            within_voxels(&cleaned, voxels)?
+        }
+        None => smooth(&cleaned, Smoothing::Auto)?,
     };
-    moves.apply(cleaned, &mut contour.positions);
-    let further = cleaned.rows.means(0.0, |node| FURTHER_SMOOTHING * moves.lengths[node]);
+    let (surface, rows) = (&cleaned.surface, &cleaned.rows);
+    stage("folds", || {
+        let directions = tabulate(surface.node_count(), |node| rising(contour, surface, node, moves.normals[node]));
+        update(&mut moves.of_nodes, |node, moved| {
+            let along_cut = contour.grid.along_edge(surface.positions[node], *moved);
+            if surface.flags[node] & flag::BORDER != 0 {
+                *moved = along_cut + directions[node] * (*moved - along_cut).dot(&moves.normals[node]);
+            }
+        });
+        if let Some(voxels) = &contour.voxel_faces {
+            restore_volumes(contour, &cleaned, voxels, &directions, &mut moves.of_nodes);
+        }
+        folds::prevent(surface, rows, &moves.normals, &mut moves.of_nodes);
+    });
+    let mut of_rows = rows.means(Vec3::zeros(), |node| moves.of_nodes[node]);
+    stage("crossings", || crossings::prevent(contour, &mut of_rows));
+    update(&mut contour.positions, |row, point| *point += of_rows[row]);
+    let further = rows.means(0.0, |node| FURTHER_SMOOTHING * moves.lengths[node]);
     Ok((moves.effort.smoothing.unwrap_or(0.0), further))
+}
+
+/// The move that lifts a node by a unit along its normal. On a cut it stays in the cut's plane.
+fn rising(contour: &Contour, surface: &Surface, node: usize, normal: Vec3) -> Vec3 {
+    if surface.flags[node] & flag::BORDER == 0 {
+        return normal;
+    }
+    let along_cut = contour.grid.along_edge(surface.positions[node], normal);
+    along_cut / along_cut.dot(&normal).max(LONGEST_SLIDE.powi(-2))
+}
+
+/// Nothing if the voxels are so nearly cubes that the search will do.
+fn lengths_for_slices(surface: &Surface, voxels: &VoxelFaces) -> Result<Option<Vec<f64>>, NotConverged> {
+    if voxels.height() < NEARLY_CUBIC * voxels.width() {
+        return Ok(None);
+    }
+    let elements = stage("assembly", || Elements::new(surface));
+    let (_, found) = estimate::normals_with_lengths(&elements, Smoothing::Auto, LEAST_SMOOTHING)?;
+    let least = least::unless_thin(&elements, &vec![least::IN_SLICES * voxels.height(); found.len()])?;
+    Ok(Some(tabulate(least.len(), |node| found[node].max(least[node]))))
 }
 
 fn within_voxels(cleaned: &Cleaned, voxels: &VoxelFaces) -> Result<Moves, NotConverged> {
     let (surface, elements) = (&cleaned.surface, stage("assembly", || Elements::new(&cleaned.surface)));
-    let (normals, lengths) = estimate::normals_with_lengths(&elements, Smoothing::Auto, LEAST_SMOOTHING)?;
+    let least = if surface.known_smoothing.is_some() { 0.0 } else { LEAST_SMOOTHING };
+    let (normals, lengths) = estimate::normals_with_lengths(&elements, Smoothing::Auto, least)?;
     let mut heights = Heights::new(&elements, &normals.values, &lengths);
-    let room = |node: usize| normals.values[node].dot(&voxels.step(surface.rows[node] as usize)).abs() / 2.0;
+    let room = |node: usize| normals.values[node].dot(&voxels.room(surface.rows[node] as usize)).abs();
     let softness = SOFTNESS * voxels.width();
     for _ in 0..NEWTON_STEPS {
         heights.fit(|node, height| between_walls(height, room(node), softness))?;
     }
-    update(&mut heights.values, |node, height| *height = height.clamp(-room(node), room(node)));
-    let (mut of_nodes, iterations) = (moves(cleaned, &heights), normals.effort.iterations + heights.iterations);
-    stage("folds", || {
-        restore_volumes(surface, voxels, &normals.values, &mut of_nodes);
-        folds::prevent(surface, &cleaned.rows, &normals.values, &mut of_nodes);
-    });
+    update(&mut heights.values, |node, height| *height = height.max(-room(node)).min(room(node)));
+    let (of_nodes, iterations) = (moves(cleaned, &heights), normals.effort.iterations + heights.iterations);
     Ok(Moves { of_nodes, effort: Effort { iterations, ..normals.effort }, normals: normals.values, lengths })
 }
 
@@ -82,28 +123,15 @@ fn between_walls(height: f64, room: f64, softness: f64) -> Anchor {
 }
 
 /// Marching cubes cuts corners off, which leaves a lone voxel a sixth of its volume. The count of voxels has no such
-/// bias, so each closed piece is offset until it holds their volume.
-fn restore_volumes(surface: &Surface, voxels: &VoxelFaces, normals: &[Vec3], moves: &mut [Vec3]) {
-    let pieces = &surface.pieces;
-    let mut origins = vec![Vec3::zeros(); pieces.count];
-    pieces.runs().for_each(|(piece, nodes)| origins[piece] = surface.positions[nodes.start]);
-    let local = |node: usize| surface.positions[node] - origins[pieces.of[node] as usize];
-    let targets = pieces.totals(|node| local(node).dot(&voxels.area(surface.rows[node] as usize)) / 3.0);
-    let borders = pieces.totals(|node| usize::from(surface.flags[node] & flag::BORDER));
-    let limit = LONGEST_OFFSET * voxels.width();
-    for _ in 0..OFFSET_STEPS {
-        // The gradient of the volume at each node. The volume is homogeneous of degree three in the positions.
-        let gradients = surface.gather(|face| {
-            let moved = surface.triangles[face].map(|node| surface.positions[node as usize] + moves[node as usize]);
-            [Triangle::new(moved).cross / 6.0; 3]
-        });
-        let volumes = pieces.totals(|node| (local(node) + moves[node]).dot(&gradients[node]) / 3.0);
-        let rates = pieces.totals(|node| normals[node].dot(&gradients[node]));
-        update(moves, |node, moved| {
-            let piece = pieces.of[node] as usize;
-            if borders[piece] == 0 && rates[piece] > 0.0 {
-                *moved += normals[node] * ((targets[piece] - volumes[piece]) / rates[piece]).clamp(-limit, limit);
-            }
-        });
-    }
+/// bias, so each piece, with its caps, is offset until it holds their volume.
+fn restore_volumes(contour: &Contour, cleaned: &Cleaned, voxels: &VoxelFaces, directions: &[Vec3], moves: &mut [Vec3]) {
+    let (starts, at_rows) =
+        (&contour.positions, |values: &[Vec3]| cleaned.rows.means(Vec3::zeros(), |node| values[node]));
+    let bodies = Bodies::new(Parts::connected(starts.len(), &contour.triangles), starts, &contour.triangles);
+    let targets = bodies.parts.totals(|row| (starts[row] - bodies.apex(row)).dot(&voxels.area(row)) / 3.0);
+    let mut points = at_rows(moves);
+    update(&mut points, |row, point| *point += starts[row]);
+    let cubics = bodies.cubics(&points, &at_rows(directions));
+    let offsets = tabulate(cubics.len(), |body| offset(cubics[body], targets[body], LONGEST_OFFSET * voxels.width()));
+    update(moves, |node, moved| *moved += directions[node] * offsets[bodies.of(cleaned.surface.rows[node] as usize)]);
 }

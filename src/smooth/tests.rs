@@ -136,3 +136,72 @@ fn a_cavity_faces_inwards_and_a_cut_is_no_surface() {
     assert!(half.details.summary.statistics["curvedness"].max < 1.4 / 7.0 && half.warnings[0].contains("edge cuts"));
     assert_eq!(half.details.by_component.unwrap().len(), 1);
 }
+
+/// A mask about a point near the middle of a box, in voxels of a size.
+fn mask(size: [usize; 3], spacing: Vec3, mut is_inside: impl FnMut(Vec3) -> bool) -> Volume {
+    let middle = Vec3::from(size.map(|length| length as f64 / 2.0)) - Vec3::new(0.31, 0.62, 0.17);
+    let mut volume = image(size, |at| f64::from(is_inside((at - middle).component_mul(&spacing))));
+    volume.set_spacing(spacing.into());
+    volume
+}
+
+#[test]
+fn thick_slices_leave_no_terraces() {
+    let ball = measured(mask([90, 90, 16], Vec3::new(0.8, 0.8, 5.0), |at| at.norm() < 33.0));
+    assert!(rms(ball.fields.mean_curvature.unwrap().iter().map(|mean| mean * 33.0 - 1.0)) < 0.06);
+}
+
+#[test]
+fn an_enlarged_mask_is_taken_back_to_its_own_voxels_and_boxes_are_not() {
+    for factors in [Vec3::repeat(3.0), Vec3::new(2.5, 2.5, 1.0), Vec3::new(2.0, 4.0, 3.3)] {
+        let size = factors.map(|factor| (22.0 * factor) as usize).into();
+        let is_inside =
+            |at: Vec3| (at.add_scalar(0.7).component_div(&factors).map(f64::floor) - CENTRE / 1.5).norm() < 8.0;
+        let mut enlarged = image(size, |at| f64::from(is_inside(at)));
+        enlarged.set_spacing(factors.map(f64::recip).into());
+        let report = measured(enlarged).report;
+        assert!((report.survey.area / (4.0 * PI * 64.0) - 1.0).abs() < 0.02, "{factors}");
+        assert!(report.warnings[0].contains("--keep-voxels"));
+    }
+    let mut boxes = image([44, 12, 12], |at| f64::from(at.iter().all(|x| (x / 4.0).floor() % 2.0 == 1.0)));
+    assert_eq!(boxes.undo_enlargement(), None);
+}
+
+#[test]
+fn a_box_keeps_its_edges() {
+    let area = measured(mask([30; 3], Vec3::repeat(1.0), |at| at.amax() < 12.0)).report.survey.area;
+    assert!((area / (6.0 * 576.0) - 1.0).abs() < 0.035, "{area}");
+}
+
+#[test]
+fn a_cut_is_flat_and_the_object_has_the_volume_of_its_voxels() {
+    let is_inside = |at: Vec3| ((at - Vec3::new(16.3, 15.8, -6.0)).norm() - 13.0).abs() < 0.9;
+    let (mut voxels, size) = (0.0, [33, 33, 10]);
+    let dome = measured(image(size, |at| {
+        voxels += f64::from(is_inside(at));
+        f64::from(is_inside(at))
+    }));
+    assert!((dome.report.details.volume.unwrap() / voxels - 1.0).abs() < 0.005);
+    let rim = dome.mesh.points().iter().zip(dome.fields.flags.unwrap()).filter(|(_, flags)| *flags == flag::BORDER);
+    assert_eq!(rim.map(|(point, _)| point.z.abs()).reduce(f64::max).map(|height| height < 1e-9), Some(true));
+}
+
+#[test]
+fn a_tiny_body_keeps_its_volume() {
+    let contour = mask([10; 3], Vec3::repeat(1.0), |at| at.norm() < 3.0).contour(&Default::default()).unwrap();
+    let input = (contour.positions, contour.triangles);
+    let volume = |points: &[Vec3]| -> f64 {
+        input.1.iter().map(|&face| Triangle::of(points, face).cross.dot(&points[face[0] as usize])).sum()
+    };
+    let points = smoothed(&input, Smoothing::Auto);
+    assert!(largest_gap(&points, &input.0) > 0.05 && (volume(&points) / volume(&input.0) - 1.0).abs() < 0.01);
+}
+
+#[test]
+fn no_faces_of_a_ragged_mask_cross() {
+    let mut random = fastrand::Rng::with_seed(5);
+    let ragged = mask([40, 40, 10], Vec3::new(0.8, 0.8, 4.0), |at| at.norm() + 4.0 * random.f64() < 14.0);
+    let mesh = ragged.surface(&Default::default()).unwrap();
+    let intersections = crate::geometry::Intersections::at_scale_of(mesh.points());
+    assert!(intersections.crossing(mesh.points(), &mesh.triangles()).is_empty());
+}

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::grid::Grid;
 use super::march::{Crossing, MOST_FACES, march};
 use super::{Inside, NoSurface, Volume};
 use crate::Vec3;
@@ -22,6 +23,7 @@ pub struct Contour {
     pub labels: Option<Vec<i64>>,
     pub names: BTreeMap<i64, String>,
     pub level: Option<f64>,
+    pub grid: Grid,
     /// Only of a mask or a label image.
     pub voxel_faces: Option<VoxelFaces>,
     pub doubts: Vec<Doubt>,
@@ -33,26 +35,32 @@ pub struct VoxelFaces {
     steps: [Vec3; 6],
     areas: [Vec3; 6],
     directions: Vec<u8>,
+    is_near_edge: Vec<bool>,
 }
 
 impl VoxelFaces {
-    fn new(volume: &Volume, directions: Vec<u8>) -> Self {
+    fn new(volume: &Volume, directions: Vec<u8>, is_near_edge: Vec<bool>) -> Self {
         let axis = |k: usize| Vec3::from(volume.axes.column(k % 3));
         let steps = std::array::from_fn(|k| if k % 2 == 0 { axis(k / 2) } else { -axis(k / 2) });
         let area = |k: usize| {
             let across = axis(k / 2 + 1).cross(&axis(k / 2 + 2));
             across * across.dot(&steps[k]).signum()
         };
-        Self { steps, areas: std::array::from_fn(area), directions }
+        Self { steps, areas: std::array::from_fn(area), directions, is_near_edge }
     }
 
-    /// From the voxel inside to the one outside.
-    pub fn step(&self, vertex: usize) -> Vec3 {
-        self.steps[usize::from(self.directions[vertex])]
+    /// How far the surface may lie to either side: at the voxels' centres, or nowhere else beside the edge of a box.
+    pub fn room(&self, vertex: usize) -> Vec3 {
+        if self.is_near_edge[vertex] { Vec3::zeros() } else { self.steps[usize::from(self.directions[vertex])] / 2.0 }
     }
 
     pub fn area(&self, vertex: usize) -> Vec3 {
         self.areas[usize::from(self.directions[vertex])]
+    }
+
+    /// The longest side of a voxel.
+    pub fn height(&self) -> f64 {
+        self.steps.iter().map(Vec3::norm).fold(0.0, f64::max)
     }
 
     /// The shortest side of a voxel.
@@ -66,7 +74,8 @@ impl Volume {
     pub(super) fn trace(&self, inside: &Inside, is_grey: bool) -> Result<Contour, NoSurface> {
         let level = if let Inside::Above(level) | Inside::Below(level) = *inside { Some(level) } else { None };
         let interpolated = level.filter(|_| is_grey);
-        let (mut positions, mut labels, mut directions) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut positions, mut labels) = (Vec::new(), Vec::new());
+        let (mut directions, mut is_near_edge) = (Vec::new(), Vec::new());
         let (mut triangles, is_mirrored) = ([Vec::new(), Vec::new()], self.axes.determinant() < 0.0);
         for layer in 0..if level.is_some() { 1 } else { self.voxels.layers.len() } {
             let marched = march(self, layer, &self.in_layer(inside, layer)).ok_or(NoSurface::TooLarge)?;
@@ -83,7 +92,10 @@ impl Volume {
                     label_of(self.voxels.label(layer, vertices[k].ends()[0].map(|index| index as usize)))
                 }));
             }
-            directions.extend(vertices.iter().map(|crossing| crossing.direction()));
+            if interpolated.is_none() {
+                directions.extend(vertices.iter().map(|crossing| crossing.direction()));
+                is_near_edge.append(&mut self.near_sharp_edges(layer, inside, vertices));
+            }
         }
         let [mut triangles, cut] = triangles;
         triangles.extend(&cut);
@@ -94,7 +106,8 @@ impl Volume {
             names: self.names_of(&labels),
             labels: level.is_none().then_some(labels),
             level,
-            voxel_faces: interpolated.is_none().then(|| VoxelFaces::new(self, directions)),
+            grid: Grid::of(self),
+            voxel_faces: interpolated.is_none().then(|| VoxelFaces::new(self, directions, is_near_edge)),
             doubts: Vec::new(),
         })
     }

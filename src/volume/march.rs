@@ -32,6 +32,16 @@ impl Crossing {
         [0, 1, 2].map(|axis| (self.0 >> (3 + axis * Self::BITS)) as usize % (1 << Self::BITS))
     }
 
+    /// The same crossing at another voxel of the image.
+    pub fn shifted(self, step: [isize; 3]) -> Self {
+        let node = self.lower_node();
+        Self::new(
+            std::array::from_fn(|k| node[k].wrapping_add_signed(step[k])),
+            self.direction() as usize / 2,
+            self.0 & 1 == 1,
+        )
+    }
+
     /// Twice the axis, and one more if the way out runs against it.
     pub fn direction(self) -> u8 {
         self.0 as u8 & 7
@@ -59,9 +69,9 @@ struct Slab {
 
 /// There is no result if it would have more than [`MOST_FACES`].
 pub fn march(volume: &Volume, layer: usize, inside: &Inside) -> Option<Marched> {
-    let (grid, faces) = (Grid { volume, layer, inside }, AtomicUsize::new(0));
+    let (cells, faces) = (Cells { volume, layer, inside }, AtomicUsize::new(0));
     let slabs = parallel::map(0..=volume.size()[2], |z| {
-        let slab = if faces.load(Relaxed) > MOST_FACES { Slab::default() } else { grid.slab(z) };
+        let slab = if faces.load(Relaxed) > MOST_FACES { Slab::default() } else { cells.slab(z) };
         faces.fetch_add(slab.triangles[0].len() + slab.triangles[1].len(), Relaxed);
         slab
     });
@@ -84,13 +94,13 @@ pub fn march(volume: &Volume, layer: usize, inside: &Inside) -> Option<Marched> 
     Some(Marched { triangles: [0, 1].map(numbered), vertices })
 }
 
-struct Grid<'a> {
+struct Cells<'a> {
     volume: &'a Volume,
     layer: usize,
     inside: &'a Inside,
 }
 
-impl Grid<'_> {
+impl Cells<'_> {
     /// The cells between the padded planes `z` and `z + 1`.
     fn slab(&self, z: usize) -> Slab {
         let ([width, height, _], mut slab) = (self.volume.size(), Slab::default());

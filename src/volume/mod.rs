@@ -3,9 +3,12 @@
 //! Contouring gives closed, manifold surfaces that face outwards. Those of a mask are still staircases here; `smooth`
 //! takes the steps out.
 
+mod boxes;
 mod caps;
 mod cases;
 mod contour;
+mod enlarged;
+mod grid;
 mod kind;
 mod level;
 mod march;

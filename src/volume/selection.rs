@@ -114,6 +114,8 @@ pub struct Interpretation {
     pub inside: Inside,
     /// Whether the values say where between two voxels the surface passes.
     pub is_grey: bool,
+    /// Whether they are labels, although the surface may be at a level.
+    pub is_mask: bool,
     pub doubts: Vec<Doubt>,
     /// The least and the greatest value.
     range: [f64; 2],
@@ -152,7 +154,14 @@ impl Volume {
             doubts.extend(self.doubt_about_kind(&census, greyness, is_grey));
             doubts.extend(has_labels.then(|| self.doubt_about_background()).flatten());
         }
-        Ok(Interpretation { inside, is_grey: is_grey && !has_labels, doubts, range: [census.least, census.most] })
+        let is_grey = is_grey && !has_labels;
+        Ok(Interpretation {
+            inside,
+            is_grey,
+            is_mask: census.is_whole && !is_grey,
+            doubts,
+            range: [census.least, census.most],
+        })
     }
 
     /// Fails unless there is a surface, and one for each label that the selection asks for.

@@ -69,6 +69,19 @@ impl Voxels {
         }
     }
 
+    /// The voxels at some indices along each axis, in all layers.
+    pub(super) fn picked(&self, [xs, ys, zs]: &[Vec<usize>; 3]) -> Self {
+        let (mut bytes, mut layers) = (Vec::new(), Vec::new());
+        for layer in 0..self.layers.len() {
+            layers.push(bytes.len());
+            for index in zs.iter().flat_map(|&z| ys.iter().flat_map(move |&y| xs.iter().map(move |&x| [x, y, z]))) {
+                bytes.extend_from_slice(&self.bytes[self.offset(layer, index)..][..self.scalar.size()]);
+            }
+        }
+        let size = [xs, ys, zs].map(Vec::len);
+        Self { layers, scale: self.scale, ..Self::packed(bytes, 0, self.scalar, self.big_endian, size) }
+    }
+
     /// Whether the stored numbers are integers, and are the values.
     pub fn is_integer(&self) -> bool {
         !self.scalar.is_real() && self.scale == [1.0, 0.0]

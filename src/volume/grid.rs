@@ -1,0 +1,35 @@
+//! Where an image's voxels are in the world.
+
+use nalgebra::Matrix3;
+
+use super::Volume;
+use crate::Vec3;
+
+/// In voxels, how near to the centres of the outermost ones a point counts as being there.
+const ROUNDING: f64 = 1e-4;
+
+#[derive(Default, Clone)]
+pub struct Grid {
+    axes: Matrix3<f64>,
+    to_index: Matrix3<f64>,
+    origin: Vec3,
+    last: Vec3,
+}
+
+impl Grid {
+    pub fn of(volume: &Volume) -> Self {
+        let last = volume.size().map(|length| length as f64 - 1.0).into();
+        Self { axes: volume.axes, to_index: volume.axes.try_inverse().unwrap_or_default(), origin: volume.origin, last }
+    }
+
+    pub fn index(&self, point: Vec3) -> Vec3 {
+        self.to_index * (point - self.origin)
+    }
+
+    /// A step from a point, without what would take it off the planes of outermost voxels that it is in.
+    pub fn along_edge(&self, point: Vec3, step: Vec3) -> Vec3 {
+        let is_free =
+            self.index(point).zip_map(&self.last, |index, last| f64::from(index.min(last - index) > ROUNDING));
+        self.axes * (self.to_index * step).component_mul(&is_free)
+    }
+}
