@@ -135,6 +135,8 @@ kinds! {
         EmptySegments = "empty_segments",
         /// The image's edge cuts an object.
         CutByImage = "cut_by_image",
+        /// A label is not a single thin sheet, in part or as a whole.
+        NoSheet = "no_sheet",
         /// The given normals are those of the flat faces.
         FlatNormals = "flat_normals",
         /// The mesh should be smoothed first.

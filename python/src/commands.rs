@@ -8,7 +8,7 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use surfcurv::{
     Cleaning, Command, CurvatureDetails, CurvatureSettings, Declared, GenerateSettings, ImageSettings, Labels,
-    NormalsSettings, Outcome, Quantity, RefineSettings, RemeshSettings, SmoothSettings, Target,
+    Neighbour, NormalsSettings, Outcome, Quantity, RefineSettings, RemeshSettings, SmoothSettings, Target,
 };
 
 use crate::arrays::Answer;
@@ -91,8 +91,14 @@ pub fn curvature(mesh: MeshInput, keywords: Keywords) -> PyResult<Outcome<Curvat
         Some(Regions::File(path)) => file = Some(path),
         None => {}
     }
+    let neighbour = keywords.get("distance_to", "a label or a mesh")?;
     call::on_model(mesh, keywords, |model| {
         let mesh = model.mesh();
+        settings.distance_to = match neighbour {
+            Some(NamedOrMesh::Named(label)) => Some(Neighbour::Label(label)),
+            Some(NamedOrMesh::Mesh(other)) => Some(Neighbour::Mesh(other.into_mesh()?.into())),
+            None => None,
+        };
         if let Some(labels) = &mut settings.labels {
             labels.are_on_faces =
                 labels.values.len() == mesh.face_count() && mesh.face_count() != mesh.positions().len();
@@ -107,8 +113,8 @@ pub fn curvature(mesh: MeshInput, keywords: Keywords) -> PyResult<Outcome<Curvat
 }
 
 #[derive(FromPyObject)]
-enum Project {
-    Shape(String),
+enum NamedOrMesh {
+    Named(String),
     Mesh(MeshInput),
 }
 
@@ -117,11 +123,11 @@ fn refine(mesh: MeshInput, keywords: Keywords) -> PyResult<Answer> {
     let mut settings: RefineSettings = keywords.settings()?;
     let mut finer = None;
     match keywords.get("project", "a shape or a mesh")? {
-        Some(Project::Shape(text)) => {
+        Some(NamedOrMesh::Named(text)) => {
             let shape = text.parse().map_err(|cause| refusal("project", &format!("project: {cause}")))?;
             settings.project = Some(Target::shape(shape).map_err(exception)?);
         }
-        Some(Project::Mesh(input)) => finer = Some(input),
+        Some(NamedOrMesh::Mesh(input)) => finer = Some(input),
         None => {}
     }
     let refined = call::on_model(mesh, keywords, |model| {

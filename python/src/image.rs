@@ -50,5 +50,8 @@ pub fn add_mesh<'py>(answer: Answer<'py>, mesh: Mesh, warnings: &[Warning]) -> P
     if !labels.values.is_empty() {
         answer = answer.scalars("labels", labels.values.into_iter().flatten().collect())?;
     }
+    if let Some(thickness) = mesh.thickness() {
+        answer = answer.scalars("thickness", thickness)?;
+    }
     answer.json("image", image)?.with("names", labels.names)?.with("_held", Held(mesh))
 }

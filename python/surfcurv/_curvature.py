@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._arrays import Mesh, Reals, numbers
+from ._arrays import Mesh, MeshInput, Reals, mesh_input, numbers
 from ._call import documented, run
 from ._errors import SettingError
 from ._image import Surface
@@ -39,8 +39,11 @@ class Curvature:
         curvedness: The root mean square of k1 and k2.
         h: The mean curvature vector, of shape (n, 3).
         area: A third of the area of the vertex's faces.
-        flags: The sum of 1 on a border, 2 on a crease, 4 where the mesh is not manifold, and 8 if unused.
+        flags: The sum of 1 on a border, 2 on a crease, 4 where the mesh is not manifold, 8 if unused, and 32
+            where the label of a mid-surface is no single sheet.
         mean_curvature_error: An estimate of the error of H.
+        thickness: On a mid-surface, the width of the label along the normal.
+        distance: To the nearest point of `distance_to`.
         report: The command's JSON report, with "integrals" and "statistics".
     """
 
@@ -57,6 +60,8 @@ class Curvature:
     area: Reals
     flags: NDArray[np.uint8]
     mean_curvature_error: Reals
+    thickness: Reals
+    distance: Reals
     report: dict[str, Any]
 
     def __init__(self, **fields: object) -> None:
@@ -70,7 +75,8 @@ class Curvature:
         def __getattr__(self, name: str) -> object:
             if name not in Curvature.__annotations__:
                 raise AttributeError(f"'Curvature' object has no attribute '{name}'")
-            keyword = "uncertainty=True" if name == "mean_curvature_error" else "fields='all'"
+            own = {"mean_curvature_error": "uncertainty=True", "thickness": "a mid-surface", "distance": "distance_to"}
+            keyword = own.get(name, "fields='all'")
             raise AttributeError(f"{name} was not computed; it takes {keyword}, and a method that has it")
 
 
@@ -99,6 +105,7 @@ def curvature(
     exclude_border: Length | None = None,
     by_component: bool = False,
     labels: ArrayLike | str | PathLike[str] | None = None,
+    distance_to: int | str | Mesh | tuple[ArrayLike, ArrayLike] | None = None,
     **options: Unpack[TunedOptions],
 ) -> Curvature:
     """The normal, and the mean, Gauss and principal curvatures at each vertex.
@@ -109,6 +116,7 @@ def curvature(
         fields: "all", or some names from `Curvature`. By default all but d1 and d2, which take extra time.
         labels: Also report on each region, under "by_label": an integer for each vertex or each face, or a
             FreeSurfer .annot or .label file, or a GIFTI label file. A `Surface` has its own by default.
+        distance_to: Add `distance`, to the nearest point of one of the labels, or of another mesh.
     """
     return Curvature(**run("curvature", native_arguments(locals())))
 
@@ -126,4 +134,12 @@ def native_arguments(arguments: dict[str, Any]) -> dict[str, Any]:
         if array.ndim != 1 or not np.isfinite(array).all() or (array % 1).any():
             raise SettingError("labels must be a flat array of whole numbers")
         labels = np.require(array, np.int64, ["ALIGNED"]), names
-    return arguments | {"fields": fields, "labels": labels}
+    return arguments | {"fields": fields, "labels": labels, "distance_to": _neighbour(arguments.get("distance_to"))}
+
+
+def _neighbour(to: int | str | Mesh | tuple[ArrayLike, ArrayLike] | None) -> str | MeshInput | None:
+    if isinstance(to, Mesh):
+        return mesh_input(to, None)
+    if isinstance(to, tuple):
+        return mesh_input(*to)
+    return None if to is None else str(to)

@@ -24,6 +24,7 @@ def read(
     spacing: float | Iterable[float] | None = None,
     frame: int | None = None,
     channel: int | None = None,
+    mid_surface: bool = False,
     keep_voxels: bool = False,
 ) -> Mesh:
     """Read a mesh in any format that the command does, gzipped or not.

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import Indices, Mesh, numbers
+from ._arrays import Indices, Mesh, Reals, numbers
 from ._call import call, documented
 from ._errors import MeshError, SettingError
 
@@ -17,7 +17,7 @@ Label: TypeAlias = int | str | Iterable[int | str]
 
 @dataclass(frozen=True, eq=False)
 class Surface(Mesh):
-    """The closed surface of an image, in the world's coordinates.
+    """The surface of an image, in the world's coordinates.
 
     Pass it to a call whole, as in `curvature(surface)`. Its arrays alone do not say which faces lie on the image's
     edge, which side of a cavity is out, or how far it has been smoothed. They are read-only for that reason, and
@@ -27,12 +27,14 @@ class Surface(Mesh):
         image: The report's "image", with "size", "spacing", "unit", "level" and "cut_faces".
         names: The name of each label, which may be empty.
         labels: The label of each vertex, or None for a surface at a level.
+        thickness: At each vertex of a mid-surface, the width of its label; else None.
     """
 
     image: dict[str, Any]
     names: dict[int, str]
     _held: _native.Held = field(repr=False)
     labels: Indices | None = None
+    thickness: Reals | None = None
 
 
 @documented("image")
@@ -43,6 +45,7 @@ def surface(
     affine: ArrayLike | None = None,
     label: Label | None = None,
     level: float | None = None,
+    mid_surface: bool = False,
     keep_voxels: bool = False,
     threads: int | None = None,
 ) -> Surface:
@@ -68,6 +71,6 @@ def surface(
 
 
 def as_surface(answer: dict[str, Any]) -> Surface:
-    for name in {"vertices", "faces", "labels"} & answer.keys():
+    for name in {"vertices", "faces", "labels", "thickness"} & answer.keys():
         answer[name].flags.writeable = False
     return Surface(**answer)

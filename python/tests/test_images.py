@@ -1,6 +1,7 @@
 """Images, regions, tables and smoothing, against closed forms."""
 
 import math
+import pickle
 from xml.etree import ElementTree
 
 import numpy as np
@@ -72,3 +73,13 @@ def test_smoothing_brings_a_noisy_ball_back():
     before, after = (np.std(np.linalg.norm(mesh.vertices, axis=1)) for mesh in (noisy, smoothed))
     assert after < 0.3 * before and np.array_equal(smoothed.faces, noisy.faces)
     assert smoothed.displacement == pytest.approx(np.linalg.norm(smoothed.vertices - noisy.vertices, axis=1))
+
+
+def test_a_mid_surface_has_a_thickness_and_a_distance_to_its_neighbours():
+    radii = np.linalg.norm(np.indices((40, 40, 40)) - 19.3, axis=0)
+    sheets = surfcurv.surface((abs(radii - 10) < 1.5) + 2 * (abs(radii - 16) < 1.5), mid_surface=True)
+    assert np.median(sheets.thickness) == pytest.approx(3, rel=0.05)
+    inner = sheets.labels == 1
+    for neighbour in (2, surfcurv.surface(radii < 16)):
+        result = surfcurv.curvature(pickle.loads(pickle.dumps(sheets)), distance_to=neighbour)
+        assert np.allclose(result.distance[inner], 6, atol=0.25) and np.allclose(result.thickness, sheets.thickness)

@@ -51,6 +51,13 @@ impl Loaded {
 
     fn from_content(content: Content, name: &Path, image: &ImageSettings) -> Result<Self, ReadError> {
         match content {
+            Content::Mesh(_) if image.mid_surface => {
+                let cause = message!(
+                    "this is a mesh, and only the labels of an image have a middle; leave out {}",
+                    setting("mid_surface")
+                );
+                Err(ReadError::caused_by(name, cause.clone(), Error::new(ErrorKind::Unusable, cause)))
+            }
             Content::Mesh(mut loaded) => {
                 loaded.warnings.extend(ignored(image));
                 Ok(loaded)

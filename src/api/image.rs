@@ -14,7 +14,7 @@ use crate::message::setting;
 use crate::smooth;
 use crate::surface::{self, Cleaning, Creases, Orient};
 use crate::timing::stage;
-use crate::volume::{Contour, Inside, Selection, Volume, Voxel, Voxels};
+use crate::volume::{Contour, Inside, Selection, Sheets, Volume, Voxel, Voxels};
 use crate::warning::{Warning, in_words, warning};
 
 /// A warning names this many labels.
@@ -25,6 +25,9 @@ const PLAUSIBLE_ASPECT: f64 = 40.0;
 
 /// Beyond this, single precision loses the width of a face.
 const GREATEST_ASPECT: f64 = 1e6;
+
+/// A smaller share of a label that is no single sheet is marked, but not warned of.
+const DOUBTFUL_SHARE: f64 = 0.005;
 
 const HEADING: &str = "Images";
 
@@ -38,6 +41,8 @@ settings! {
         pub spacing: Option<[f64; 3]> = None => option("spacing").shown_as("X[,Y,Z]").above_zero().under(HEADING),
         /// The frame and the channel, where a file holds several.
         pub stack: Stack = Stack::default() => stack_options(),
+        /// One surface through the middle of each thin label, such as a membrane, with its thickness.
+        pub mid_surface: bool = false => option("mid_surface").under(HEADING),
         /// Take a mask's voxels as they are, even if it was enlarged from coarser ones.
         pub keep_voxels: bool = false => option("keep_voxels").under(HEADING),
         /// Whether cleaning is going to turn the surface inside out, as for dark objects on a bright ground.
@@ -147,6 +152,7 @@ impl Volume {
             setting("spacing")
         );
         let mut meant = stage("contouring", || self.interpret(&settings.selection))?;
+        meant.is_sheet = settings.mid_surface;
         // The caps must close the dark objects, and not the ground around them.
         let dark = meant.inside.level_below().filter(|&level| settings.is_flipped && self.has_edge_above(level));
         meant.inside = dark.map_or(meant.inside, Inside::Below);
@@ -165,7 +171,12 @@ impl Volume {
         let (own_faces, _) = contour.own_faces_and_caps();
         let cleaned = surface::clean(&contour.positions, own_faces, AS_CONTOURED)?;
         let is_inside_out = contour.level.is_some() && contour.cut_faces > 0 && cleaned.defects.boundary_edges == 0;
-        let (smoothing, smoothing_lengths) = smooth::of_contour(&mut contour, cleaned)?;
+        let mut sheets = contour.sheets.take();
+        let (smoothing, smoothing_lengths) = match &mut sheets {
+            Some(sheets) => smooth::of_sheets(&mut contour, sheets, cleaned)?,
+            None => smooth::of_contour(&mut contour, cleaned)?,
+        };
+        warnings.extend(sheets.iter().flat_map(about_sheets).flatten());
         let caps = contour.caps();
         let Contour { positions, triangles, cut_faces, labels, names, level, doubts, .. } = contour;
         let image = Image {
@@ -184,6 +195,9 @@ impl Volume {
             turn_inside_out(&mut mesh);
         }
         mesh.vertex_attributes.extend(labels.map(Labels::field));
+        if let Some(Sheets { thickness, is_doubtful, .. }) = sheets {
+            mesh.set_sheet_values(thickness, is_doubtful);
+        }
         *mesh.provenance =
             Provenance { image: Some(image), label_names: names, caps, smoothing_lengths, warnings, structure: None };
         if let Some(space) = self.space {
@@ -223,7 +237,8 @@ impl Volume {
     }
 
     fn empty_segments(&self, contour: &Contour, settings: &ImageSettings) -> Option<Warning> {
-        let empty = self.segments.iter().filter(|segment| !contour.names.contains_key(&segment.label));
+        let is_solid = |label| contour.sheets.as_ref().is_some_and(|sheets| sheets.solid.contains(label));
+        let empty = self.segments.iter().filter(|own| !contour.names.contains_key(&own.label) && !is_solid(&own.label));
         let names = listed(empty.map(|segment| io::printable(&segment.name)).collect())?;
         matches!(settings.selection, Selection::Auto | Selection::AllLabels)
             .then(|| warning!(EmptySegments, "these segments are empty: {names}"))
@@ -240,6 +255,21 @@ fn cut_objects(contour: &Contour) -> Option<Warning> {
         CutByImage,
         "the image's edge cuts {objects}; areas and curvatures leave the cut out, and volumes end there"
     ))
+}
+
+fn about_sheets(sheets: &Sheets) -> [Option<Warning>; 2] {
+    let solid = listed(sheets.solid.iter().map(i64::to_string).collect()).map(|labels| {
+        warning!(
+            NoSheet,
+            "these labels are solid or too small, and were left out: {labels}; measure them without {}",
+            setting("mid_surface")
+        )
+    });
+    let shares = sheets.doubtful_shares.iter().filter(|(_, share)| *share >= DOUBTFUL_SHARE);
+    let doubtful = listed(shares.map(|(label, share)| format!("{:.1} % of label {label}", 100.0 * share)).collect()).map(|parts| {
+        warning!(NoSheet, "{parts} branches, or is too thick or too narrow for a sheet; the surface has gaps there, or the flag 32")
+    });
+    [solid, doubtful]
 }
 
 fn enlarged(factors: [f64; 3]) -> Doubt {

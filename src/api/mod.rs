@@ -41,8 +41,8 @@ pub use crate::doubt::{Doubt, Topic};
 pub use crate::error::{Error, ErrorKind};
 pub use crate::io::{Format, Loaded, ReadError, Stack, WriteError};
 pub use crate::measure::{
-    Cell, Column, Density, Fields, Histogram, Info, Integrals, Quantity, Region, Site, Spread, Statistics, Summary,
-    Table,
+    Cell, Column, Density, Fields, Histogram, Info, Integrals, Neighbour, Quantity, Region, Site, Spread, Statistics,
+    Summary, Table,
 };
 pub use crate::mesh::{Image, InvalidMesh, Labels, Mesh};
 pub use crate::message::{Message, Setting};

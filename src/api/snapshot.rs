@@ -17,6 +17,9 @@ struct Snapshot {
     triangles: Vec<[u32; 3]>,
     labels: Option<Vec<i64>>,
     space: Option<String>,
+    /// The thickness and the doubtful places of a mid-surface.
+    #[serde(default)]
+    sheets: Option<(Vec<f64>, Vec<bool>)>,
     /// Without its warnings.
     provenance: Provenance,
     warnings: Vec<StoredWarning>,
@@ -41,6 +44,7 @@ impl Mesh {
             positions: self.positions.clone(),
             triangles: self.triangles().into_owned(),
             labels: self.regions(None).map(|labels| labels.values.iter().flatten().copied().collect()),
+            sheets: self.thickness().zip(self.doubtful_places()),
             space: io::space_of(self).map(str::to_owned),
             provenance: (*self.provenance).clone(),
             warnings: self.image_warnings().iter().map(stored).collect(),
@@ -50,12 +54,13 @@ impl Mesh {
 
     #[doc(hidden)]
     pub fn from_snapshot(bytes: &[u8]) -> Result<Self, Error> {
-        let Snapshot { positions, triangles, labels, space, mut provenance, warnings } =
+        let Snapshot { positions, triangles, labels, space, sheets, mut provenance, warnings } =
             serde_json::from_slice(bytes).map_err(invalid)?;
         let mut counts =
             labels.iter().map(Vec::len).chain(Some(provenance.smoothing_lengths.len()).filter(|&count| count > 0));
+        let fits = sheets.iter().all(|(thickness, marks)| [thickness.len(), marks.len()] == [positions.len(); 2]);
         require!(
-            counts.all(|count| count == positions.len()) && provenance.caps.len() <= triangles.len(),
+            fits && counts.all(|count| count == positions.len()) && provenance.caps.len() <= triangles.len(),
             "the arrays of the pickled surface do not go together"
         );
         for stored in warnings {
@@ -75,6 +80,7 @@ impl Mesh {
         }
         let mut mesh = Self { provenance: Box::new(provenance), ..Self::new(positions, triangles)? };
         mesh.vertex_attributes.extend(labels.map(Labels::field));
+        sheets.into_iter().for_each(|(thickness, marks)| mesh.set_sheet_values(thickness, marks));
         space.iter().for_each(|space| io::mark_space(&mut mesh, space.as_bytes()));
         Ok(mesh)
     }

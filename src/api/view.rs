@@ -69,6 +69,11 @@ impl View {
         }
     }
 
+    pub(super) fn with_scalars(mut self, more: &[(Quantity, Vec<f64>)]) -> Self {
+        self.scalars.extend_from_slice(more);
+        self
+    }
+
     pub(super) fn of_level(level: &Level) -> Self {
         let values = level.indicator.squares.iter().map(|square| square.sqrt()).collect();
         Self { indicator: Some((level.indicator.step(), values)), ..Self::of_surface(&level.surface, &level.normals) }

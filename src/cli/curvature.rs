@@ -13,7 +13,7 @@ use super::tally::{Regions, Tally};
 use super::values::{self, Fields};
 use super::{Status, misuse, normals};
 use crate::api::shell::{figure, input_label, warning};
-use crate::api::{Annotated, CurvatureMethod, CurvatureSettings, Format, Quantity, Site, Summary};
+use crate::api::{Annotated, CurvatureMethod, CurvatureSettings, Format, Quantity, Region, Site, Summary, Survey};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -29,6 +29,9 @@ A sphere of radius R has mean_curvature = k1 = k2 = 1/R.";
 
 /// The summary lists this many labels or components. The JSON report and the table have them all.
 const LISTED_REGIONS: usize = 20;
+
+/// In voxels.
+const THIN_SHEET: f64 = 8.0;
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -63,7 +66,9 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
     widest.check()?;
     let scalars = Quantity::SCALARS
         .into_iter()
-        .filter(|scalar| *scalar != Quantity::MeanError || widest.wanted().contains(scalar));
+        .filter(|scalar| *scalar != Quantity::MeanError || widest.wanted().contains(scalar))
+        .chain(input.image.mid_surface.then_some(Quantity::Thickness))
+        .chain(arguments.regions.distance_to.is_some().then_some(Quantity::Distance));
     let gallery = pictures.is_shared(input).then(Gallery::default);
     let drawn = if gallery.is_some() { &input.meshes[..1] } else { &input.meshes };
     pictures.check_for(drawn, &arguments.output, &scalars.map(Quantity::name).collect::<Vec<_>>())?;
@@ -78,7 +83,8 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
         let sketch = Sketch::new(pictures, path, Quantity::Mean.name())?.in_gallery(gallery.as_ref());
         let destination = destinations.of(path, model.format())?;
         let labels = arguments.regions.labels(path, model.mesh())?;
-        let settings = CurvatureSettings { labels, ..arguments.settings(destination.format) };
+        let distance_to = arguments.regions.neighbour(path, model.mesh(), &input.image)?;
+        let settings = CurvatureSettings { labels, distance_to, ..arguments.settings(destination.format) };
         let outcome = sketch.follow(model).run(&settings).with_context(|| input_label(path))?;
 
         let (survey, details) = (&outcome.report.survey, &outcome.report.details);
@@ -92,6 +98,9 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
             if let more @ 1.. = regions.len().saturating_sub(LISTED_REGIONS) {
                 summary += &format!("\n  and {more} more");
             }
+        }
+        if !input.image.mid_surface {
+            summary += &sheets(survey, details.by_label.as_deref().unwrap_or_default()).unwrap_or_default();
         }
         let mut report = Report::new(&outcome.report, summary)?;
         if let Some(Fields::Named(named)) = &arguments.fields {
@@ -121,11 +130,27 @@ impl Arguments {
     }
 }
 
+/// Names the labels of an image that are thin sheets, whose two skins have opposite curvatures.
+fn sheets(survey: &Survey, regions: &[Region]) -> Option<String> {
+    let voxel = survey.image.as_ref()?.spacing.into_iter().fold(0.0, f64::max);
+    let thin = regions.iter().filter(|region| region.thickness_as_sheet().is_some_and(|own| own < THIN_SHEET * voxel));
+    let names: Vec<String> = thin.take(LISTED_REGIONS).map(Region::to_string).collect();
+    (!names.is_empty()).then(|| {
+        format!(
+            "\n  thin sheets, measured on both skins: {}; --mid-surface gives one surface for each",
+            names.join(", ")
+        )
+    })
+}
+
 fn describe(summary: &Summary) -> String {
     let Some(mean) = summary.statistics.get(Quantity::Mean.name()) else { return "nothing measured".to_owned() };
     let error = summary.relative_uncertainty.map(|share| format!(", estimated error {:.1} %", 100.0 * share));
+    let median =
+        |field: Quantity| Some(format!(", {} {}", field.name(), figure(summary.statistics.get(field.name())?.median)));
+    let lengths: String = Quantity::LENGTHS.into_iter().filter_map(median).collect();
     format!(
-        "median H {} (5 % to 95 %: {} to {}){}",
+        "median H {} (5 % to 95 %: {} to {}){}{lengths}",
         figure(mean.median),
         figure(mean.p05),
         figure(mean.p95),

@@ -10,8 +10,11 @@ use super::destination::make_folder;
 use super::misuse;
 use super::options::{Input, Output};
 use super::picture::with_stem;
-use crate::api::shell::{check_folder, folder_of, input_label, is_standard_stream};
-use crate::api::{CurvatureDetails, Histogram, Labels, Mesh, Quantity, Report, Table};
+use crate::api::shell::{check_folder, folder_of, input_label, is_standard_stream, sniff};
+use crate::api::{
+    CurvatureDetails, Format, Histogram, ImageSettings, Labels, Loaded, Mesh, Neighbour, Quantity, Report, Selection,
+    Table,
+};
 
 #[derive(clap::Args)]
 pub struct Regions {
@@ -21,6 +24,12 @@ pub struct Regions {
     #[arg(long, value_name = "FILE|ARRAY", help_heading = "Regions")]
     labels: Option<String>,
 
+    /// Add the field distance: to the nearest point of a label's surface, or of another mesh
+    ///
+    /// A file's name may hold {stem}, {hemi} and {folder}, as for --labels.
+    #[arg(long, value_name = "LABEL|FILE", help_heading = "Regions")]
+    pub distance_to: Option<String>,
+
     /// Write one table for the whole run, with a row for each input, or for each of its labels or components
     #[arg(long, value_name = "FILE.csv", help_heading = "Regions")]
     table: Option<PathBuf>,
@@ -29,7 +38,7 @@ pub struct Regions {
     #[arg(long, value_name = "FILE.svg", value_parser = svg, help_heading = "Regions")]
     histogram: Option<PathBuf>,
 
-    /// The curvatures to draw, each in a chart of its own
+    /// The curvatures to draw, or thickness or distance, each in a chart of its own
     #[arg(long, value_name = "A,B", value_delimiter = ',', value_parser = scalar, default_value = "mean_curvature")]
     #[arg(requires = "histogram", help_heading = "Regions")]
     histogram_of: Vec<Quantity>,
@@ -46,6 +55,29 @@ impl Regions {
             found => found.with_context(|| format!("there is no file {}{hint}", path.display())),
         };
         labels.map(Some).with_context(|| input_label(input))
+    }
+
+    /// A number or the name of one of the mesh's labels comes before a file of the same name.
+    pub fn neighbour(&self, input: &Path, mesh: &Mesh, image: &ImageSettings) -> Result<Option<Neighbour>> {
+        let Some(name) = &self.distance_to else { return Ok(None) };
+        let (path, names) = (label_file(name, input), &mesh.provenance.label_names);
+        let is_own = names.iter().any(|(label, own)| name.parse() == Ok(*label) || own.eq_ignore_ascii_case(name));
+        let read =
+            |path: &Path, settings| -> Result<_> { Ok(Neighbour::Mesh(Loaded::read(path, &settings)?.mesh.into())) };
+        Ok(Some(if !is_own && name.parse::<i64>().is_err() && path.exists() {
+            let is_image = path.is_dir() || sniff(&path).is_some_and(Format::is_image);
+            let alike = ImageSettings { spacing: image.spacing, mid_surface: image.mid_surface, ..Default::default() };
+            read(&path, if is_image { alike } else { ImageSettings::default() })?
+        } else if !is_own && mesh.image().is_some() && self.labels.is_none() && !is_standard_stream(input) {
+            // It is not among the labels that are measured, or it is solid and has no middle.
+            let other = ImageSettings { selection: Selection::Labels(vec![name.clone()]), ..image.clone() };
+            let skin = ImageSettings { mid_surface: false, ..other.clone() };
+            read(input, other)
+                .or_else(|error| if image.mid_surface { read(input, skin) } else { Err(error) })
+                .context("--distance-to")?
+        } else {
+            Neighbour::Label(name.clone())
+        }))
     }
 }
 
@@ -115,6 +147,7 @@ fn svg(text: &str) -> Result<PathBuf, &'static str> {
 }
 
 fn scalar(text: &str) -> Result<Quantity, String> {
-    let found = Quantity::from_name(text).filter(|quantity| Quantity::SCALARS.contains(quantity));
-    found.ok_or_else(|| format!("expected some of {}", Quantity::SCALARS.map(Quantity::name).join(", ")))
+    let scalars = || Quantity::SCALARS.into_iter().chain(Quantity::LENGTHS);
+    let found = Quantity::from_name(text).filter(|quantity| scalars().any(|scalar| scalar == *quantity));
+    found.ok_or_else(|| format!("expected some of {}", Vec::from_iter(scalars().map(Quantity::name)).join(", ")))
 }

@@ -70,6 +70,10 @@ fields! {
     flags: Bytes<u8>,
     /// [`Quantity::MeanError`].
     mean_curvature_error: Scalars<f64>,
+    /// [`Quantity::Thickness`].
+    thickness: Scalars<f64>,
+    /// [`Quantity::Distance`].
+    distance: Scalars<f64>,
     /// The regions that were measured. Only a CSV file gets them, since other formats keep the input's own arrays.
     labels: Labels<Option<i64>>,
     /// After smoothing: how far each vertex moved.

@@ -3,6 +3,7 @@
 mod faces;
 mod fields;
 mod histogram;
+mod lengths;
 mod margin;
 mod quality;
 mod quantity;
@@ -15,6 +16,8 @@ mod volumes;
 pub use faces::Site;
 pub use fields::{Column, Fields};
 pub use histogram::{Density, Histogram};
+pub(crate) use lengths::Lengths;
+pub use lengths::Neighbour;
 pub use quality::{Info, Spread};
 pub use quantity::Quantity;
 pub use regions::{Labelling, Measured, Region};

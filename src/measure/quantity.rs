@@ -31,14 +31,19 @@ pub enum Quantity {
     Vector,
     /// A third of the area of the vertex's faces.
     Area,
-    /// The sum of 1 on a border, 2 on a crease, 4 where the mesh is not manifold, and 8 if no face uses the vertex.
+    /// The sum of 1 on a border, 2 on a crease, 4 where the mesh is not manifold, 8 if no face uses the vertex,
+    /// and 32 where the label of a mid-surface is no single sheet.
     Flags,
     /// An estimate of the error of `H`, which takes two more runs of the estimator.
     MeanError,
+    /// On a mid-surface, the width of the label along the normal.
+    Thickness,
+    /// To the nearest point of another surface.
+    Distance,
 }
 
 impl Quantity {
-    /// All but [`Quantity::MeanError`], in the order of a CSV file.
+    /// All but [`Quantity::MeanError`] and the lengths that come with their own settings, in the order of a CSV file.
     pub const ALL: &[Self] = &[Normal, Mean, Gauss, K1, K2, D1, D2, ShapeIndex, Curvedness, Vector, Area, Flags];
     /// Those that a mesh file gets by default.
     pub const USUAL: &[Self] = &[Normal, Mean, Gauss, K1, K2, Flags];
@@ -46,6 +51,9 @@ impl Quantity {
     pub const WITHOUT_CURVATURE: &[Self] = &[Normal, Area, Flags];
     /// The curvatures that are single numbers.
     pub(crate) const SCALARS: [Self; 7] = [Mean, Gauss, K1, K2, ShapeIndex, Curvedness, MeanError];
+
+    /// The single numbers that are no curvatures. Each is returned whenever there is one.
+    pub(crate) const LENGTHS: [Self; 2] = [Thickness, Distance];
 
     /// Its name in files and reports.
     pub fn name(self) -> &'static str {
@@ -63,6 +71,8 @@ impl Quantity {
             Area => "area",
             Flags => "flags",
             MeanError => "mean_curvature_error",
+            Thickness => "thickness",
+            Distance => "distance",
         }
     }
 
@@ -112,7 +122,7 @@ impl Quantity {
             "n" | "normals" => Some(Normal),
             "H" | "mean" => Some(Mean),
             "K" | "gauss" => Some(Gauss),
-            _ => (Self::ALL.iter().copied().chain([MeanError])).find(|quantity| {
+            _ => (Self::ALL.iter().copied().chain([MeanError, Thickness, Distance])).find(|quantity| {
                 quantity.name() == name || quantity.components().is_some_and(|names| names.contains(&name))
             }),
         }

@@ -6,7 +6,9 @@ use std::fmt::{self, Display};
 
 use serde::{Deserialize, Serialize};
 
+use super::lengths::Lengths;
 use super::margin::near_border;
+use super::quantity::Quantity;
 use super::statistics::Summary;
 use super::volumes::volumes;
 use crate::error::{Error, require};
@@ -38,6 +40,16 @@ pub struct Region {
     /// Its curvatures.
     #[serde(flatten)]
     pub summary: Summary,
+}
+
+impl Region {
+    /// Its thickness, if it is closed and curves so little beside that as to be a sheet with two skins. The same
+    /// product is 0.7 on a ball and on a rod.
+    pub(crate) fn thickness_as_sheet(&self) -> Option<f64> {
+        const FLAT: f64 = 0.3;
+        let thickness = 2.0 * self.volume?.abs() / self.area;
+        (thickness * self.summary.statistics.get(Quantity::Curvedness.name())?.median < FLAT).then_some(thickness)
+    }
 }
 
 impl Display for Region {
@@ -95,6 +107,7 @@ pub struct Measured<'a> {
     mesh: &'a Mesh,
     cleaned: &'a Cleaned,
     curvatures: &'a Curvatures,
+    lengths: &'a Lengths,
     masses: Cow<'a, [f64]>,
     /// Whether each node is left out. Empty if none is.
     is_in_margin: Vec<bool>,
@@ -102,12 +115,19 @@ pub struct Measured<'a> {
 
 impl<'a> Measured<'a> {
     /// `margin` is the width of a strip along the border to leave out.
-    pub fn new(mesh: &'a Mesh, cleaned: &'a Cleaned, curvatures: &'a Curvatures, margin: Option<f64>) -> Self {
+    pub fn new(
+        mesh: &'a Mesh,
+        cleaned: &'a Cleaned,
+        curvatures: &'a Curvatures,
+        lengths: &'a Lengths,
+        margin: Option<f64>,
+    ) -> Self {
         let masses = curvatures.areas.as_deref().map_or_else(|| cleaned.surface.masses().into(), Cow::Borrowed);
         Self {
             mesh,
             cleaned,
             curvatures,
+            lengths,
             masses,
             is_in_margin: margin.map_or_else(Vec::new, |width| near_border(cleaned, width)),
         }
@@ -171,9 +191,9 @@ impl<'a> Measured<'a> {
     /// are written. Integrals are always over the smooth shape.
     fn summary(&self, mut nodes: Vec<u32>, areas: Option<&Vec<f64>>) -> Summary {
         nodes.retain(|&node| self.is_in_margin.get(node as usize) != Some(&true));
-        let mut summary = Summary::new(self.curvatures, &self.masses, &nodes);
+        let mut summary = Summary::new(self.curvatures, self.lengths, &self.masses, &nodes);
         if let Some(areas) = areas {
-            summary.statistics = Summary::new(self.curvatures, areas, &nodes).statistics;
+            summary.statistics = Summary::new(self.curvatures, self.lengths, areas, &nodes).statistics;
         }
         summary
     }

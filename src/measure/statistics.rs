@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Deserializer, Serialize};
 
+use super::lengths::Lengths;
 use super::quantity::Quantity;
 use crate::estimate::Curvatures;
 use crate::parallel;
@@ -23,7 +24,7 @@ pub struct Summary {
     pub measured_area: f64,
     /// The integrals of the curvatures.
     pub integrals: Integrals,
-    /// Of each scalar curvature, by its [name](Quantity::name).
+    /// Of each scalar curvature, and of the thickness and the distance where there are any, by its [name](Quantity::name).
     #[serde(deserialize_with = "by_name")]
     pub statistics: BTreeMap<&'static str, Statistics>,
     /// The L2 norm of the estimated error of `H`, over that of `H`.
@@ -84,7 +85,7 @@ fn by_name<'de, D: Deserializer<'de>>(deserializer: D) -> Result<BTreeMap<&'stat
 }
 
 impl Summary {
-    pub(super) fn new(curvatures: &Curvatures, masses: &[f64], nodes: &[u32]) -> Self {
+    pub(super) fn new(curvatures: &Curvatures, lengths: &Lengths, masses: &[f64], nodes: &[u32]) -> Self {
         let measured_area = nodes.iter().fold(0.0, |area, &node| area + masses[node as usize]);
         let computed = Quantity::SCALARS.into_iter().filter(|&quantity| quantity.at(curvatures, 0).is_some());
         let describe = |quantity: Quantity| {
@@ -92,7 +93,11 @@ impl Summary {
                 |&node: &u32| (quantity.at(curvatures, node as usize).unwrap_or(f64::NAN), masses[node as usize]);
             Some((quantity.name(), Statistics::new(nodes, measured_area, weighted)?))
         };
-        let statistics: BTreeMap<_, _> = parallel::map(computed, describe).into_iter().flatten().collect();
+        let mut statistics: BTreeMap<_, _> = parallel::map(computed, describe).into_iter().flatten().collect();
+        for (quantity, values) in &lengths.at_nodes {
+            let found = Statistics::new(nodes, measured_area, |&node| (values[node as usize], masses[node as usize]));
+            statistics.extend(found.map(|found| (quantity.name(), found)));
+        }
         let integral = |quantity: Quantity, read: fn(&Statistics) -> f64| {
             quantity.at(curvatures, 0).map(|_| statistics.get(quantity.name()).map_or(0.0, read) * measured_area)
         };

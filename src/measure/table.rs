@@ -117,17 +117,20 @@ impl Table {
         columns
             .extend(INTEGRALS.map(|(name, read)| column(name, move |row| real(read(&row.region.summary.integrals)))));
         let has_errors = self.rows.iter().any(|row| row.region.summary.relative_uncertainty.is_some());
-        for field in Quantity::SCALARS.into_iter().filter(|&field| has_errors || field != Quantity::MeanError) {
-            columns.extend(STATISTICS.map(|(statistic, read)| {
-                let cell = move |row: &Row| real(row.region.summary.statistics.get(field.name()).map(read));
-                column(&format!("{}_{statistic}", field.name()), cell)
-            }));
-        }
+        columns.extend(
+            Quantity::SCALARS
+                .into_iter()
+                .filter(|&field| has_errors || field != Quantity::MeanError)
+                .flat_map(statistics),
+        );
         columns.extend([
             column("measured_area", |row| real(Some(row.region.summary.measured_area))),
             column("component", |row| count(row.region.component)),
             column("unit", |row| text(row.unit.as_deref())),
         ]);
+        let is_measured =
+            |field: &Quantity| self.rows.iter().any(|row| row.region.summary.statistics.contains_key(field.name()));
+        columns.extend(Quantity::LENGTHS.into_iter().filter(is_measured).flat_map(statistics));
         columns
     }
 
@@ -148,6 +151,13 @@ type Column = (String, Box<dyn Fn(&Row) -> Cell>);
 
 fn column(name: &str, read: impl Fn(&Row) -> Cell + 'static) -> Column {
     (name.to_owned(), Box::new(read))
+}
+
+fn statistics(field: Quantity) -> [Column; 8] {
+    STATISTICS.map(|(statistic, read)| {
+        let cell = move |row: &Row| real(row.region.summary.statistics.get(field.name()).map(read));
+        column(&format!("{}_{statistic}", field.name()), cell)
+    })
 }
 
 fn text(name: Option<&str>) -> Cell {

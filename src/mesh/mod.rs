@@ -11,6 +11,7 @@ mod place;
 mod polygons;
 mod provenance;
 mod results;
+mod sheets;
 mod subdivide;
 #[cfg(test)]
 mod tests;

@@ -10,6 +10,7 @@ mod folds;
 mod heights;
 mod image;
 mod least;
+mod sheets;
 #[cfg(test)]
 mod tests;
 mod volumes;
@@ -17,6 +18,7 @@ mod volumes;
 use nalgebra::Matrix3;
 
 pub use image::of_contour;
+pub use sheets::of_sheets;
 
 use crate::Vec3;
 use crate::estimate::{self, Effort, Smoothing};

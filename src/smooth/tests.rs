@@ -147,8 +147,8 @@ fn mask(size: [usize; 3], spacing: Vec3, mut is_inside: impl FnMut(Vec3) -> bool
 
 #[test]
 fn thick_slices_leave_no_terraces() {
-    let ball = measured(mask([90, 90, 16], Vec3::new(0.8, 0.8, 5.0), |at| at.norm() < 33.0));
-    assert!(rms(ball.fields.mean_curvature.unwrap().iter().map(|mean| mean * 33.0 - 1.0)) < 0.06);
+    let ball = measured(mask([56, 56, 12], Vec3::new(1.0, 1.0, 6.0), |at| at.norm() < 26.0));
+    assert!(rms(ball.fields.mean_curvature.unwrap().iter().map(|mean| mean * 26.0 - 1.0)) < 0.04);
 }
 
 #[test]
@@ -193,7 +193,7 @@ fn a_tiny_body_keeps_its_volume() {
     let volume = |points: &[Vec3]| -> f64 {
         input.1.iter().map(|&face| Triangle::of(points, face).cross.dot(&points[face[0] as usize])).sum()
     };
-    let points = smoothed(&input, Smoothing::Auto);
+    let points = smoothed(&input, Smoothing::MeshSizes(1.2));
     assert!(largest_gap(&points, &input.0) > 0.05 && (volume(&points) / volume(&input.0) - 1.0).abs() < 0.01);
 }
 

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::grid::Grid;
 use super::march::{Crossing, MOST_FACES, march};
-use super::{Inside, NoSurface, Volume};
+use super::{Inside, NoSurface, Sheets, Volume};
 use crate::Vec3;
 use crate::doubt::Doubt;
 use crate::parallel::tabulate;
@@ -26,6 +26,8 @@ pub struct Contour {
     pub grid: Grid,
     /// Only of a mask or a label image.
     pub voxel_faces: Option<VoxelFaces>,
+    /// Only of mid-surfaces, which are open and have no caps.
+    pub sheets: Option<Sheets>,
     pub doubts: Vec<Doubt>,
 }
 
@@ -72,12 +74,12 @@ impl VoxelFaces {
 impl Volume {
     /// The vertices of a grey image are interpolated to its level. Others lie midway between voxels.
     pub(super) fn trace(&self, inside: &Inside, is_grey: bool) -> Result<Contour, NoSurface> {
-        let level = if let Inside::Above(level) | Inside::Below(level) = *inside { Some(level) } else { None };
+        let level = inside.level();
         let interpolated = level.filter(|_| is_grey);
         let (mut positions, mut labels) = (Vec::new(), Vec::new());
         let (mut directions, mut is_near_edge) = (Vec::new(), Vec::new());
         let (mut triangles, is_mirrored) = ([Vec::new(), Vec::new()], self.axes.determinant() < 0.0);
-        for layer in 0..if level.is_some() { 1 } else { self.voxels.layers.len() } {
+        for layer in 0..self.layers_for(inside) {
             let marched = march(self, layer, &self.in_layer(inside, layer)).ok_or(NoSurface::TooLarge)?;
             let (first, vertices) = (positions.len() as u32, &marched.vertices);
             let placed = |[a, b, c]: [u32; 3]| if is_mirrored { [a, c, b] } else { [a, b, c] }.map(|k| first + k);
@@ -108,8 +110,37 @@ impl Volume {
             level,
             grid: Grid::of(self),
             voxel_faces: interpolated.is_none().then(|| VoxelFaces::new(self, directions, is_near_edge)),
-            doubts: Vec::new(),
+            ..Contour::default()
         })
+    }
+
+    /// A level joins all layers into one.
+    pub(super) fn layers_for(&self, inside: &Inside) -> usize {
+        if inside.level().is_some() { 1 } else { self.voxels.layers.len() }
+    }
+
+    /// Which object each voxel of a row is in, or 0. `values` is room for the work.
+    pub(super) fn read_objects(
+        &self,
+        layer: usize,
+        inside: &Inside,
+        [y, z]: [usize; 2],
+        values: &mut [f64],
+        objects: &mut [i64],
+    ) {
+        let (level, side) = match *inside {
+            Inside::Above(level) => (level, 1.0),
+            Inside::Below(level) => (level, -1.0),
+            Inside::Labels(_) => return self.voxels.read_labels(layer, y, z, objects),
+        };
+        objects.fill(0);
+        for layer in 0..self.voxels.layers.len() {
+            self.voxels.read_row(layer, y, z, values);
+            objects
+                .iter_mut()
+                .zip(&*values)
+                .for_each(|(object, value)| *object |= i64::from(side * value > side * level));
+        }
     }
 
     fn position(&self, layer: usize, crossing: Crossing, level: Option<f64>) -> Vec3 {

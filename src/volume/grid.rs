@@ -22,6 +22,10 @@ impl Grid {
         Self { axes: volume.axes, to_index: volume.axes.try_inverse().unwrap_or_default(), origin: volume.origin, last }
     }
 
+    pub fn spacing(&self) -> Vec3 {
+        Vec3::from_fn(|axis, _| self.axes.column(axis).norm())
+    }
+
     pub fn index(&self, point: Vec3) -> Vec3 {
         self.to_index * (point - self.origin)
     }

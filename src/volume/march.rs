@@ -129,22 +129,11 @@ impl Cells<'_> {
 
     /// Which object each voxel of a padded row is in, or 0.
     fn read_row(&self, y: usize, z: usize, values: &mut [f64], objects: &mut [i64]) {
-        let ([_, height, depth], voxels) = (self.volume.size(), &self.volume.voxels);
-        if !(1..=height).contains(&y) || !(1..=depth).contains(&z) {
-            return objects.fill(0);
-        }
-        let (level, side) = match *self.inside {
-            Inside::Above(level) => (level, 1.0),
-            Inside::Below(level) => (level, -1.0),
-            Inside::Labels(_) => return voxels.read_labels(self.layer, y - 1, z - 1, objects),
-        };
-        objects.fill(0);
-        for layer in 0..voxels.layers.len() {
-            voxels.read_row(layer, y - 1, z - 1, values);
-            objects
-                .iter_mut()
-                .zip(&*values)
-                .for_each(|(object, value)| *object |= i64::from(side * value > side * level));
+        let [_, height, depth] = self.volume.size();
+        if (1..=height).contains(&y) && (1..=depth).contains(&z) {
+            self.volume.read_objects(self.layer, self.inside, [y - 1, z - 1], values, objects);
+        } else {
+            objects.fill(0);
         }
     }
 
@@ -156,7 +145,7 @@ impl Cells<'_> {
             }
             let case: usize = (0..8).map(|corner| usize::from(corners[corner] == object) << corner).sum();
             seen |= case;
-            if case == 255 || !self.wants(object) {
+            if case == 255 || !self.inside.wants(object) {
                 continue;
             }
             let is_inside = |corner: usize| case >> corner & 1 == 1;
@@ -170,10 +159,6 @@ impl Cells<'_> {
             let faces = CASES[255 - case].iter().map(|&[a, b, c]| [a, c, b].map(crossing));
             slab.triangles[usize::from(self.is_on_cut(lowest))].extend(faces);
         }
-    }
-
-    fn wants(&self, object: i64) -> bool {
-        !matches!(self.inside, Inside::Labels(Some(wanted)) if wanted.binary_search(&object).is_err())
     }
 
     /// Whether a cell reaches beyond the image, to where nothing is known.

@@ -14,6 +14,7 @@ mod level;
 mod march;
 mod segments;
 mod selection;
+mod sheets;
 #[cfg(test)]
 mod tests;
 mod voxels;
@@ -25,6 +26,7 @@ pub(crate) use contour::{Contour, VoxelFaces};
 pub(crate) use segments::Segment;
 pub(crate) use selection::Inside;
 pub use selection::{NoSurface, Selection};
+pub(crate) use sheets::Sheets;
 pub use voxels::Voxel;
 pub(crate) use voxels::Voxels;
 

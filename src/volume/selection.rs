@@ -51,6 +51,8 @@ pub enum NoSurface {
     },
     /// A label does not fit a signed integer of 64 bits.
     HugeLabel,
+    /// A mid-surface was asked for, and all that is inside is solid or too small.
+    NoSheet,
     /// The image is too thin or too long.
     Size([usize; 3]),
     /// The surface is too large to work on.
@@ -72,6 +74,10 @@ impl NoSurface {
             }
             Self::MissingLabel { asked, known } => message!("no voxel has the label `{asked}`; the image has {known}"),
             Self::HugeLabel => message!("a label is above {}, which is the greatest; renumber the labels", i64::MAX),
+            Self::NoSheet => message!(
+                "what is selected is solid or too small, and only a thin sheet has a middle; leave out {}",
+                setting("mid_surface")
+            ),
             Self::Size([x, y, z]) => {
                 let most = Crossing::LONGEST_AXIS;
                 message!("the image has {x} x {y} x {z} voxels, but a surface needs 2 to {most} along each axis")
@@ -103,6 +109,14 @@ pub enum Inside {
 }
 
 impl Inside {
+    pub fn level(&self) -> Option<f64> {
+        if let Self::Above(level) | Self::Below(level) = *self { Some(level) } else { None }
+    }
+
+    pub fn wants(&self, object: i64) -> bool {
+        !matches!(self, Self::Labels(Some(wanted)) if wanted.binary_search(&object).is_err())
+    }
+
     /// The level that all voxels inside are above.
     pub fn level_below(&self) -> Option<f64> {
         if let Self::Above(level) = *self { Some(level) } else { None }
@@ -116,6 +130,8 @@ pub struct Interpretation {
     pub is_grey: bool,
     /// Whether they are labels, although the surface may be at a level.
     pub is_mask: bool,
+    /// Whether to take the middle of what is inside, and not its skin.
+    pub is_sheet: bool,
     pub doubts: Vec<Doubt>,
     /// The least and the greatest value.
     range: [f64; 2],
@@ -158,6 +174,7 @@ impl Volume {
         Ok(Interpretation {
             inside,
             is_grey,
+            is_sheet: false,
             is_mask: census.is_whole && !is_grey,
             doubts,
             range: [census.least, census.most],
@@ -166,9 +183,13 @@ impl Volume {
 
     /// Fails unless there is a surface, and one for each label that the selection asks for.
     pub(crate) fn contour_as(&self, meant: Interpretation, selection: &Selection) -> Result<Contour, NoSurface> {
-        let contour = self.trace(&meant.inside, meant.is_grey)?;
+        let contour =
+            if meant.is_sheet { self.mid_surfaces(&meant.inside) } else { self.trace(&meant.inside, meant.is_grey) }?;
+        let is_solid = |label| contour.sheets.as_ref().is_some_and(|sheets| sheets.solid.contains(&label));
         if let Selection::Labels(asked) = selection {
-            let is_found = |asked| self.labels_called(asked).iter().any(|label| contour.names.contains_key(label));
+            let is_found = |asked| {
+                self.labels_called(asked).into_iter().any(|label| contour.names.contains_key(&label) || is_solid(label))
+            };
             if let Some(asked) = asked.iter().find(|asked| !is_found(asked)) {
                 let known = self.trace(&Inside::Labels(None), false)?.listed();
                 return Err(NoSurface::MissingLabel { asked: asked.clone(), known });

@@ -173,3 +173,22 @@ fn a_repeated_face_counts_once_in_the_table() {
     scratch.report("curvature twice.obj --table t.csv");
     assert_eq!(share(&rows(&scratch, "t.csv")[0], "area", 1.0), 1.0);
 }
+
+#[test]
+fn a_membrane_is_named_and_gets_its_thickness_and_its_distance_to_a_neighbour() {
+    let shell_and_core = |height: f64| if (0.0..3.0).contains(&height) { 1 } else { 2 * u8::from(height < -3.0) };
+    let scratch = Scratch::with("in.nrrd", ball_in(shell_and_core));
+    scratch.write("thin.nrrd", ball_in(|height| u8::from((1.5..3.5).contains(&height))));
+    scratch.run("curvature thin.nrrd -o /dev/null").ended(0, "both skins: label 1; --mid-surface");
+    scratch.report("smooth in.nrrd --label 2 -o core.ply");
+    for neighbour in ["2", "core.ply"] {
+        let outputs = "--table t.csv --histogram d.svg --histogram-of distance,thickness";
+        let table =
+            scratch.table(&format!("curvature in.nrrd --mid-surface --label 1 --distance-to {neighbour} {outputs}"));
+        assert_all_near(table.column("distance"), 4.5, 0.3);
+        let row = &rows(&scratch, "t.csv")[0];
+        assert_all_near([share(row, "thickness_median", 3.0), share(row, "mean_curvature_mean", 1.0 / 8.5)], 1.0, 0.05);
+    }
+    scratch.run("info core.ply --mid-surface").ended(1, "this is a mesh");
+    scratch.run("curvature core.ply --distance-to 7").ended(1, "no face has the label `7`");
+}

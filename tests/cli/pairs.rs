@@ -17,6 +17,7 @@ const SAMPLES: &[&str] = &[
     "--creases 30",
     "--creases none",
     "--degree 3 --method jet",
+    "--distance-to 1",
     "--exclude-border 10%",
     "--faces 60",
     "--fields all",

@@ -25,9 +25,9 @@ def follow(title, table, column):
 def test_membranes(surfcurv):
     Path("cells").mkdir()
     for radius in (10, 14):
-        mask = np.linalg.norm(np.indices((34, 34, 34)) - 16.3, axis=0) < radius
-        mrcfile.write(f"cells/{radius}.mrc", mask.astype("i1"))
-    assert follow("Membranes", "cells.csv", "curvedness_median") == pytest.approx([1 / 14, 1 / 19.6], rel=0.02)
+        radii = np.linalg.norm(np.indices((46, 46, 46)) - 22.3, axis=0)
+        mrcfile.write(f"cells/{radius}.mrc", ((abs(radii - radius) < 1.5) + 2 * (abs(radii - 19) < 1.5)).astype("i1"))
+    assert follow("Membranes", "cells.csv", "distance_median") == pytest.approx([0, 9 * 1.4, 0, 5 * 1.4], abs=0.1)
     assert Path("cells.html").exists() and "curvedness" in Path("cells.svg").read_text()
 
 

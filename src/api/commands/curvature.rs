@@ -9,7 +9,7 @@ use crate::api::{CurvatureMethod, Length, Model, Outcome, Report, Tuning};
 use crate::choice::Choice;
 use crate::error::{Error, require};
 use crate::estimate::{Curvatures, Extras, curvatures_of};
-use crate::measure::{self, Fields, Labelling, Measured, Quantity, Region, Site, Summary, Table};
+use crate::measure::{self, Fields, Labelling, Lengths, Measured, Neighbour, Quantity, Region, Site, Summary, Table};
 use crate::mesh::Labels;
 use crate::message::setting;
 use crate::parallel::sum;
@@ -42,6 +42,8 @@ settings! {
         pub by_component: bool = false => option("by_component"),
         /// Regions to summarise one by one. By default, the surface of a label image has its own.
         pub labels: Option<Labels> = None,
+        /// Adds the field `distance`, to the nearest point of this surface.
+        pub distance_to: Option<Neighbour> = None,
         /// The estimator.
         pub method: CurvatureMethod = CurvatureMethod::Fem => option("method").under("Method"),
         /// Its parameters.
@@ -99,11 +101,13 @@ impl Command for CurvatureSettings {
         let (mesh, cleaned) = (&*model.mesh, &model.cleaned);
         let labels = mesh.regions(self.labels.as_ref());
         let labelling = labels.as_deref().map(|labels| Labelling::new(mesh, cleaned, labels)).transpose()?;
+        let lengths =
+            stage("statistics", || Lengths::new(mesh, cleaned, labels.as_deref(), self.distance_to.as_ref()))?;
         let wanted = self.wanted();
         let (method, found) = self.estimate(model, &wanted)?;
-        let views = model.views(|| vec![View::of_curvatures(cleaned, &found)]);
+        let views = model.views(|| vec![View::of_curvatures(cleaned, &found).with_scalars(&lengths.at_nodes)]);
 
-        let details = stage("statistics", || self.summarise(model, method, &found, labelling.as_ref()));
+        let details = stage("statistics", || self.summarise(model, method, &found, &lengths, labelling.as_ref()));
         let mut report = model.report_with(details);
         if report.details.summary.measured_area == 0.0 {
             report.warn([warning!(NothingMeasured, "{} leaves nothing to measure", setting("exclude_border"))]);
@@ -112,6 +116,7 @@ impl Command for CurvatureSettings {
         report.warn(labels.as_deref().and_then(|labels| labels.of_other_side(mesh)));
         Ok(stage("rows", || {
             let mut fields = Fields::of_curvatures(mesh, cleaned, &found, self.at, &wanted);
+            lengths.add_to(&mut fields, mesh, cleaned, self.at);
             fields.labels = labels.and_then(|labels| match self.at {
                 Site::Faces => Some(labels.at_faces(mesh)),
                 Site::Vertices => (!labels.are_on_faces).then(|| labels.into_owned().values),
@@ -148,11 +153,12 @@ impl CurvatureSettings {
         model: &Model,
         method: CurvatureMethod,
         found: &Curvatures,
+        lengths: &Lengths,
         labelling: Option<&Labelling>,
     ) -> CurvatureDetails {
         let surface = &model.cleaned.surface;
         let margin = self.exclude_border.map(|width| model.length(width));
-        let measured = Measured::new(&model.mesh, &model.cleaned, found, margin);
+        let measured = Measured::new(&model.mesh, &model.cleaned, found, lengths, margin);
         let (summary, volume) = rayon::join(|| measured.whole(), || measure::volume(&model.mesh, &model.cleaned));
         CurvatureDetails {
             method,
