@@ -50,6 +50,8 @@ pub enum Topic {
     Gaps,
     /// Whether an image holds labels or grey values.
     Image,
+    /// Whether a prism stands for a round face.
+    Patches,
 }
 
 impl Display for Doubt {

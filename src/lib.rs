@@ -42,6 +42,7 @@ mod parallel;
 mod percentiles;
 #[cfg(feature = "cli")]
 mod picture;
+mod primitive;
 mod refine;
 mod remesh;
 mod shapes;

@@ -119,3 +119,17 @@ pub fn image(size: [usize; 3], mut value: impl FnMut(Vec3) -> f64) -> Volume {
     let centre = |k: usize| Vec3::from([k % size[0], k / size[0] % size[1], k / size[0] / size[1]].map(|i| i as f64));
     Volume::new(size, &(0..size.iter().product()).map(|k| value(centre(k))).collect::<Vec<_>>()).unwrap()
 }
+
+/// An arc from one angle to another, in degrees, with both of its ends.
+pub fn arc([x, y]: [f64; 2], radius: f64, [from, to]: [f64; 2], steps: u32) -> Vec<[f64; 2]> {
+    let angles = (0..=steps).map(|step| (from + (to - from) * f64::from(step) / f64::from(steps)).to_radians());
+    angles.map(|angle| [x + radius * angle.cos(), y + radius * angle.sin()]).collect()
+}
+
+/// A turned part with every kind of face: a blind hole of radius 4 with a drill's point, a chamfer, a flange of radius
+/// 20, a fillet of radius `fillet`, and a shaft of radius 8 that ends in a ball. A quarter turn has `steps` strips.
+pub fn spindle(fillet: f64, steps: u32) -> Soup {
+    let flange = [[0.0, 7.4], [4.0, 5.0], [4.0, 0.0], [18.5, 0.0], [20.0, 1.5], [20.0, 10.0]];
+    let foot = arc([8.0 + fillet, 10.0 + fillet], fillet, [270.0, 180.0], steps);
+    lathe(&[&flange[..], &foot, &arc([0.0, 30.0], 8.0, [0.0, 90.0], steps)].concat(), 4 * steps + 3)
+}

@@ -8,7 +8,8 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use surfcurv::{
     Cleaning, Command, CurvatureDetails, CurvatureSettings, Declared, GenerateSettings, ImageSettings, Labels,
-    Neighbour, NormalsSettings, Outcome, Quantity, RefineSettings, RemeshSettings, SmoothSettings, Target,
+    Neighbour, NormalsSettings, Outcome, PatchesSettings, Quantity, RefineSettings, RemeshSettings, SmoothSettings,
+    Target,
 };
 
 use crate::arrays::Answer;
@@ -25,6 +26,7 @@ pub fn run<'py>(command: &str, mesh: MeshInput, keywords: Keywords<'py>) -> PyRe
         "info" => Answer::new(py).report(&call::on_model(mesh, keywords, |model| Ok(model.info()))?),
         "normals" => values(py, declared::<NormalsSettings>(mesh, keywords)?),
         "operators" => operators(mesh, keywords),
+        "patches" => values(py, declared::<PatchesSettings>(mesh, keywords)?),
         "refine" => refine(mesh, keywords),
         "remesh" => new_mesh(py, declared::<RemeshSettings>(mesh, keywords)?),
         "smooth" => new_mesh(py, declared::<SmoothSettings>(mesh, keywords)?),

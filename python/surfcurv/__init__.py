@@ -35,6 +35,7 @@ from ._native import VERSION
 from ._normals import normals
 from ._operators import Operators, operators
 from ._options import Options, TunedOptions
+from ._patches import Patches, patches
 from ._refine import Refined, refine
 from ._remesh import Remeshed, remesh
 from ._smooth import Smoothed, smooth
@@ -57,6 +58,7 @@ __all__ = [
     "Operators",
     "Options",
     "OutputWarning",
+    "Patches",
     "ReadError",
     "Refined",
     "Remeshed",
@@ -73,6 +75,7 @@ __all__ = [
     "info",
     "normals",
     "operators",
+    "patches",
     "read",
     "refine",
     "remesh",

@@ -24,6 +24,7 @@ class Options(TypedDict, total=False):
     orient: Literal["auto", "keep", "flip"]
     weld: Length | None
     normals: Literal["estimated", "given"] | ArrayLike | None
+    patches: Literal["auto", "none"] | float
     threads: int | None
 
 

@@ -44,6 +44,14 @@ def test_refinement_projects_onto_a_shape_or_a_mesh(ball):
     assert np.allclose(np.linalg.norm(projected.vertices, axis=1), 1, rtol=1e-3)
 
 
+def test_patches_have_a_row_for_each_and_can_be_turned_off():
+    ring = surfcurv.generate("torus")
+    found = surfcurv.patches(ring)
+    assert np.array_equal(found.patch, np.zeros(len(ring.faces), int))
+    assert [(row["kind"], round(row["radius"], 9)) for row in found.rows] == [("torus", 0.5)]
+    assert surfcurv.patches(ring, patches="none").rows[0]["kind"] == "other"
+
+
 def test_a_missed_tolerance_is_a_warning(ball):
     with pytest.warns(surfcurv.MeshWarning, match="misses tol=1e-9.*max_faces is 2000"):
         assert not surfcurv.refine(*ball, tol=1e-9, max_faces=2e3).report["reached"]

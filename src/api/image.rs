@@ -12,7 +12,7 @@ use crate::io::{self, Stack};
 use crate::mesh::{Image, Labels, Mesh, Polygons, Provenance};
 use crate::message::setting;
 use crate::smooth;
-use crate::surface::{self, Cleaning, Creases, Orient};
+use crate::surface::{self, Cleaning, Creases, Orient, Recognition};
 use crate::timing::stage;
 use crate::volume::{Contour, Inside, Selection, Sheets, Volume, Voxel, Voxels};
 use crate::warning::{Warning, in_words, warning};
@@ -290,8 +290,13 @@ fn listed(mut names: Vec<String>) -> Option<String> {
 
 /// Contouring knows which side is out, even in a cavity. Labels that touch must not be stitched, and a sharp edge is
 /// a step between voxels.
-const AS_CONTOURED: Cleaning =
-    Cleaning { creases: Creases::None, orient: Orient::Keep, weld: 0.0, keeps_borders: true };
+const AS_CONTOURED: Cleaning = Cleaning {
+    creases: Creases::None,
+    patches: Recognition::None,
+    orient: Orient::Keep,
+    weld: 0.0,
+    keeps_borders: true,
+};
 
 /// What the user's settings mean for the surface of an image.
 pub(super) fn cleaning(mesh: &mut Mesh, asked: Cleaning) -> Cleaning {

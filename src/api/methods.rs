@@ -153,6 +153,12 @@ impl Tuning {
         }
     }
 
+    /// Whether the estimator of this name gives way to recognised patches. One that was asked for, by name or by a
+    /// smoothing, does not.
+    pub(super) fn follows_patches(&self, method: &str) -> bool {
+        matches!(method, "fem" | "best") && self.smoothing.is_none() && self.scale.is_none()
+    }
+
     pub(super) fn smoothing(&self, area: f64) -> Smoothing {
         let length = self.scale.map(|scale| Smoothing::Length(scale.of(|| area.sqrt())));
         length.or(self.smoothing.map(Smoothing::MeshSizes)).unwrap_or_default()

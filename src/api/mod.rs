@@ -41,21 +41,22 @@ pub use crate::doubt::{Doubt, Topic};
 pub use crate::error::{Error, ErrorKind};
 pub use crate::io::{Format, Loaded, ReadError, Stack, WriteError};
 pub use crate::measure::{
-    Cell, Column, Density, Fields, Histogram, Info, Integrals, Neighbour, Quantity, Region, Site, Spread, Statistics,
-    Summary, Table,
+    Cell, Column, Density, Feature, Fields, Histogram, Info, Integrals, Neighbour, Patch, PatchTable, Quantity, Region,
+    Site, Spread, Statistics, Summary, Table,
 };
 pub use crate::mesh::{Image, InvalidMesh, Labels, Mesh};
 pub use crate::message::{Message, Setting};
 pub use crate::monitor::{Monitor, Progress};
+pub use crate::primitive::PatchKind;
 pub use crate::refine::{Curve, Measure, Pattern, Step, Stop};
 pub use crate::shapes::{Meshing, Shape};
-pub use crate::surface::{Creases, Defects, Orient};
+pub use crate::surface::{Creases, Defects, Orient, Recognition};
 pub use crate::volume::{NoSurface, Selection, Volume, Voxel};
 pub use crate::warning::{Warning, WarningFamily, WarningKind};
 
 /// What the command line needs besides, to name its files, word its summaries, draw its pictures and time its stages.
 pub(crate) mod shell {
-    pub(crate) use super::view::{ANGLE, DISPLACEMENT, INDICATOR, View, angle};
+    pub(crate) use super::view::{ANGLE, DISPLACEMENT, INDICATOR, PATCH, View, angle};
     pub(crate) use crate::io::{
         check_folder, discard_unfinished, folder_of, input_label, is_gz, is_standard_stream, output_label, printable,
         sniff, stem, write_atomically,

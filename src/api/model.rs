@@ -15,7 +15,7 @@ use crate::io::Format;
 use crate::mesh::Mesh;
 use crate::message::setting;
 use crate::parallel::pick;
-use crate::surface::{self, Cleaned, Corners, Creases, Orient};
+use crate::surface::{self, Cleaned, Corners, Creases, Orient, Recognition};
 use crate::timing::stage;
 use crate::warning::{Warning, warning};
 
@@ -41,6 +41,10 @@ settings! {
         pub weld: Option<Length> = None => option("weld").shown_as("LENGTH").above_zero().under("Cleaning"),
         /// Whether to follow the normals that the mesh came with.
         pub normals: NormalsSource = NormalsSource::Estimated => option("normals").under("Cleaning"),
+        /// The planes, cylinders, cones, spheres and tori of a CAD export: auto, none, or auto with prisms taken as
+        /// round if their sides turn by at most so many degrees.
+        pub patches: Recognition = Recognition::Auto
+            => option("patches").shown_as("auto|none|DEGREES").between(0, 90).under("Cleaning"),
     }
 }
 
@@ -78,8 +82,13 @@ impl Model {
     pub fn new(mut mesh: Mesh, asked: &Cleaning) -> Result<Self, Error> {
         asked.check()?;
         let weld = asked.weld.map_or(0.0, |weld| weld.of(|| diagonal(&mesh)));
-        let mut cleaning =
-            surface::Cleaning { creases: asked.creases, orient: asked.orient, weld, keeps_borders: false };
+        let mut cleaning = surface::Cleaning {
+            creases: asked.creases,
+            patches: asked.patches,
+            orient: asked.orient,
+            weld,
+            keeps_borders: false,
+        };
         if mesh.image().is_some() {
             cleaning = image::cleaning(&mut mesh, cleaning);
         }

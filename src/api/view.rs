@@ -1,11 +1,14 @@
 //! Results as a picture needs them: on the cut surface, where each side of a crease has its own values.
 
+use std::convert::Infallible;
+
 use crate::Vec3;
 use crate::estimate::Curvatures;
-use crate::measure::Quantity;
+use crate::measure::{Patch, Quantity};
 use crate::parallel;
+use crate::primitive::PatchKind;
 use crate::refine::{Level, Step};
-use crate::surface::{Cleaned, Rows, Surface};
+use crate::surface::{Cleaned, Rows, Side, Surface, normalize};
 
 /// The names of the fields of `refine` that have a value for each face.
 pub const INDICATOR: &str = "indicator";
@@ -18,6 +21,9 @@ pub fn angle(indicator: f64, area: f64) -> f64 {
 
 /// The name of the field of `smooth` that says how far each vertex moved.
 pub const DISPLACEMENT: &str = "displacement";
+
+/// The name of the field of `patches`.
+pub const PATCH: &str = "patch";
 
 #[derive(Debug, Clone, Default)]
 pub struct View {
@@ -32,6 +38,8 @@ pub struct View {
     pub indicator: Option<(Step, Vec<f64>)>,
     /// After smoothing: how far each node moved.
     pub displacements: Vec<f64>,
+    /// From `patches`: the kind and the number of each face's patch.
+    pub patches: Vec<(PatchKind, u32)>,
     /// The way back to the mesh's vertices, where the view is of the mesh that is written.
     pub(super) rows: Option<Rows>,
 }
@@ -72,6 +80,18 @@ impl View {
     pub(super) fn with_scalars(mut self, more: &[(Quantity, Vec<f64>)]) -> Self {
         self.scalars.extend_from_slice(more);
         self
+    }
+
+    /// All borders of patches are drawn like creases.
+    pub(super) fn of_patches(surface: &Surface, patches: &[Patch], of_faces: &[u32]) -> Self {
+        let mut normals = surface.gather(|face| [surface.triangle(face).cross; 3]);
+        normalize(surface, &mut normals);
+        let Ok(normals) = surface.exact_normals::<Infallible>(|| Ok(normals));
+        let mut view = Self::of_surface(surface, &normals);
+        let is_join =
+            |side: Side| surface.edges.twin(side).is_some_and(|twin| of_faces[twin.face()] != of_faces[side.face()]);
+        view.creases.extend(surface.edges.select(is_join).into_iter().map(|side| surface.ends(side)));
+        Self { patches: of_faces.iter().map(|&patch| (patches[patch as usize].kind, patch)).collect(), ..view }
     }
 
     pub(super) fn of_level(level: &Level) -> Self {

@@ -11,6 +11,7 @@ mod memory;
 mod normals;
 mod options;
 mod panels;
+mod patches;
 mod picture;
 mod refine;
 mod remesh;
@@ -60,6 +61,8 @@ enum Command {
     Smooth(smooth::Arguments),
     /// Make few, well-shaped triangles within a distance
     Remesh(remesh::Arguments),
+    /// Find the planes, cylinders, cones, spheres and tori of a CAD export
+    Patches(patches::Arguments),
     /// Report size, topology, defects and quality; writes no file
     Info(info::Arguments),
     /// Make a test surface, with its exact normals and curvatures
@@ -113,6 +116,7 @@ pub fn run_command(arguments: Vec<OsString>) -> u8 {
         Command::Refine(arguments) => refine::run(&arguments),
         Command::Smooth(arguments) => smooth::run(&arguments),
         Command::Remesh(arguments) => remesh::run(&arguments),
+        Command::Patches(arguments) => patches::run(&arguments),
         Command::Info(arguments) => info::run(&arguments),
         Command::Generate(arguments) => generate::run(&arguments),
         Command::Study(arguments) => study::run(&arguments),

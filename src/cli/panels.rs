@@ -1,9 +1,9 @@
 //! Results as the panels of a picture.
 
 use crate::api::Quantity;
-use crate::api::shell::{ANGLE, DISPLACEMENT, INDICATOR, View, angle};
+use crate::api::shell::{ANGLE, DISPLACEMENT, INDICATOR, PATCH, View, angle};
 use crate::geometry::Triangle;
-use crate::picture::{Field, Kind, Panel, Site};
+use crate::picture::{Field, Kind, Panel, Site, patch_value};
 
 /// Curvatures below this, with the mesh's extent as the unit of length, are drawn as flat.
 const FLAT: f64 = 1e-3;
@@ -13,7 +13,8 @@ const ROUNDING: f64 = 1e-6;
 const LEAST_ANGLE: f64 = 0.1;
 
 pub fn panel(view: View) -> Panel {
-    let View { positions, triangles, normals, creases, scalars, directions, indicator, displacements, .. } = view;
+    let View { positions, triangles, normals, creases, scalars, directions, indicator, displacements, patches, .. } =
+        view;
     let caption = format!("{} faces", triangles.len());
     let mut panel = Panel { caption, positions, triangles, normals, fields: Vec::new(), creases, directions };
     let extent = panel.extent();
@@ -21,6 +22,16 @@ pub fn panel(view: View) -> Panel {
     if !displacements.is_empty() {
         let (name, negligible) = (DISPLACEMENT.to_owned(), ROUNDING * extent);
         panel.fields.push(Field { name, site: Site::Vertex, kind: Kind::Linear, values: displacements, negligible });
+    }
+    if !patches.is_empty() {
+        let values = patches.into_iter().map(|(kind, patch)| patch_value(kind, patch)).collect();
+        panel.fields.push(Field {
+            name: PATCH.to_owned(),
+            site: Site::Face,
+            kind: Kind::Patches,
+            values,
+            negligible: 0.0,
+        });
     }
     if let Some((step, values)) = indicator {
         panel.caption += &format!(", mean square {:.1e}", step.mean_square);

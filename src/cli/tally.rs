@@ -94,25 +94,13 @@ pub struct Tally<'a> {
 }
 
 impl<'a> Tally<'a> {
-    /// Refuses files that would replace another of the run's or have no folder, before any work is done.
     pub fn new(options: &'a Regions, input: &'a Input, output: &Output) -> Result<Self> {
-        let real = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
-        let mut taken: Vec<&Path> = input.meshes.iter().chain(&output.output).map(PathBuf::as_path).collect();
-        taken.extend(options.labels.as_deref().map(Path::new));
-        for path in options.table.iter().chain(&options.histogram) {
-            if is_standard_stream(path) {
-                if input.json || output.output.as_deref().is_some_and(is_standard_stream) {
-                    misuse!("--table - needs standard output to itself");
-                }
-                continue;
-            }
-            if !path.starts_with("/dev") && taken.iter().any(|other| real(other) == real(path)) {
-                misuse!("{} is both a table or histogram and another file of this run", path.display());
-            }
-            path.parent().map_or(Ok(()), make_folder)?;
-            check_folder(path)?;
-            taken.push(path);
-        }
+        check_files(
+            options.table.iter().chain(&options.histogram),
+            input,
+            output,
+            options.labels.as_deref().map(Path::new),
+        )?;
         Ok(Self { options, inputs: &input.meshes, reports: Mutex::default() })
     }
 
@@ -140,6 +128,33 @@ impl<'a> Tally<'a> {
         }
         Ok(Histogram::draw(&histograms, path)?)
     }
+}
+
+/// Refuses files that would replace another of the run's or have no folder, before any work is done.
+pub fn check_files<'a>(
+    files: impl Iterator<Item = &'a PathBuf>,
+    input: &Input,
+    output: &Output,
+    also_read: Option<&Path>,
+) -> Result<()> {
+    let real = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
+    let mut taken: Vec<&Path> = input.meshes.iter().chain(&output.output).map(PathBuf::as_path).collect();
+    taken.extend(also_read);
+    for path in files {
+        if is_standard_stream(path) {
+            if input.json || output.output.as_deref().is_some_and(is_standard_stream) {
+                misuse!("--table - needs standard output to itself");
+            }
+            continue;
+        }
+        if !path.starts_with("/dev") && taken.iter().any(|other| real(other) == real(path)) {
+            misuse!("{} is both a table or histogram and another file of this run", path.display());
+        }
+        path.parent().map_or(Ok(()), make_folder)?;
+        check_folder(path)?;
+        taken.push(path);
+    }
+    Ok(())
 }
 
 fn svg(text: &str) -> Result<PathBuf, &'static str> {

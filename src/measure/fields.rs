@@ -80,10 +80,12 @@ fields! {
     displacement: Scalars<f64>,
     /// After refinement, and always for each face: the L2 norm of the angle between its normal and its vertices'.
     indicator: Scalars<f64>,
+    /// From `patches`, and always for each face: the number of its [`Patch`](crate::Patch).
+    patch: Labels<Option<i64>>,
 }
 
 /// The fields that belong to the faces, wherever the others are.
-const ALWAYS_ON_FACES: &[&str] = &["indicator"];
+const ALWAYS_ON_FACES: &[&str] = &["indicator", "patch"];
 
 impl Fields {
     /// Whether there are values of a quantity.

@@ -1,10 +1,12 @@
 //! From values at the nodes to rows: fields at the input's vertices or faces, statistics of regions, and tables.
 
+mod exact;
 mod faces;
 mod fields;
 mod histogram;
 mod lengths;
 mod margin;
+mod patches;
 mod quality;
 mod quantity;
 mod regions;
@@ -13,11 +15,13 @@ mod statistics;
 mod table;
 mod volumes;
 
+pub use exact::{exact_curvatures, no_effort};
 pub use faces::Site;
 pub use fields::{Column, Fields};
 pub use histogram::{Density, Histogram};
 pub(crate) use lengths::Lengths;
 pub use lengths::Neighbour;
+pub use patches::{Feature, Partition, Patch, PatchTable};
 pub use quality::{Info, Spread};
 pub use quantity::Quantity;
 pub use regions::{Labelling, Measured, Region};

@@ -29,7 +29,7 @@ impl Fields {
     pub(crate) fn of_curvatures(
         mesh: &Mesh,
         cleaned: &Cleaned,
-        found: &Curvatures,
+        (found, follows_patches): (&Curvatures, bool),
         at: Site,
         wanted: &[Quantity],
     ) -> Self {
@@ -38,7 +38,7 @@ impl Fields {
                 let Self { normals, area, flags, .. } = Self::of_normals(cleaned, &found.normals, wanted);
                 Self { normals, area, flags, ..at_rows(&cleaned.rows, found, wanted) }
             }
-            Site::Faces => at_faces(Faces::new(mesh, cleaned), found, wanted),
+            Site::Faces => at_faces(Faces::new(mesh, cleaned, follows_patches), found, wanted),
         }
     }
 }

@@ -89,9 +89,7 @@ impl Table {
     /// # Errors
     /// If the file cannot be written.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<(), WriteError> {
-        let has_tabs = path.as_ref().extension().is_some_and(|extension| extension.eq_ignore_ascii_case("tsv"));
-        let text = self.separated_by(if has_tabs { "\t" } else { "," });
-        write_atomically(path.as_ref(), |sink| sink.write_all(text.as_bytes()))
+        write_table(path.as_ref(), &self.header(), &self.cells())
     }
 
     /// The names of the columns. They do not depend on the method, so tables of different runs can be joined.
@@ -133,16 +131,22 @@ impl Table {
         columns.extend(Quantity::LENGTHS.into_iter().filter(is_measured).flat_map(statistics));
         columns
     }
+}
 
-    fn separated_by(&self, separator: &str) -> String {
-        let rows = self.cells().into_iter().map(|cells| cells.iter().map(Cell::in_csv).collect());
-        [self.header()].into_iter().chain(rows).map(|cells: Vec<String>| cells.join(separator) + "\n").collect()
-    }
+pub(super) fn write_table(path: &Path, header: &[String], rows: &[Vec<Cell>]) -> Result<(), WriteError> {
+    let has_tabs = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("tsv"));
+    let text = delimited(if has_tabs { "\t" } else { "," }, header, rows);
+    write_atomically(path, |sink| sink.write_all(text.as_bytes()))
+}
+
+pub(super) fn delimited(separator: &str, header: &[String], rows: &[Vec<Cell>]) -> String {
+    let rows = rows.iter().map(|cells| cells.iter().map(Cell::in_csv).collect());
+    [header.to_vec()].into_iter().chain(rows).map(|cells: Vec<String>| cells.join(separator) + "\n").collect()
 }
 
 impl Display for Table {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(&self.separated_by(","))
+        f.write_str(&delimited(",", &self.header(), &self.cells()))
     }
 }
 
@@ -160,7 +164,7 @@ fn statistics(field: Quantity) -> [Column; 8] {
     })
 }
 
-fn text(name: Option<&str>) -> Cell {
+pub(super) fn text(name: Option<&str>) -> Cell {
     name.filter(|name| !name.is_empty()).map_or(Cell::Empty, |name| Cell::Text(name.to_owned()))
 }
 
@@ -168,7 +172,7 @@ fn count(number: Option<usize>) -> Cell {
     number.map_or(Cell::Empty, |number| Cell::Integer(number as i64))
 }
 
-fn real(number: Option<f64>) -> Cell {
+pub(super) fn real(number: Option<f64>) -> Cell {
     number.filter(|number| number.is_finite()).map_or(Cell::Empty, Cell::Real)
 }
 

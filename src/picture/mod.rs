@@ -19,7 +19,7 @@ use crate::Vec3;
 pub(crate) use gallery::gallery;
 pub(crate) use image::png;
 pub(crate) use page::html;
-pub(crate) use scale::{Kind, Scale, normal_color};
+pub(crate) use scale::{Kind, Scale, normal_color, patch_value};
 pub(crate) use scene::{Field, Panel, Scene, Site};
 
 /// What the surface is coloured by.

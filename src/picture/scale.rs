@@ -2,7 +2,9 @@
 
 use super::ticks;
 use crate::Vec3;
+use crate::choice::Choice;
 use crate::percentiles::Percentiles;
+use crate::primitive::PatchKind;
 
 /// What sort of colour scale suits a field.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
@@ -14,6 +16,18 @@ pub(crate) enum Kind {
     Linear,
     /// Dark to bright, over several powers of ten.
     Logarithmic,
+    /// A hue for each kind of patch, and a shade for each patch: see [`patch_value`].
+    Patches,
+}
+
+/// The colour of each kind of patch, from Okabe and Ito's palette, which the colour-blind can tell apart.
+const HUES: [[u8; 3]; 6] =
+    [[196, 202, 210], [86, 180, 233], [230, 159, 0], [204, 121, 167], [0, 158, 115], [213, 94, 0]];
+
+/// The place of a patch's kind among the kinds, and a fraction that differs between patches with near numbers.
+pub(crate) fn patch_value(kind: PatchKind, patch: u32) -> f64 {
+    let place = PatchKind::ALL.iter().position(|&other| other == kind).unwrap_or(0);
+    place as f64 + 0.1 + 0.8 * (f64::from(patch) * 0.618).fract()
 }
 
 /// The colour of a value that is not finite.
@@ -42,7 +56,7 @@ impl Scale {
         let [low, high] = range.unwrap_or_else(|| robust_range(kind, sample, negligible));
         let suits = match kind {
             Kind::Signed => low < 0.0 && high > 0.0,
-            Kind::Linear => true,
+            Kind::Linear | Kind::Patches => true,
             Kind::Logarithmic => low > 0.0,
         };
         Self { kind: if suits { kind } else { Kind::Linear }, low, high }
@@ -67,6 +81,10 @@ impl Scale {
     /// The colour at a position on the bar. Zero keeps the middle colour even if the range is lopsided.
     pub(super) fn color_at(&self, position: f64) -> [u8; 3] {
         let position = position.clamp(0.0, 1.0);
+        if self.kind == Kind::Patches {
+            let value = (position * HUES.len() as f64).min(HUES.len() as f64 - 0.01);
+            return HUES[value as usize].map(|part| (f64::from(part) * (0.8 + 0.25 * value.fract())) as u8);
+        }
         // The maps' very ends are too dark to show any shading.
         if self.kind != Kind::Signed {
             return colorous::VIRIDIS.eval_continuous(0.12 + 0.88 * position).as_array();
@@ -78,8 +96,14 @@ impl Scale {
     pub(super) fn ticks(&self) -> Vec<f64> {
         match self.kind {
             Kind::Logarithmic => ticks::logarithmic(self.low, self.high),
+            Kind::Patches => (0..HUES.len()).map(|place| place as f64 + 0.5).collect(),
             _ => ticks::linear(self.low, self.high),
         }
+    }
+
+    pub(super) fn label(&self, tick: f64) -> String {
+        let kind = PatchKind::ALL.get(tick as usize).filter(|_| self.kind == Kind::Patches);
+        kind.map_or_else(|| ticks::label(tick), |kind| kind.name().to_owned())
     }
 }
 
@@ -100,6 +124,7 @@ fn robust_range(kind: Kind, sample: &[(f64, f64)], negligible: f64) -> [f64; 2] 
     // Flat regions say nothing about the range, and on a CAD part they are most of the area.
     let significant = sample.iter().copied().filter(|(value, _)| value.abs() > negligible);
     match kind {
+        Kind::Patches => [0.0, HUES.len() as f64],
         Kind::Signed => {
             let magnitudes = significant.map(|(value, weight)| (value.abs(), weight));
             let reach = percentiles(magnitudes, 2.0 * OUTLIERS).map_or(1.0, |[_, high]| high);

@@ -62,6 +62,20 @@ impl Curves<'_> {
     /// The curve over a side. All sides of an edge give the same one.
     #[inline(always)]
     pub fn along(&self, side: Side) -> Bezier {
+        let exact = if self.surface.patches.is_empty() { None } else { self.exact_curve(side) };
+        exact.unwrap_or_else(|| self.guessed(side))
+    }
+
+    /// The point at a share of the way along that curve.
+    #[inline(always)]
+    pub fn point(&self, side: Side, share: f64) -> Vec3 {
+        let exact = if self.surface.patches.is_empty() { None } else { self.exact_point(side, share) };
+        exact.unwrap_or_else(|| self.guessed(side).at(share))
+    }
+
+    /// The curve that the normals and the lines suggest.
+    #[inline(always)]
+    pub(super) fn guessed(&self, side: Side) -> Bezier {
         let (surface, chord) = (self.surface, self.surface.vector(side));
         let [from, to] = surface.ends(side);
         let (from, to) = (from as usize, to as usize);

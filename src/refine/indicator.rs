@@ -71,8 +71,11 @@ impl Indicator {
             let square: f64 = at.iter().map(|corner| (corner - normal).norm_squared()).sum();
             let is_plain =
                 surface.corners(&surface.flags, face) == [0; 3] && matches!(curves.curve, Curve::Arc | Curve::Pn);
-            let gap =
-                if is_plain && square < SHALLOW { shallow_gap(&triangle, at) } else { gap(curves, face, &normal) };
+            let gap = match () {
+                () if surface.patches.primitive(face).is_some() => curves.exact_gap(face).unwrap_or(0.0),
+                () if is_plain && square < SHALLOW => shallow_gap(&triangle, at),
+                () => gap(curves, face, &normal),
+            };
             (square * area / 3.0, gap, area)
         };
         let [mut squares, mut gaps] = [(); 2].map(|()| vec![0.0; surface.face_count()]);

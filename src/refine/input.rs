@@ -11,7 +11,7 @@ use crate::Vec3;
 use crate::geometry::Triangle;
 use crate::parallel::tabulate;
 use crate::solve::NotConverged;
-use crate::surface::{Surface, flag};
+use crate::surface::{Patches, Surface, flag};
 use crate::timing::stage;
 
 pub struct Input<'a> {
@@ -19,6 +19,7 @@ pub struct Input<'a> {
     pub roots: Vec<[u32; 3]>,
     rows: usize,
     tip_rows: Vec<u32>,
+    patches: Patches,
     normals: Normals,
     settling: Settling,
     settings: &'a Settings,
@@ -34,8 +35,12 @@ impl<'a> Input<'a> {
     ) -> Result<(Self, Level), NotConverged> {
         let (roots, rows, tip_rows) = (surface.row_triangles(), points.len(), tip_rows(&surface));
         let (normals, first) = Normals::new(&surface, settings)?;
+        let patches = surface.patches.clone();
         let level = Level::new(points, surface, first, lines, settings, Vec::new());
-        Ok((Self { roots, rows, tip_rows, normals, settling: Settling::new(&level, settings), settings }, level))
+        Ok((
+            Self { roots, rows, tip_rows, patches, normals, settling: Settling::new(&level, settings), settings },
+            level,
+        ))
     }
 
     /// Takes the points of `level`, which include the split's. A step that brought little may have inherited normals
@@ -51,17 +56,21 @@ impl<'a> Input<'a> {
         let finer = stage("splitting", || Forest::close(leaves, &points));
         let mut surface =
             stage("linking", || Surface::with_features(&points, finer.triangles(), &finer.creases(), &self.tip_rows));
+        surface.patches = self.patches.handed_down(surface.face_count(), |face| finer.root(face));
         lines.follow(&surface);
 
         let is_settled = self.settling.at_nodes(level, &surface, &finer);
         let inherits = if after_setback { &vec![false; is_settled.len()] } else { &is_settled };
-        let normals = self.normals.of(&surface, &finer, inherits, || {
-            stage("inheriting", || inherit::normals((level, forest), &halved, &surface, &finer, points.len()))
+        let normals = surface.exact_normals(|| {
+            self.normals.of(&surface, &finer, inherits, || {
+                stage("inheriting", || inherit::normals((level, forest), &halved, &surface, &finer, points.len()))
+            })
         })?;
-        if self.settings.allows_fairing() && is_settled.contains(&false) {
+        if self.settings.allows_fairing() && !self.patches.cover_all() && is_settled.contains(&false) {
             let is_new = |node: usize| surface.rows[node] as usize >= self.rows;
-            let is_free =
-                tabulate(is_settled.len(), |node| !is_settled[node] && surface.flags[node] == 0 && is_new(node));
+            let is_free = tabulate(is_settled.len(), |node| {
+                !is_settled[node] && surface.flags[node] == 0 && is_new(node) && !surface.is_on_patch(node)
+            });
             let root_normal = |face: usize| Triangle::of(&points, self.roots[finer.root(face)]).normal();
             stage("fairing", || fairing::fair(&mut surface, &normals, &is_free, root_normal));
             surface.place_rows(&mut points);

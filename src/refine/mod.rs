@@ -1,10 +1,11 @@
 //! Adaptive refinement onto a smooth surface: estimate normals, measure, mark, split, and again.
 //!
 //! The guarantee: the output has the input's topology, no crack and no fold that the input lacked, the input's
-//! vertices do not move, and flat parts stay flat.
+//! vertices do not move, flat parts stay flat, and no recognised patch moves away from its primitive.
 
 mod audit;
 mod curves;
+mod exact;
 mod fairing;
 mod folds;
 mod indicator;
@@ -34,7 +35,7 @@ pub use settings::{Pattern, Settings, Target};
 
 use crate::Vec3;
 use crate::solve::NotConverged;
-use crate::surface::Surface;
+use crate::surface::{Patches, Surface};
 use crate::timing::stage;
 use curves::Curves;
 use input::Input;
@@ -88,10 +89,13 @@ impl Refinement {
 /// Refines `surface`, whose rows index `points`. `observe` sees each level, the input first.
 pub fn refine(
     points: Vec<Vec3>,
-    surface: Surface,
+    mut surface: Surface,
     settings: &Settings,
     mut observe: impl FnMut(&Level),
 ) -> Result<Refinement, NotConverged> {
+    if !settings.allows_patches() {
+        surface.patches = Patches::default();
+    }
     let (mut forest, mut lines) = (Forest::new(&surface), Lines::new(&surface, settings.given.as_deref()));
     let (input, mut level) = Input::new(points, surface, &lines, settings)?;
     let (mut flattened, mut setbacks, mut budget_spent) = (0, 0, false);

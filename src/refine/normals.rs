@@ -36,7 +36,10 @@ impl Normals {
             [settings.normals; 2]
         };
         let Some(normals) = &settings.given else {
-            return Ok((Self { method, given: Vec::new() }, first.estimate(surface)?.values));
+            return Ok((
+                Self { method, given: Vec::new() },
+                surface.exact_normals(|| first.estimate(surface).map(|found| found.values))?,
+            ));
         };
         let at_node = |node: u32| (surface.rows[node as usize], normals[node as usize]);
         let given = tabulate(surface.face_count(), |face| surface.triangles[face].map(at_node));

@@ -7,6 +7,7 @@ use super::{Curve, Measure};
 use crate::Vec3;
 use crate::estimate::NormalsMethod;
 use crate::geometry::Nearest;
+use crate::primitive::Primitive;
 use crate::shapes::Shape;
 
 pub struct Settings {
@@ -20,6 +21,8 @@ pub struct Settings {
     /// The normals at the input's nodes, if they are known. `normals` then serves the new vertices alone.
     pub given: Option<Vec<Vec3>>,
     pub target: Option<Target>,
+    /// Whether `normals` give way to those of the surface's patches.
+    pub follows_patches: bool,
 }
 
 impl Default for Settings {
@@ -34,6 +37,7 @@ impl Default for Settings {
             normals: NormalsMethod::default(),
             given: None,
             target: None,
+            follows_patches: true,
         }
     }
 }
@@ -53,8 +57,13 @@ impl Settings {
         follows_normals && self.normals == NormalsMethod::default() && !matches!(self.pattern, Pattern::Tessellate(_))
     }
 
-    pub(super) fn guard(&self) -> Guard {
-        if self.target.is_some() { Guard::PROJECTED } else { Guard::CURVED }
+    /// The same goes for the primitives that were recognised.
+    pub(super) fn allows_patches(&self) -> bool {
+        self.follows_patches && self.curve == Curve::default() && self.given.is_none() && self.target.is_none()
+    }
+
+    pub(super) fn guard<'a>(&self, primitive: Option<&'a Primitive>) -> Guard<'a> {
+        primitive.map_or(if self.target.is_some() { Guard::PROJECTED } else { Guard::CURVED }, Guard::on)
     }
 
     pub fn project(&self, point: Vec3) -> Vec3 {

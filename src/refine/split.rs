@@ -28,7 +28,7 @@ pub fn split(
 ) -> Split {
     let (surface, first_new) = (curves.surface, points.len());
     let edges = surface.edges.select(|side| side.get(marked) && surface.edges.owns(side));
-    points.extend(tabulate(edges.len(), |new| settings.project(curves.along(edges[new]).at(0.5))));
+    points.extend(tabulate(edges.len(), |new| settings.project(curves.point(edges[new], 0.5))));
     let mut midpoints = vec![[NONE; 3]; marked.len()];
     for (&edge, row) in edges.iter().zip(first_new as u32..) {
         surface.edges.ring(edge).for_each(|side| midpoints[side.face()][side.corner()] = row);
@@ -67,19 +67,27 @@ pub fn split(
         })
     };
     // Flattening a vertex can fold its other faces, so those are looked at again.
+    // On a patch, a vertex first gives up its rise from any end that is off the surface.
+    let mut has_risen = tabulate(edges.len(), |new| curves.is_on_patch(edges[new]));
     let (mut flat, mut moved) = (vec![false; edges.len()], tabulate(edges.len(), is_bold));
     let new = |row: &u32| (*row as usize).checked_sub(first_new).filter(|&new| new < edges.len());
     while moved.contains(&true) {
-        let folded = |leaf: Leaf| {
+        let folded = |leaf: Leaf, parent: usize| {
+            let guard = settings.guard(surface.patches.primitive(forest.faces(parent).start));
             let is_suspect = leaf.midpoints() > 0 && leaf.rows.iter().filter_map(new).any(|new| moved[new]);
-            (is_suspect && settings.guard().is_folded(&leaf, points)).then_some(leaf.rows)
+            (is_suspect && guard.is_folded(&leaf, points)).then_some(leaf.rows)
         };
-        let reds = select(is_red.len(), |index| is_red[index].then(|| folded(grown(index)))?);
-        let culprits = [reds, select(leaves.len(), |index| folded(leaves[index]))].concat();
+        let reds = select(is_red.len(), |index| is_red[index].then(|| folded(grown(index), index))?);
+        let culprits =
+            [reds, select(leaves.len(), |index| folded(leaves[index], births[index] as usize >> 2))].concat();
         moved.fill(false);
         for new in culprits.iter().flat_map(|rows| &rows[3..]).filter_map(new) {
-            moved[new] |= !std::mem::replace(&mut flat[new], true);
-            points[first_new + new] = middle(curves, edges[new]);
+            if moved[new] || flat[new] {
+                continue;
+            }
+            (moved[new], flat[new]) = (true, !std::mem::take(&mut has_risen[new]));
+            points[first_new + new] =
+                if flat[new] { middle(curves, edges[new]) } else { curves.along(edges[new]).at(0.5) };
         }
     }
     Split { leaves, flattened: flat.iter().filter(|&&flat| flat).count(), halved: edges }

@@ -66,7 +66,8 @@ pub fn tessellate(
         let is_folded = |face: usize| {
             let parts = &leaves[face * cells.len()..][..cells.len()];
             let corners = |part: &Leaf| [0, 1, 2].map(|slot| points[part.rows[slot] as usize]);
-            parts.iter().any(|part| settings.guard().is_spoilt(&surface.triangle(face), corners(part), parts.len()))
+            let guard = settings.guard(surface.patches.primitive(face));
+            parts.iter().any(|part| guard.is_spoilt(&surface.triangle(face), corners(part), parts.len()))
         };
         let mut culprits =
             select(surface.face_count(), |face| is_folded(face).then(|| grid.edge_of[face])).into_flattened();
@@ -101,14 +102,19 @@ impl Grid<'_> {
     }
 
     fn on_edge(&self, side: Side) -> impl Iterator<Item = Vec3> {
-        let curve = self.curve(side);
-        (1..=self.count).map(move |along| self.placed(curve.at(self.share(along)), self.is_flat(side)))
+        let (curve, is_flat) = (self.curve(side), self.is_flat(side));
+        let point = move |share: f64| if is_flat { curve.at(share) } else { self.curves.point(side, share) };
+        (1..=self.count).map(move |along| self.placed(point(self.share(along)), is_flat))
     }
 
     fn inside(&self, face: usize, knots: &[Knot]) -> impl Iterator<Item = Vec3> {
         let (sides, is_flat) =
             (Side::of(face).map(|side| self.curve(side)), Side::of(face).iter().any(|&side| self.is_flat(side)));
-        knots.iter().map(move |knot| self.placed(patch_point(&sides, knot.map(|part| self.share(part))), is_flat))
+        let primitive = self.curves.surface.patches.primitive(face).filter(|_| !is_flat);
+        knots.iter().map(move |knot| {
+            let point = patch_point(&sides, knot.map(|part| self.share(part)));
+            self.placed(primitive.map_or(point, |primitive| primitive.nearest(point)), is_flat)
+        })
     }
 }
 

@@ -9,7 +9,7 @@ use crate::estimate::{NormalsMethod, Smoothing, Weighting};
 use crate::geometry::{Nearest, Triangle};
 use crate::shapes::{Meshing, Shape};
 use crate::surface::{NONE, Side};
-use crate::testing::{SPHERE, Soup, TORUS, askew, cleaned, cone, cylinder, lathe, seeded, soup};
+use crate::testing::{SPHERE, Soup, TORUS, askew, cleaned, cone, cylinder, lathe, seeded, soup, spindle};
 
 fn run(soup: &Soup, settings: Settings) -> Refinement {
     refine(soup.0.clone(), cleaned(soup).surface, &settings, |_| ()).unwrap()
@@ -32,6 +32,25 @@ fn topology(points: &[Vec3], triangles: Vec<[u32; 3]>) -> (i64, f64) {
 fn smallest_angle(surface: &Surface) -> f64 {
     let corners = (0..surface.face_count()).flat_map(Side::of);
     corners.map(|corner| surface.angle(corner)).fold(9.0, f64::min)
+}
+
+proptest! {
+    #![proptest_config(seeded(8))]
+
+    #[test]
+    fn no_patch_moves_away_from_its_primitive(fillet in 1.5..4.0f64, strips in 4..7u32, pattern in 0..3usize) {
+        let (points, triangles) = spindle(fillet, strips);
+        let part = (points.iter().map(|point| askew() * point).collect(), triangles);
+        let pattern = [Pattern::Adaptive, Pattern::Uniform, Pattern::Tessellate(2)][pattern];
+        let Refinement { level, flattened, audit, .. } = run(&part, steps(2, pattern));
+        let surface = &level.surface;
+        prop_assert!(surface.patches.cover_all() && flattened == 0 && audit.crossing_faces == 0);
+        for face in 0..surface.face_count() {
+            let primitive = surface.patches.primitive(face).unwrap();
+            prop_assert!(primitive.residual(&surface.corners(&surface.positions, face)) < 1e-8);
+        }
+        prop_assert!(level.steps.is_sorted_by(|coarse, fine| fine.distance <= coarse.distance * (1.0 + 1e-9)));
+    }
 }
 
 #[test]

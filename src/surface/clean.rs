@@ -4,6 +4,7 @@ use serde::Serialize;
 
 use super::creases::{self, Creases};
 use super::edges::Side;
+use super::patches::{self, Recognition};
 use super::repair::{Repaired, repair};
 use super::sets::Sets;
 use super::stitch::Tolerance;
@@ -21,6 +22,7 @@ const EXTENTS: std::ops::RangeInclusive<f64> = 1e-25..=1e30;
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Cleaning {
     pub creases: Creases,
+    pub patches: Recognition,
     pub orient: Orient,
     /// Open edges within this distance are stitched, beside those that are anyway.
     pub weld: f64,
@@ -117,9 +119,18 @@ fn clean_with(
     });
     let (reversed, orientation) =
         stage("winding", || winding::orient(&mut complex, &mut cuts, &components, cleaning.orient));
-    let features = stage("creases", || match given {
+    let mut features = stage("creases", || match given {
         Some(given) => given.features(&complex),
         None => creases::find(&complex, &cuts, &components, cleaning.creases),
+    });
+    let (patches, prisms) = stage("patches", || {
+        let recognition = if given.is_some() { Recognition::None } else { cleaning.patches };
+        patches::recognise(
+            &complex,
+            (&cuts, &components),
+            (&mut features, cleaning.creases != Creases::Auto),
+            recognition,
+        )
     });
 
     let count = |test: &dyn Fn(Side) -> bool| cuts.iter().filter(|&&side| test(side)).count();
@@ -136,12 +147,13 @@ fn clean_with(
         flipped_faces: reversed.iter().filter(|&&reversed| reversed).count(),
         ..Defects::default()
     };
-    let doubts = [precision::doubt(&complex), gaps, orientation, features.doubt].into_iter().flatten().collect();
+    let doubts =
+        [precision::doubt(&complex), gaps, orientation, features.doubt, prisms].into_iter().flatten().collect();
     let vertex_count = complex.positions.len();
     stage("cutting", || {
         features.creases.iter().for_each(|&side| complex.edges.cut(side));
         cuts.extend(features.creases);
-        let surface = Surface::cut_open(complex, cuts, &features.tip_rows, Some(&components));
+        let surface = Surface { patches, ..Surface::cut_open(complex, cuts, &features.tip_rows, Some(&components)) };
         let rows = Rows::new(&surface, points.len(), joined);
         defects.unused_vertices = rows.unused();
         defects.stitched_vertices = points.len() - defects.unused_vertices - vertex_count;

@@ -91,6 +91,10 @@ impl Complex {
         at_corners(values, self.triangles[face])
     }
 
+    pub fn points(&self, vertices: &[u32]) -> Vec<Vec3> {
+        vertices.iter().map(|&vertex| self.positions[vertex as usize]).collect()
+    }
+
     /// The triangles in terms of input rows.
     pub fn row_triangles(&self) -> Vec<[u32; 3]> {
         tabulate(self.triangles.len(), |face| self.corners(&self.rows, face))

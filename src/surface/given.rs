@@ -88,7 +88,7 @@ impl Corners {
             let Some(twin) = complex.edges.twin(side) else { return false };
             complex.edges.owns(side) && (parts(side) || parts(twin) || flat[side.face()] != flat[twin.face()])
         };
-        Features { creases: complex.edges.select(is_crease), tip_rows, doubt: None }
+        Features { creases: complex.edges.select(is_crease), tip_rows, ..Features::default() }
     }
 
     /// The mean of each node's corners, or zero if none has a normal.

@@ -15,6 +15,7 @@ mod fans;
 mod given;
 mod order;
 mod parts;
+mod patches;
 mod precision;
 mod repair;
 mod rows;
@@ -34,6 +35,7 @@ pub use edges::Side;
 pub use editable::{Edge, Editable, Hinge};
 pub use given::{Corners, FileNormals};
 pub use parts::Parts;
+pub use patches::{Patches, Recognition, TANGENT};
 pub use rows::Rows;
 pub use winding::Orient;
 
@@ -64,6 +66,8 @@ pub struct Surface {
     pub cuts: Vec<Side>,
     /// The smoothing length at each node, where the data need not be searched for it.
     pub known_smoothing: Option<Vec<f64>>,
+    /// The faces that are known to lie on primitives.
+    pub patches: Patches,
 }
 
 impl Deref for Surface {
@@ -105,6 +109,7 @@ impl Surface {
             pieces,
             cuts,
             known_smoothing: None,
+            patches: Patches::default(),
         }
     }
 

@@ -8,6 +8,7 @@ mod generate;
 mod images;
 mod machined;
 mod pairs;
+mod patches;
 mod pictures;
 mod pitfalls;
 mod refine;

@@ -35,6 +35,8 @@ const SAMPLES: &[&str] = &[
     "--max-edge 30%",
     "--max-faces 1500",
     "--output out/",
+    "--patches none",
+    "--patches 61",
     "--picture p.png --size 100x100",
     "--picture p.html",
     "--project sphere:2",
@@ -130,7 +132,7 @@ fn succeeds(scratch: &Scratch, start: &str, options: &Options) -> bool {
 fn cover_pairs(name: &str, input: &[u8]) {
     let scratch = Scratch::with(name, input);
     let mut random = fastrand::Rng::with_seed(22);
-    for command in ["curvature", "info", "normals", "refine", "remesh", "smooth"] {
+    for command in ["curvature", "info", "normals", "patches", "refine", "remesh", "smooth"] {
         let start = format!("{command} {name}");
         let mut samples = samples(&scratch, command);
         let count = samples.len();

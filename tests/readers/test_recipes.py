@@ -11,14 +11,19 @@ import mrcfile
 import nibabel
 import numpy as np
 import pytest
+import trimesh
 
 PAGE = (Path(__file__).parents[2] / "docs/recipes.md").read_text(encoding="utf-8")
 RECIPES = dict(re.findall(r"## ([^\n]+)\n.*?```sh\n(.*?)```", PAGE, re.DOTALL))
 FOLDER = Path(os.environ.get("SURFCURV", "target/release/surfcurv")).resolve().parent
 
 
-def follow(title, table, column):
+def run(title):
     subprocess.run(["sh", "-ec", RECIPES[title]], check=True, env={"PATH": f"{FOLDER}:{os.environ['PATH']}"})
+
+
+def follow(title, table, column):
+    run(title)
     return [float(row[column]) for row in csv.DictReader(Path(table).read_text().splitlines())]
 
 
@@ -58,3 +63,17 @@ def test_cad_parts(surfcurv):
     surfcurv("generate torus --noise 0.1 -o scanned.stl")
     assert follow("CAD parts", "faces.csv", "k1_median") == pytest.approx([1 / 4, 0, 0], abs=3e-3)
     assert surfcurv("info scanned.smoothed.stl")["area"] == pytest.approx(2 * np.pi**2, rel=0.01)
+
+
+def test_a_bush_is_measured_rounded_and_meshed(surfcurv):
+    trimesh.creation.annulus(r_min=1.6, r_max=4, height=5, sections=20).export("part.stl")
+    run("Measuring a hole")
+    rows = csv.DictReader(Path("faces.csv").read_text().splitlines())
+    holes = [(float(row["radius"]), float(row["length"])) for row in rows if row["feature"] == "hole"]
+    assert holes == [pytest.approx((1.6, 5), rel=1e-6)]
+    volume = np.pi * (4**2 - 1.6**2) * 5
+    run("Rounding a print")
+    assert trimesh.load("round.stl").volume == pytest.approx(volume, rel=2e-3)
+    run("Meshing for TetGen or Gmsh")
+    surface = trimesh.load("surface.stl")
+    assert surface.is_watertight and surface.volume == pytest.approx(volume, rel=1e-2)

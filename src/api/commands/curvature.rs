@@ -115,7 +115,8 @@ impl Command for CurvatureSettings {
         report.warn(found.effort.doubt.clone());
         report.warn(labels.as_deref().and_then(|labels| labels.of_other_side(mesh)));
         Ok(stage("rows", || {
-            let mut fields = Fields::of_curvatures(mesh, cleaned, &found, self.at, &wanted);
+            let estimate = (&found, self.tuning.follows_patches(method.name()));
+            let mut fields = Fields::of_curvatures(mesh, cleaned, estimate, self.at, &wanted);
             lengths.add_to(&mut fields, mesh, cleaned, self.at);
             fields.labels = labels.and_then(|labels| match self.at {
                 Site::Faces => Some(labels.at_faces(mesh)),
@@ -139,9 +140,11 @@ impl CurvatureSettings {
         };
         let surface = &model.cleaned.surface;
         let Some(normals) = model.given_normals(self.method.name(), &self.tuning)? else {
+            let estimate = || self.tuning.curvature(self.method, model.cleaned.area).estimate(surface, extras);
+            let is_exact = self.tuning.follows_patches(self.method.name());
             return Ok((
                 self.method,
-                self.tuning.curvature(self.method, model.cleaned.area).estimate(surface, extras)?,
+                if is_exact { measure::exact_curvatures(surface, extras, estimate) } else { estimate() }?,
             ));
         };
         require!(!extras.uncertainty, "{} does not go with {}", setting("uncertainty"), setting("normals").to("given"));

@@ -9,7 +9,8 @@ use crate::api::{Model, NormalsMethod, Outcome, Tuning};
 use crate::choice::Choice;
 use crate::error::{Error, require};
 use crate::estimate::Normals;
-use crate::measure::{Fields, Quantity};
+use crate::measure::{Fields, Quantity, no_effort};
+use crate::surface::Cleaned;
 use crate::timing::stage;
 
 settings! {
@@ -61,6 +62,22 @@ pub struct NormalsDetails {
     pub iterations: usize,
 }
 
+impl NormalsSettings {
+    fn estimate(&self, Cleaned { surface, area, .. }: &Cleaned) -> Result<Normals, Error> {
+        let mut effort = no_effort();
+        let mut estimate = || {
+            let found = self.tuning.normals(self.method, *area).estimate(surface);
+            found.map(|found| {
+                effort = found.effort;
+                found.values
+            })
+        };
+        let is_exact = self.tuning.follows_patches(self.method.name());
+        let values = if is_exact { surface.exact_normals(estimate) } else { estimate() }?;
+        Ok(Normals { values, effort })
+    }
+}
+
 impl Command for NormalsSettings {
     type Details = NormalsDetails;
 
@@ -69,7 +86,7 @@ impl Command for NormalsSettings {
         let cleaned = &model.cleaned;
         let (method, normals) = match model.given_normals(self.method.name(), &self.tuning)? {
             Some(values) => (NormalsMethod::Given, Normals { values, effort: Default::default() }),
-            None => (self.method, self.tuning.normals(self.method, cleaned.area).estimate(&cleaned.surface)?),
+            None => (self.method, self.estimate(cleaned)?),
         };
         let Normals { values: normals, effort } = normals;
         let mut report =

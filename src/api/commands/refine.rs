@@ -123,6 +123,7 @@ impl RefineSettings {
             curve: self.curve,
             normals: self.tuning.normals(self.method, model.cleaned.area),
             given,
+            follows_patches: self.tuning.follows_patches(self.method.name()),
             target: self.project.clone().map(|target| target.0),
         }
     }

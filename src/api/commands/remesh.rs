@@ -122,14 +122,14 @@ impl Command for RemeshSettings {
         let surface = &cleaned.surface;
         let normals = match &model.given {
             Some(normals) => normals.clone(),
-            None => NormalsMethod::default().estimate(surface)?.values,
+            None => surface.exact_normals(|| NormalsMethod::default().estimate(surface).map(|found| found.values))?,
         };
         let settings = &self.resolve(model, &normals)?;
         let triangulation = mesh.triangulate();
         let reference = stage("features", || {
             let partitions = Partitions::new(mesh, &triangulation, surface, &cleaned.sources);
             Reference::new(surface, &normals, settings.first_tolerance(), &|face, other| {
-                partitions.separate(face, other)
+                partitions.separate(face, other) || surface.patches.index(face) != surface.patches.index(other)
             })
         });
         let remeshing = remesh::remesh(&reference, settings);

@@ -2,7 +2,7 @@
 
 use crate::api::Length;
 use crate::choice::Choice;
-use crate::surface::Creases;
+use crate::surface::{Creases, Recognition};
 
 /// What an option takes, for a client whose values have types.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -154,6 +154,34 @@ impl Value for Creases {
 
     fn numbers(&self) -> Vec<f64> {
         if let Self::Above(degrees) = *self { vec![degrees] } else { Vec::new() }
+    }
+}
+
+impl Value for Recognition {
+    const FORM: Form = Form::NumberOrWord;
+
+    fn parse(words: &[&str]) -> Option<Self> {
+        match words {
+            ["auto"] => Some(Self::Auto),
+            ["none"] => Some(Self::None),
+            _ => single(words).map(Self::UpTo),
+        }
+    }
+
+    fn text(&self) -> Option<String> {
+        Some(match self {
+            Self::Auto => "auto".to_owned(),
+            Self::None => "none".to_owned(),
+            Self::UpTo(degrees) => degrees.to_string(),
+        })
+    }
+
+    fn describe(range: &str) -> String {
+        format!("auto, none, or degrees{range}")
+    }
+
+    fn numbers(&self) -> Vec<f64> {
+        if let Self::UpTo(degrees) = *self { vec![degrees] } else { Vec::new() }
     }
 }
 

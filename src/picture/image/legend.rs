@@ -4,7 +4,7 @@ use nalgebra::Matrix3;
 
 use super::canvas::{Align, Canvas, INK, MUTED, mix};
 use crate::Vec3;
-use crate::picture::{Scale, normal_color, ticks};
+use crate::picture::{Scale, normal_color};
 
 const BINS: usize = 90;
 
@@ -40,7 +40,7 @@ pub(super) fn color_bar(canvas: &mut Canvas, unit: f64, name: &str, scale: &Scal
     for tick in scale.ticks() {
         let x = (left + length * scale.position(tick)).min(right - 1.0).floor() + 0.5;
         canvas.line([x, bottom], [x, bottom + 6.0 * unit], unit.max(1.0), MUTED);
-        canvas.text(&ticks::label(tick), [x, bottom + 31.0 * unit], 24.0 * unit, Align::Centre, length / 7.5, INK);
+        canvas.text(&scale.label(tick), [x, bottom + 31.0 * unit], 24.0 * unit, Align::Centre, length / 7.5, INK);
     }
     canvas.text(name, [width / 2.0, height - 28.0 * unit], 29.0 * unit, Align::Centre, length, INK);
 }

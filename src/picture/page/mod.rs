@@ -43,6 +43,7 @@ pub(crate) fn html(scene: &Scene, style: &Style) -> io::Result<String> {
         "colors": {
             "diverging": palette(Kind::Signed),
             "sequential": palette(Kind::Linear),
+            "patches": palette(Kind::Patches),
             "plain": PLAIN,
             "undefined": UNDEFINED,
         },

@@ -4,7 +4,7 @@ class Scale {
   constructor({ kind, range: [low, high] }, colors) {
     this.logarithmic = kind === "logarithmic" && low > 0;
     this.diverging = kind === "signed" && low < 0 && high > 0;
-    this.palette = this.diverging ? colors.diverging : colors.sequential;
+    this.palette = this.diverging ? colors.diverging : kind === "patches" ? colors.patches : colors.sequential;
     this.low = this.straighten(low);
     this.high = this.straighten(high);
   }

@@ -18,7 +18,8 @@ use crate::doubt::{Doubt, Topic};
 use crate::geometry::Bounds;
 use crate::message::setting;
 use crate::percentiles::Percentiles;
-use bends::{Bends, union};
+use bends::Bends;
+pub use bends::union;
 use roughness::Roughness;
 
 /// Which edges are creases.
@@ -41,6 +42,8 @@ pub struct Features {
     /// Sorted.
     pub tip_rows: Vec<u32>,
     pub doubt: Option<Doubt>,
+    /// Whether the mesh seemed too rough to have flats.
+    pub is_rough: bool,
 }
 
 /// The roughness is that of the sections at this percentile. At the median, the wide treads of a relaxed staircase
@@ -70,12 +73,10 @@ pub fn find(complex: &Complex, cuts: &[Side], components: &Parts, creases: Creas
     let sharp_above = |noise: f64| sharp::lines(&bends, cuts, noise);
     // The curved faces of a simulation mesh turn both ways too, but only gently, and beside exact flats.
     let is_half_exact = noise_of(&sections, 0.5) < EXACT;
+    let is_rough = !is_half_exact || noise >= sharp::GENTLE;
     let (creases, doubt) = match creases {
         Creases::Above(degrees) => (bends.above(degrees), None),
-        _ if is_half_exact && noise < sharp::GENTLE => {
-            let sharp = sharp_above(noise);
-            (union(&[&sharp, &flats::outlines(&bends, cuts, components, &sharp)]), None)
-        }
+        _ if !is_rough => (with_outlines(&bends, cuts, components, &sharp_above(noise)), None),
         _ => {
             // If half of the mesh is smooth, the rest may be a part's ribs or teeth.
             let least = if is_half_exact { 0.0 } else { noise / UNCERTAIN };
@@ -84,7 +85,17 @@ pub fn find(complex: &Complex, cuts: &[Side], components: &Parts, creases: Creas
             (found, doubt)
         }
     };
-    Features { tip_rows: tips::find(&bends, cuts, &creases, noise.max(sharp::GENTLE)), creases, doubt }
+    Features { tip_rows: tips::find(&bends, cuts, &creases, noise.max(sharp::GENTLE)), creases, doubt, is_rough }
+}
+
+/// The creases of a mesh that is known to be exact, however rough its slivers make it look.
+pub fn without_noise(complex: &Complex, cuts: &[Side], components: &Parts) -> Vec<Side> {
+    let bends = Bends::new(complex);
+    with_outlines(&bends, cuts, components, &sharp::lines(&bends, cuts, 0.0))
+}
+
+fn with_outlines(bends: &Bends, cuts: &[Side], components: &Parts, sharp: &[Side]) -> Vec<Side> {
+    union(&[sharp, &flats::outlines(bends, cuts, components, sharp)])
 }
 
 /// Takes the creases for more noise than was measured, for that, and for less. They are in doubt if those differ by more than

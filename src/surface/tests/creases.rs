@@ -5,8 +5,13 @@ use nalgebra::Rotation3;
 use crate::Vec3;
 use crate::doubt::Topic;
 use crate::shapes::{Meshing, Sample, Shape, generate};
-use crate::surface::Defects;
-use crate::testing::{ELLIPSOID, Soup, TORUS, askew, cleaned, cone, cylinder, image, jittered, lathe};
+use crate::surface::{Cleaned, Cleaning, Defects, Recognition, clean};
+use crate::testing::{ELLIPSOID, Soup, TORUS, askew, cone, cylinder, image, jittered, lathe};
+
+/// With the creases that the angles alone suggest.
+fn cleaned((points, triangles): &Soup) -> Cleaned {
+    clean(points, triangles, Cleaning { patches: Recognition::None, ..Cleaning::default() }).unwrap()
+}
 use crate::volume::Selection;
 
 fn creases((points, triangles): Soup) -> usize {
