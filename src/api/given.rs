@@ -11,7 +11,7 @@ use crate::error::{Error, ErrorKind, require};
 use crate::estimate::NormalsMethod;
 use crate::message::{Setting, message, setting};
 use crate::parallel::{tabulate, update};
-use crate::surface::{Corners, Creases, FileNormals, Side, Surface};
+use crate::surface::{Corners, Creases, FileNormals, HalfEdge, Surface};
 use crate::warning::{Warning, warning};
 use crate::words::counted;
 
@@ -121,7 +121,7 @@ fn rounded_creases(estimated: &Surface, given: &Surface, asked_by: &Setting) -> 
 }
 
 fn sharp_creases(surface: &Surface) -> usize {
-    let normal = |side: Side| surface.triangle(side.face()).normal();
+    let normal = |side: HalfEdge| surface.triangle(side.face()).normal();
     surface.cuts.iter().filter(|&&side| normal(side).dot(&normal(surface.edges.mate(side))) < SHARP).count()
 }
 

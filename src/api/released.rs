@@ -13,7 +13,7 @@ use crate::error::Error;
 use crate::io::{Format, Loaded, ReadError, WriteError};
 use crate::measure::{Fields, Quantity, Site};
 use crate::mesh::{Mesh, SideNormals};
-use crate::surface::Side;
+use crate::surface::HalfEdge;
 use crate::warning::in_words;
 
 /// The surface at a vertex. A sphere of radius `R` has `mean = k1 = k2 = 1/R`.
@@ -96,7 +96,11 @@ pub fn curvatures(mesh: &Mesh) -> Result<Vec<Curvature>, Error> {
 /// As for [`normals`], or if the tolerance is NaN. A missed tolerance is no error: see [`Refined::reached`].
 pub fn refine(mesh: &Mesh, tolerance: f64, max_faces: usize) -> Result<Refined, Error> {
     let tolerance = Some(tolerance.clamp(0.0, f64::INFINITY).into());
-    model(mesh)?.refine(&RefineSettings { tolerance, max_faces: max_faces.min(Side::MAX_FACES), ..Default::default() })
+    model(mesh)?.refine(&RefineSettings {
+        tolerance,
+        max_faces: max_faces.min(HalfEdge::MAX_FACES),
+        ..Default::default()
+    })
 }
 
 fn model(mesh: &Mesh) -> Result<Model, Error> {

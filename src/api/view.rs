@@ -8,7 +8,7 @@ use crate::measure::{Patch, Quantity};
 use crate::parallel;
 use crate::primitive::PatchKind;
 use crate::refine::{Level, Step};
-use crate::surface::{Cleaned, Rows, Side, Surface, normalize};
+use crate::surface::{Cleaned, HalfEdge, Rows, Surface, normalize};
 
 /// The names of the fields of `refine` that have a value for each face.
 pub const INDICATOR: &str = "indicator";
@@ -88,8 +88,9 @@ impl View {
         normalize(surface, &mut normals);
         let Ok(normals) = surface.exact_normals::<Infallible>(|| Ok(normals));
         let mut view = Self::of_surface(surface, &normals);
-        let is_join =
-            |side: Side| surface.edges.twin(side).is_some_and(|twin| of_faces[twin.face()] != of_faces[side.face()]);
+        let is_join = |side: HalfEdge| {
+            surface.edges.twin(side).is_some_and(|twin| of_faces[twin.face()] != of_faces[side.face()])
+        };
         view.creases.extend(surface.edges.select(is_join).into_iter().map(|side| surface.ends(side)));
         Self { patches: of_faces.iter().map(|&patch| (patches[patch as usize].kind, patch)).collect(), ..view }
     }

@@ -40,7 +40,7 @@ pub fn differentiate<'a>(
     mut projection: Projection<'a>,
 ) -> Result<(Curvatures, Projection<'a>), NotConverged> {
     if let Some(lengths) = &plan.for_curvatures {
-        projection = projection.replace(lengths.jump(elements), &lengths.values)?;
+        projection = projection.replace(lengths.stabilised_mass(elements), &lengths.values)?;
     }
     let load = stage("loads", || measures::load(elements, &normals));
     let mut densities = elements.lumped(&load);

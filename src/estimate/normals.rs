@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::Vec3;
-use crate::fem::{Corrector, Elements, Jump, Projection};
+use crate::fem::{Corrector, Elements, Projection, StabilisedMass};
 use crate::parallel::tabulate;
 use crate::solve::{Conditioning, NotConverged};
 
@@ -47,12 +47,12 @@ impl Lengths {
     pub fn projection<'a>(&self, elements: &'a Elements<'a>) -> Result<Projection<'a>, NotConverged> {
         match elements.clusters().filter(|_| self.is_coarse) {
             Some(clusters) => Projection::coarse(clusters, &elements.surface.positions, &self.values),
-            None => Projection::new(self.jump(elements), Conditioning::Mild),
+            None => Projection::new(self.stabilised_mass(elements), Conditioning::Mild),
         }
     }
 
-    pub fn jump<'a>(&self, elements: &'a Elements<'a>) -> Jump<'a> {
-        Jump::local(elements, self.values.clone()).at_least_across(LEAST_ACROSS.min(self.typical))
+    pub fn stabilised_mass<'a>(&self, elements: &'a Elements<'a>) -> StabilisedMass<'a> {
+        StabilisedMass::local(elements, self.values.clone()).at_least_across(LEAST_ACROSS.min(self.typical))
     }
 }
 

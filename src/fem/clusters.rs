@@ -12,13 +12,13 @@ use super::means::graph;
 use crate::Vec3;
 use crate::geometry::{tangent_frame, unit};
 use crate::parallel::{tabulate, update};
-use crate::solve::{Groups, Hierarchy, Lanes, Lists};
+use crate::solve::{Groups, Hierarchy, JaggedArray, Lanes};
 
 /// Of a ring's spread, added across it, so that a ring along a line has no slope across.
 const THINNEST: f64 = 1e-5;
 
 pub struct Clusters {
-    graph: Lists<u32>,
+    graph: JaggedArray<u32>,
     pub groups: Groups,
     /// The area that each cluster stands for.
     pub masses: Vec<f64>,
@@ -128,7 +128,7 @@ pub(super) fn ring(groups: &Groups, cluster: usize) -> impl Iterator<Item = usiz
 
 /// Each node twice shares out what it holds between itself and its neighbours, and then gives it to its cluster.
 fn restrict<const N: usize>(
-    graph: &Lists<u32>,
+    graph: &JaggedArray<u32>,
     groups: &Groups,
     load: impl Fn(usize) -> Lanes<N> + Sync,
 ) -> Vec<Lanes<N>> {

@@ -13,7 +13,7 @@ use crate::Vec3;
 use crate::geometry::Bounds;
 use crate::parallel::{sum, tabulate, update};
 use crate::solve::{Hierarchy, Lanes};
-use crate::surface::{Side, Surface, flag};
+use crate::surface::{HalfEdge, Surface, flag};
 use crate::timing::stage;
 
 /// Rounds of averaging that make the local mesh size vary gently.
@@ -149,7 +149,7 @@ pub fn curvature_vector_load(surface: &Surface) -> Vec<Vec3> {
     surface.gather(|face| {
         let gradients = surface.triangle(face).weighted_gradients();
         let mut load = gradients;
-        for side in Side::of(face).into_iter().filter(|&side| surface.hinge(side).is_none()) {
+        for side in HalfEdge::of(face).into_iter().filter(|&side| surface.hinge(side).is_none()) {
             // Half a side's outward co-normal, times its length, is minus the weighted gradient of its apex.
             load[side.corner()] += gradients[side.previous().corner()];
             load[side.next().corner()] += gradients[side.previous().corner()];

@@ -4,17 +4,17 @@ use wide::f32x4;
 
 use crate::Vec3;
 use crate::parallel::{sum, tabulate, update};
-use crate::solve::Lists;
+use crate::solve::JaggedArray;
 use crate::surface::Surface;
 
 /// The neighbours of each node.
-pub fn graph(surface: &Surface) -> Lists<u32> {
-    Lists::tabulate(surface.node_count(), |node, list| list.extend(surface.neighbours(node)))
+pub fn graph(surface: &Surface) -> JaggedArray<u32> {
+    JaggedArray::tabulate(surface.node_count(), |node, list| list.extend(surface.neighbours(node)))
 }
 
 /// Like [`super::Elements::blur`], for many rounds: each is a plain mean over a node and its ring, in single precision.
 pub fn wide_means(
-    graph: &Lists<u32>,
+    graph: &JaggedArray<u32>,
     masses: &[f64],
     rounds: usize,
     value: impl Fn(usize) -> Vec3 + Sync,

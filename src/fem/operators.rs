@@ -7,7 +7,7 @@
 use sprs::TriMat;
 
 use crate::Vec3;
-use crate::surface::{Side, Surface};
+use crate::surface::{HalfEdge, Surface};
 
 /// `M_ij = ∫ φ_i φ_j`.
 pub fn mass(surface: &Surface) -> TriMat<f64> {
@@ -54,7 +54,7 @@ fn gradients(surface: &Surface, face: usize) -> [Vec3; 3] {
 }
 
 /// `t_E · ∇φ` on a side's face, for the side's origin, its end and its apex.
-fn slopes(surface: &Surface, side: Side) -> [f64; 3] {
+fn slopes(surface: &Surface, side: HalfEdge) -> [f64; 3] {
     let co_normal = surface.vector(side).cross(&surface.triangle(side.face()).normal()).normalize();
     let gradients = gradients(surface, side.face());
     [side, side.next(), side.previous()].map(|corner| co_normal.dot(&gradients[corner.corner()]))
@@ -82,7 +82,7 @@ mod tests {
     use nalgebra::{DMatrix, DVector};
 
     use super::*;
-    use crate::fem::{Elements, Jump, curvature_vector_load};
+    use crate::fem::{Elements, StabilisedMass, curvature_vector_load};
     use crate::shapes::{Meshing, Shape};
     use crate::solve::Matrix;
     use crate::testing::{TORUS, cleaned, cone, meshed};
@@ -100,7 +100,7 @@ mod tests {
             for gamma in [0.0, 0.05] {
                 let (plain, elements) =
                     (dense(mass(&surface)) + gamma * dense(jump(&surface)), Elements::new(&surface));
-                let fused = Jump::paper(&elements, gamma);
+                let fused = StabilisedMass::paper(&elements, gamma);
                 let mut difference = &plain - DMatrix::from_diagonal(&DVector::from_column_slice(fused.row_sums()));
                 fused.off_diagonal(0..plain.nrows(), |row, column, value| {
                     for (row, column) in [(row, column as usize), (column as usize, row)] {

@@ -2,7 +2,7 @@
 
 use super::clusters::Clusters;
 use super::coarse::CoarseMatrix;
-use super::jump::Jump;
+use super::stabilised_mass::StabilisedMass;
 use crate::Vec3;
 use crate::parallel::tabulate;
 use crate::solve::{Conditioning, Lanes, NotConverged, Solver};
@@ -11,13 +11,13 @@ use crate::timing::stage;
 pub struct Projection<'a>(Level<'a>);
 
 enum Level<'a> {
-    Fine(Solver<Jump<'a>>),
+    Fine(Solver<StabilisedMass<'a>>),
     Coarse(Solver<CoarseMatrix<'a>>, &'a Clusters, &'a [Vec3]),
 }
 
 impl<'a> Projection<'a> {
-    pub fn new(jump: Jump<'a>, conditioning: Conditioning) -> Result<Self, NotConverged> {
-        Ok(Self(Level::Fine(stage("assembly", || Solver::new(jump, conditioning))?)))
+    pub fn new(matrix: StabilisedMass<'a>, conditioning: Conditioning) -> Result<Self, NotConverged> {
+        Ok(Self(Level::Fine(stage("assembly", || Solver::new(matrix, conditioning))?)))
     }
 
     /// Solves on the clusters alone, which suits `lengths` that span several edges.
@@ -28,9 +28,9 @@ impl<'a> Projection<'a> {
 
     /// The system of another smoothing of the same mesh, which takes less time to set up than a new one. `jump` is that
     /// of `lengths`.
-    pub fn replace(self, jump: Jump<'a>, lengths: &[f64]) -> Result<Self, NotConverged> {
+    pub fn replace(self, matrix: StabilisedMass<'a>, lengths: &[f64]) -> Result<Self, NotConverged> {
         let replace = || match self.0 {
-            Level::Fine(solver) => solver.replace(jump).map(Level::Fine),
+            Level::Fine(solver) => solver.replace(matrix).map(Level::Fine),
             Level::Coarse(solver, clusters, positions) => {
                 Ok(Level::Coarse(solver.replace(CoarseMatrix::new(clusters, lengths))?, clusters, positions))
             }

@@ -1,7 +1,7 @@
 //! The faces around a block of nodes, copied and numbered afresh, so that assembly works in cache.
 
 use super::elements::Elements;
-use crate::surface::{Block, NONE, Side};
+use crate::surface::{Block, HalfEdge, NONE};
 
 pub struct Face {
     pub nodes: [u32; 3],
@@ -14,9 +14,9 @@ pub struct Stars {
     /// Those that touch the block, and then those beyond their sides.
     pub faces: Vec<Face>,
     /// The two sides of each edge of the first kind of face.
-    pub hinges: Vec<[Side; 2]>,
+    pub hinges: Vec<[HalfEdge; 2]>,
     /// Their sides that are no hinge.
-    pub cuts: Vec<Side>,
+    pub cuts: Vec<HalfEdge>,
 }
 
 impl Stars {
@@ -43,11 +43,11 @@ impl Stars {
             None => touching.binary_search(&face).ok(),
         };
 
-        let (mut hinges, mut count, mut cuts) = (vec![[Side::new(0, 0); 2]; 3 * touching.len()], 0, Vec::new());
+        let (mut hinges, mut count, mut cuts) = (vec![[HalfEdge::new(0, 0); 2]; 3 * touching.len()], 0, Vec::new());
         for (place, &face) in touching.iter().enumerate() {
             for corner in 0..3 {
-                let Some(twin) = surface.hinge(Side::new(face as usize, corner)) else {
-                    cuts.push(Side::new(place, corner));
+                let Some(twin) = surface.hinge(HalfEdge::new(face as usize, corner)) else {
+                    cuts.push(HalfEdge::new(place, corner));
                     continue;
                 };
                 let far = place_of(twin.face() as u32).unwrap_or_else(|| {
@@ -55,7 +55,7 @@ impl Stars {
                     faces.len() - 1
                 });
                 // Half of the sides come before their twins, so a branch on that would be mispredicted.
-                hinges[count] = [Side::new(place, corner), Side::new(far, twin.corner())];
+                hinges[count] = [HalfEdge::new(place, corner), HalfEdge::new(far, twin.corner())];
                 count += usize::from(place < far);
             }
         }
@@ -65,7 +65,7 @@ impl Stars {
 
     /// A side's face, turned so that the side comes first.
     #[inline(always)]
-    pub fn seen_from(&self, side: Side) -> Face {
+    pub fn seen_from(&self, side: HalfEdge) -> Face {
         let Face { nodes, cotangents, area } = &self.faces[side.face()];
         let [a, b, c] = side.corners();
         Face {

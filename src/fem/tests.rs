@@ -6,7 +6,7 @@ use crate::Vec3;
 use crate::shapes::{Meshing, Shape};
 use crate::solve::Conditioning;
 use crate::solve::Matrix;
-use crate::surface::{Side, Surface};
+use crate::surface::{HalfEdge, Surface};
 use crate::testing::{TORUS, cleaned, cone, meshed};
 
 fn dense(matrix: &impl Matrix) -> DMatrix<f64> {
@@ -21,15 +21,15 @@ fn dense(matrix: &impl Matrix) -> DMatrix<f64> {
     dense
 }
 
-fn local<'a>(elements: &'a Elements<'a>, t: f64) -> Jump<'a> {
-    Jump::local(elements, elements.local_sizes().iter().map(|size| size * t).collect::<Vec<_>>().into())
+fn local<'a>(elements: &'a Elements<'a>, t: f64) -> StabilisedMass<'a> {
+    StabilisedMass::local(elements, elements.local_sizes().iter().map(|size| size * t).collect::<Vec<_>>().into())
 }
 
 #[test]
 fn the_mass_matrix_adds_up_to_the_area() {
     let (surface, _) = meshed(TORUS, Meshing::Irregular, 200, 0.0);
     let elements = Elements::new(&surface);
-    let mass = dense(&Jump::paper(&elements, 0.0));
+    let mass = dense(&StabilisedMass::paper(&elements, 0.0));
     assert_abs_diff_eq!(
         mass.sum(),
         (0..surface.face_count()).map(|face| surface.triangle(face).area()).sum(),
@@ -47,8 +47,8 @@ fn the_jump_matrix_is_symmetric_and_never_negative() {
         cleaned(&cone()).surface,
     ] {
         let elements = Elements::new(&surface);
-        for system in [local(&elements, 1.0), Jump::paper(&elements, 0.05)] {
-            let jump = dense(&system) - dense(&Jump::paper(&elements, 0.0));
+        for system in [local(&elements, 1.0), StabilisedMass::paper(&elements, 0.05)] {
+            let jump = dense(&system) - dense(&StabilisedMass::paper(&elements, 0.0));
             assert!((&jump - jump.transpose()).amax() < 1e-13 * jump.amax());
             assert!(jump.symmetric_eigenvalues().min() > -1e-12 * jump.amax());
         }
@@ -100,8 +100,8 @@ fn iterations_meet_the_tolerance_at_any_smoothing() {
 fn small_pieces_and_strips_do_not_stall_the_iteration() {
     let (torus, _) = meshed(TORUS, Meshing::Irregular, 5000, 0.0);
     let mut random = fastrand::Rng::with_seed(0);
-    let in_tatters = |side: Side| torus.positions[torus.origin(side) as usize].x > 1.3;
-    let creases: Vec<Side> =
+    let in_tatters = |side: HalfEdge| torus.positions[torus.origin(side) as usize].x > 1.3;
+    let creases: Vec<HalfEdge> =
         torus.edges.all().into_iter().filter(|&side| in_tatters(side) && random.f64() < 0.4).collect();
     let surface = Surface::with_features(&torus.positions, torus.triangles.clone(), &creases, &[]);
     assert!(surface.pieces.count > 20);

@@ -14,7 +14,7 @@ use crate::io::WriteError;
 use crate::mesh::Mesh;
 use crate::parallel;
 use crate::primitive::{PatchKind, Primitive, Profile};
-use crate::surface::{Cleaned, NONE, Side, Surface};
+use crate::surface::{Cleaned, HalfEdge, NONE, Surface};
 
 choice! {
     /// What a patch is to a machinist.
@@ -179,18 +179,18 @@ fn sweep(primitive: &Primitive, surface: &Surface, faces: &[usize]) -> f64 {
 
 /// Whether a patch runs smoothly into others along both sides of its arc.
 fn joins_two(primitive: &Primitive, surface: &Surface, faces: &[usize]) -> bool {
-    let is_join = |&side: &Side| {
+    let is_join = |&side: &HalfEdge| {
         surface
             .edges
             .twin(side)
             .is_some_and(|twin| surface.patches.index(twin.face()) != surface.patches.index(side.face()))
     };
-    let on_arc = |side: Side| {
+    let on_arc = |side: HalfEdge| {
         let [from, to] = surface.ends(side).map(|end| primitive.foot(surface.positions[end as usize]));
         let [from, to] = [from, to].map(|foot| if primitive.is_ruled() { foot.normal } else { foot.outward.push(0.0) });
         (angle_between(&from, &to) < 1e-2).then_some(from)
     };
-    let mut joins = faces.iter().flat_map(|&face| Side::of(face)).filter(is_join).filter_map(on_arc);
+    let mut joins = faces.iter().flat_map(|&face| HalfEdge::of(face)).filter(is_join).filter_map(on_arc);
     joins.next().is_some_and(|first| joins.any(|other| angle_between(&first, &other) > 1e-2))
 }
 

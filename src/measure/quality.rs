@@ -6,7 +6,7 @@ use super::volume;
 use crate::geometry::Bounds;
 use crate::mesh::Mesh;
 use crate::parallel::{sum, tabulate};
-use crate::surface::{Cleaned, Side};
+use crate::surface::{Cleaned, HalfEdge};
 
 /// A face whose longest side is this many times its height is a sliver.
 const SLIVER: f64 = 50.0;
@@ -52,7 +52,7 @@ impl Info {
         let vertices = mesh.positions.len() - defects.unused_vertices - defects.stitched_vertices;
         let closed = defects.boundary_edges + defects.nonmanifold_edges + defects.seam_edges == 0;
         let smallest_angle =
-            |face| Side::of(face).map(|corner| surface.angle(corner).to_degrees()).into_iter().fold(60.0, f64::min);
+            |face| HalfEdge::of(face).map(|corner| surface.angle(corner).to_degrees()).into_iter().fold(60.0, f64::min);
         let is_sliver = |face: usize| {
             let triangle = surface.triangle(face);
             triangle.squared_lengths().iter().any(|&square| square > SLIVER * triangle.cross.norm())

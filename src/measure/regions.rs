@@ -16,7 +16,7 @@ use crate::estimate::Curvatures;
 use crate::io::printable;
 use crate::mesh::{Cap, Labels, Mesh};
 use crate::parallel::{self, pick, tabulate};
-use crate::surface::{Cleaned, NONE, Parts, Side};
+use crate::surface::{Cleaned, HalfEdge, NONE, Parts};
 
 /// A label or a connected component, in a few figures. It displays as its number and name.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -77,7 +77,7 @@ impl Labelling {
             let triangulation = mesh.triangulate();
             let area = |face: usize| surface.triangle(face).area();
             tabulate(surface.node_count(), |node| {
-                let largest = surface.fan(node).map(Side::face).max_by(|&a, &b| area(a).total_cmp(&area(b)))?;
+                let largest = surface.fan(node).map(HalfEdge::face).max_by(|&a, &b| area(a).total_cmp(&area(b)))?;
                 labels.values[triangulation.polygon(sources[largest] as usize)]
             })
         } else {

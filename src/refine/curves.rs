@@ -4,7 +4,7 @@ use super::lines::Lines;
 use crate::Vec3;
 use crate::choice::choice;
 use crate::geometry::{reject, unit};
-use crate::surface::{Side, Surface, flag};
+use crate::surface::{HalfEdge, Surface, flag};
 
 choice! {
     /// How an edge bends to meet the tangents at its ends.
@@ -61,21 +61,21 @@ pub struct Curves<'a> {
 impl Curves<'_> {
     /// The curve over a side. All sides of an edge give the same one.
     #[inline(always)]
-    pub fn along(&self, side: Side) -> Bezier {
+    pub fn along(&self, side: HalfEdge) -> Bezier {
         let exact = if self.surface.patches.is_empty() { None } else { self.exact_curve(side) };
         exact.unwrap_or_else(|| self.guessed(side))
     }
 
     /// The point at a share of the way along that curve.
     #[inline(always)]
-    pub fn point(&self, side: Side, share: f64) -> Vec3 {
+    pub fn point(&self, side: HalfEdge, share: f64) -> Vec3 {
         let exact = if self.surface.patches.is_empty() { None } else { self.exact_point(side, share) };
         exact.unwrap_or_else(|| self.guessed(side).at(share))
     }
 
     /// The curve that the normals and the lines suggest.
     #[inline(always)]
-    pub(super) fn guessed(&self, side: Side) -> Bezier {
+    pub(super) fn guessed(&self, side: HalfEdge) -> Bezier {
         let (surface, chord) = (self.surface, self.surface.vector(side));
         let [from, to] = surface.ends(side);
         let (from, to) = (from as usize, to as usize);
@@ -90,7 +90,7 @@ impl Curves<'_> {
 
     /// The chord, projected onto what is tangent at each end. A corner or a tip mirrors the other end.
     #[cold]
-    fn tangents_at_feature(&self, side: Side, chord: Vec3) -> [Vec3; 2] {
+    fn tangents_at_feature(&self, side: HalfEdge, chord: Vec3) -> [Vec3; 2] {
         let surface = self.surface;
         let tangent = |node: u32| match surface.edges.twin(side) {
             Some(_) => {

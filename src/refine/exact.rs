@@ -4,7 +4,7 @@ use super::curves::{Bezier, Curves};
 use crate::Vec3;
 use crate::geometry::{reject, unit};
 use crate::primitive::{Primitive, onto_both};
-use crate::surface::{Side, TANGENT};
+use crate::surface::{HalfEdge, TANGENT};
 
 /// How steeply an edge may rise from a vertex that is off the surface.
 const SLOPE: f64 = 0.1;
@@ -20,7 +20,7 @@ enum Carrier<'a> {
 }
 
 impl Curves<'_> {
-    fn carrier(&self, side: Side) -> Option<Carrier<'_>> {
+    fn carrier(&self, side: HalfEdge) -> Option<Carrier<'_>> {
         let (patches, edges) = (&self.surface.patches, &self.surface.edges);
         let mate = edges.mate(side);
         let mut known = edges.ring(side).filter_map(|side| patches.primitive(side.face()));
@@ -33,20 +33,20 @@ impl Curves<'_> {
         })
     }
 
-    pub(super) fn is_on_patch(&self, side: Side) -> bool {
+    pub(super) fn is_on_patch(&self, side: HalfEdge) -> bool {
         !self.surface.patches.is_empty() && self.carrier(side).is_some()
     }
 
     /// The point at a share of the way along an edge, if the edge lies on a patch. An end that a CSG program left on a
     /// chord must stay there. The edge then rises from it to the surface at a gentle slope, and not in a spike.
-    pub(super) fn exact_point(&self, side: Side, share: f64) -> Option<Vec3> {
+    pub(super) fn exact_point(&self, side: HalfEdge, share: f64) -> Option<Vec3> {
         let [from, to] = self.surface.ends(side).map(|end| self.surface.positions[end as usize]);
         let offset = (from - self.on_carrier(side, 0.0)?).lerp(&(to - self.on_carrier(side, 1.0)?), share);
         let rise = SLOPE * (to - from).norm() * share.min(1.0 - share);
         Some(self.on_carrier(side, share)? + unit(offset) * (offset.norm() - rise).max(0.0))
     }
 
-    fn on_carrier(&self, side: Side, share: f64) -> Option<Vec3> {
+    fn on_carrier(&self, side: HalfEdge, share: f64) -> Option<Vec3> {
         let ends = self.surface.ends(side).map(|end| self.surface.positions[end as usize]);
         let on = |primitive: &Primitive| primitive.mean(ends, [1.0 - share, share]);
         Some(match self.carrier(side)? {
@@ -69,7 +69,7 @@ impl Curves<'_> {
 
     /// The cubic that follows an edge of a patch. The ends of an edge that a CSG program cut are off the surface, and
     /// stay there, so the cubic bows from the chord as the exact curve does from its own.
-    pub(super) fn exact_curve(&self, side: Side) -> Option<Bezier> {
+    pub(super) fn exact_curve(&self, side: HalfEdge) -> Option<Bezier> {
         let [start, first, second, end] = [0.0, 1.0, 2.0, 3.0].map(|thirds| self.on_carrier(side, thirds / 3.0));
         let (first, second) = (first? - start?.lerp(&end?, 1.0 / 3.0), second? - start?.lerp(&end?, 2.0 / 3.0));
         Some(Bezier {
@@ -88,7 +88,7 @@ impl Curves<'_> {
             let point: Vec3 = (0..3).map(|k| corners[k] * weights[k]).sum();
             (primitive.foot(point).distance - (0..3).map(|k| offsets[k] * weights[k]).sum::<f64>()).abs()
         };
-        let astray = |side: Side| match self.carrier(side)? {
+        let astray = |side: HalfEdge| match self.carrier(side)? {
             Carrier::Inside(_) => None,
             // The curved side splits the edge, and the plane need only follow.
             Carrier::Between(_) if primitive.is_plane() => None,
@@ -98,6 +98,6 @@ impl Curves<'_> {
             }
         };
         let inside = [[0.5, 0.5, 0.0], [0.0, 0.5, 0.5], [0.5, 0.0, 0.5], [1.0 / 3.0; 3]].map(sag);
-        Some(inside.into_iter().chain(Side::of(face).into_iter().filter_map(astray)).fold(0.0, f64::max))
+        Some(inside.into_iter().chain(HalfEdge::of(face).into_iter().filter_map(astray)).fold(0.0, f64::max))
     }
 }

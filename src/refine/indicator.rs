@@ -5,7 +5,7 @@ use crate::Vec3;
 use crate::choice::choice;
 use crate::geometry::Triangle;
 use crate::parallel;
-use crate::surface::Side;
+use crate::surface::HalfEdge;
 
 /// Meshes refined to a tolerance have about this many times the faces that ideal pieces would make.
 const WASTE: f64 = 1.25;
@@ -116,7 +116,7 @@ impl Indicator {
 /// The largest distance of a face from its patch: along a side, or at the centre.
 #[inline(never)]
 fn gap(curves: &Curves, face: usize, normal: &Vec3) -> f64 {
-    let sides = Side::of(face).map(|side| curves.along(side));
+    let sides = HalfEdge::of(face).map(|side| curves.along(side));
     let centre = sides.iter().map(|side| (side.bows[0] + side.bows[1]).dot(normal)).sum::<f64>() / 6.0;
     sides.iter().map(squared_gap).fold(centre * centre, f64::max).sqrt()
 }

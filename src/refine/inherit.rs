@@ -11,12 +11,12 @@ use crate::Vec3;
 use crate::fem::correct_locally;
 use crate::geometry::unit;
 use crate::parallel::tabulate;
-use crate::surface::{NONE, Side, Surface};
+use crate::surface::{HalfEdge, NONE, Surface};
 
 /// `halved` are the sides of the `coarse` surface that the `fine` one has new vertices on, in the order of their rows.
 pub fn normals(
     (coarse, before): (&Level, &Forest),
-    halved: &[Side],
+    halved: &[HalfEdge],
     fine: &Surface,
     after: &Forest,
     rows: usize,

@@ -11,7 +11,7 @@ use nalgebra::Vector3;
 
 use crate::Vec3;
 use crate::parallel::{expand, tabulate};
-use crate::surface::{NONE, Side, Surface};
+use crate::surface::{HalfEdge, NONE, Surface};
 
 /// A triangle within a leaf.
 pub type Slots = [u8; 3];
@@ -117,10 +117,10 @@ impl Forest {
     pub fn new(surface: &Surface) -> Self {
         let leaf = |face: usize| {
             let [a, b, c] = surface.corners(&surface.rows, face);
-            let is_cut = |side: Side| u8::from(surface.edges.twin(side).is_none()) << side.corner();
+            let is_cut = |side: HalfEdge| u8::from(surface.edges.twin(side).is_none()) << side.corner();
             Leaf {
                 rows: [a, b, c, NONE, NONE, NONE],
-                creases: Side::of(face).map(is_cut).iter().sum(),
+                creases: HalfEdge::of(face).map(is_cut).iter().sum(),
                 origin: Origin { face: face as u32, corners: [Vector3::x(), Vector3::y(), Vector3::z()] },
             }
         };
@@ -141,8 +141,8 @@ impl Forest {
         tabulate(self.faces.len(), |face| rows(&self.faces[face]))
     }
 
-    pub fn creases(&self) -> Vec<Side> {
-        let is_crease = |&side: &Side| {
+    pub fn creases(&self) -> Vec<HalfEdge> {
+        let is_crease = |&side: &HalfEdge| {
             let [from, to] = self.slots(side);
             sides_along(from, to) & self.leaves[self.leaf_of(side.face())].creases != 0
         };
@@ -181,18 +181,18 @@ impl Forest {
         self.starts[leaf] as usize..self.starts[leaf + 1] as usize
     }
 
-    pub fn sides(&self, leaf: usize) -> impl Iterator<Item = Side> + use<> {
-        self.faces(leaf).flat_map(Side::of)
+    pub fn sides(&self, leaf: usize) -> impl Iterator<Item = HalfEdge> + use<> {
+        self.faces(leaf).flat_map(HalfEdge::of)
     }
 
     /// The slots of its leaf that a side runs between.
-    pub fn slots(&self, side: Side) -> [u8; 2] {
+    pub fn slots(&self, side: HalfEdge) -> [u8; 2] {
         let slots = &self.faces[side.face()].slots;
         [slots[side.corner()], slots[side.next().corner()]]
     }
 
     /// Whether a face's side is a whole side of its leaf.
-    pub fn is_whole(&self, side: Side) -> bool {
+    pub fn is_whole(&self, side: HalfEdge) -> bool {
         self.slots(side).iter().all(|&slot| slot < 3)
     }
 }

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use crate::Vec3;
 use crate::geometry::{angle_between, unit};
-use crate::surface::{Side, Surface};
+use crate::surface::{HalfEdge, Surface};
 
 /// A line that turns by more degrees has a corner: a hexagon keeps its shape, and an octagon becomes a circle.
 const SHARP: f64 = 50.0;
@@ -76,7 +76,7 @@ impl Lines {
 /// Where two smooth sides meet, their crease is perpendicular to both normals.
 fn intersections(surface: &Surface, normals: &[Vec3]) -> HashMap<u32, Vec3> {
     let creases = surface.cuts.iter().filter(|&&side| surface.edges.ring(side).count() == 2);
-    let at_origin = |side: Side| {
+    let at_origin = |side: HalfEdge| {
         let mate = surface.edges.mate(side);
         let beyond = [mate, mate.next()].into_iter().find(|&corner| surface.row(corner) == surface.row(side))?;
         let [own, far] = [side, beyond].map(|corner| normals[surface.origin(corner) as usize]);

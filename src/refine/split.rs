@@ -5,7 +5,7 @@ use super::curves::Curves;
 use super::leaves::{Forest, Leaf, RED};
 use crate::Vec3;
 use crate::parallel::{expand, select, tabulate};
-use crate::surface::{NONE, Side};
+use crate::surface::{HalfEdge, NONE};
 
 /// A point that leaves its edge by less than this share of a face's height can neither fold nor crush its parts.
 const SLIGHT: f64 = 0.05;
@@ -15,7 +15,7 @@ pub struct Split {
     /// New vertices that were left on their straight edge.
     pub flattened: usize,
     /// For each new vertex, the side that it halves. It is empty after tessellation.
-    pub halved: Vec<Side>,
+    pub halved: Vec<HalfEdge>,
 }
 
 /// Appends the new vertices to `points`.
@@ -93,6 +93,6 @@ pub fn split(
     Split { leaves, flattened: flat.iter().filter(|&&flat| flat).count(), halved: edges }
 }
 
-fn middle(curves: &Curves, side: Side) -> Vec3 {
+fn middle(curves: &Curves, side: HalfEdge) -> Vec3 {
     curves.surface.positions[curves.surface.origin(side) as usize] + curves.surface.vector(side) / 2.0
 }

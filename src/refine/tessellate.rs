@@ -6,7 +6,7 @@ use super::leaves::{Forest, Leaf, Origin};
 use super::split::Split;
 use crate::Vec3;
 use crate::parallel::{expand, select};
-use crate::surface::{NONE, Side};
+use crate::surface::{HalfEdge, NONE};
 
 /// A point of the grid on a face: barycentric coordinates that add up to the segments on an edge.
 type Knot = [usize; 3];
@@ -43,12 +43,12 @@ pub fn tessellate(
     let (first_on_edges, first_inner) = (points.len(), points.len() + count * edges.len());
     let row = |face: usize, knot: Knot| {
         if let Some(corner) = knot.iter().position(|&part| part == segments) {
-            return surface.row(Side::new(face, corner));
+            return surface.row(HalfEdge::new(face, corner));
         }
         let Some(apex) = knot.iter().position(|&part| part == 0) else {
             return (first_inner + face * inner.len() + inner.partition_point(|other| other[1..] < knot[1..])) as u32;
         };
-        let side = Side::new(face, apex).next();
+        let side = HalfEdge::new(face, apex).next();
         let (edge, along) = (side.get(&grid.edge_of) as usize, knot[side.next().corner()]);
         let along = if surface.row(side) == surface.row(edges[edge]) { along } else { segments - along };
         (first_on_edges + count * edge + along - 1) as u32
@@ -84,11 +84,11 @@ pub fn tessellate(
 }
 
 impl Grid<'_> {
-    fn is_flat(&self, side: Side) -> bool {
+    fn is_flat(&self, side: HalfEdge) -> bool {
         self.flat[side.get(&self.edge_of) as usize]
     }
 
-    fn curve(&self, side: Side) -> Bezier {
+    fn curve(&self, side: HalfEdge) -> Bezier {
         let curve = self.curves.along(side);
         if self.is_flat(side) { Bezier { bows: [Vec3::zeros(); 2], ..curve } } else { curve }
     }
@@ -101,15 +101,17 @@ impl Grid<'_> {
         if is_flat { point } else { self.settings.project(point) }
     }
 
-    fn on_edge(&self, side: Side) -> impl Iterator<Item = Vec3> {
+    fn on_edge(&self, side: HalfEdge) -> impl Iterator<Item = Vec3> {
         let (curve, is_flat) = (self.curve(side), self.is_flat(side));
         let point = move |share: f64| if is_flat { curve.at(share) } else { self.curves.point(side, share) };
         (1..=self.count).map(move |along| self.placed(point(self.share(along)), is_flat))
     }
 
     fn inside(&self, face: usize, knots: &[Knot]) -> impl Iterator<Item = Vec3> {
-        let (sides, is_flat) =
-            (Side::of(face).map(|side| self.curve(side)), Side::of(face).iter().any(|&side| self.is_flat(side)));
+        let (sides, is_flat) = (
+            HalfEdge::of(face).map(|side| self.curve(side)),
+            HalfEdge::of(face).iter().any(|&side| self.is_flat(side)),
+        );
         let primitive = self.curves.surface.patches.primitive(face).filter(|_| !is_flat);
         knots.iter().map(move |knot| {
             let point = patch_point(&sides, knot.map(|part| self.share(part)));

@@ -8,7 +8,7 @@ use super::*;
 use crate::estimate::{NormalsMethod, Smoothing, Weighting};
 use crate::geometry::{Nearest, Triangle};
 use crate::shapes::{Meshing, Shape};
-use crate::surface::{NONE, Side};
+use crate::surface::{HalfEdge, NONE};
 use crate::testing::{SPHERE, Soup, TORUS, askew, cleaned, cone, cylinder, lathe, seeded, soup, spindle};
 
 fn run(soup: &Soup, settings: Settings) -> Refinement {
@@ -30,7 +30,7 @@ fn topology(points: &[Vec3], triangles: Vec<[u32; 3]>) -> (i64, f64) {
 }
 
 fn smallest_angle(surface: &Surface) -> f64 {
-    let corners = (0..surface.face_count()).flat_map(Side::of);
+    let corners = (0..surface.face_count()).flat_map(HalfEdge::of);
     corners.map(|corner| surface.angle(corner)).fold(9.0, f64::min)
 }
 
@@ -83,7 +83,7 @@ fn each_curve_has_its_known_midpoint_on_a_quarter_circle() {
     {
         let curves =
             Curves { surface: &surface, normals: &surface.positions, lines: &Lines::new(&surface, None), curve };
-        let sides = Side::of(0).map(|side| curves.along(side));
+        let sides = HalfEdge::of(0).map(|side| curves.along(side));
         assert_abs_diff_eq!(sides[1].at(0.5).norm(), radius, epsilon = 1e-12);
         assert_abs_diff_eq!(patch_point(&sides, [0.0, 0.7, 0.3]), sides[1].at(0.3), epsilon = 1e-12);
     }
@@ -103,11 +103,11 @@ fn each_measure_is_met_without_overshooting() {
 }
 
 #[test]
-fn the_faces_needed_are_foreseen_and_the_budget_is_spent() {
+fn the_faces_needed_are_predicted_and_the_budget_is_spent() {
     let torus = soup(TORUS, Meshing::Irregular, 400, 0.0);
-    let foreseen = run(&torus, steps(0, Pattern::Adaptive)).level.indicator.faces_for(1e-3, Measure::MeanSquare);
+    let predicted = run(&torus, steps(0, Pattern::Adaptive)).level.indicator.faces_for(1e-3, Measure::MeanSquare);
     let needed = run(&torus, Settings::default()).level.surface.face_count() as f64;
-    assert!((0.7..1.4).contains(&(foreseen / needed)), "{foreseen} {needed}");
+    assert!((0.7..1.4).contains(&(predicted / needed)), "{predicted} {needed}");
     let fewer_points =
         run(&torus, Settings { max_faces: 10 * torus.1.len(), pattern: Pattern::Tessellate(4), ..Settings::default() });
     assert_eq!((fewer_points.stop, fewer_points.level.surface.face_count()), (Stop::Faces, 9 * torus.1.len()));
@@ -202,11 +202,11 @@ proptest! {
             let normals = NormalsMethod::Mean(Weighting::Angle).estimate(&surface).unwrap().values;
             let curves = Curves { surface: &surface, normals: &normals, lines: &Lines::new(&surface, None), curve: Curve::Flat };
             let leaves = split::split(&forest, &curves, &marker.split, &mut points, &Settings::default()).leaves;
-            let foreseen = marker.faces;
+            let predicted = marker.faces;
             forest = Forest::close(leaves, &points);
             surface = Surface::new(&points, forest.triangles());
             let (new_euler, new_border) = topology(&points, forest.triangles());
-            prop_assert!(new_euler == euler && (new_border - border).abs() < 1e-9 && surface.face_count() == foreseen);
+            prop_assert!(new_euler == euler && (new_border - border).abs() < 1e-9 && surface.face_count() == predicted);
             prop_assert!(smallest_angle(&surface) > 0.25 * angle);
         }
     }

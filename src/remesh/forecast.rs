@@ -1,4 +1,4 @@
-//! How many faces a tolerance takes, foreseen from the curvatures.
+//! How many faces a tolerance takes, predicted from the curvatures.
 
 use super::fan::quality;
 use crate::estimate::{Curvatures, Principal};

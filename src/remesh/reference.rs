@@ -3,7 +3,7 @@
 use crate::Vec3;
 use crate::geometry::{Triangle, at_corners, unit};
 use crate::parallel::tabulate;
-use crate::surface::{Edge, NONE, Side, Surface, flag};
+use crate::surface::{Edge, HalfEdge, NONE, Surface, flag};
 
 /// An edge is kept like a crease if it bends by more than the angle of this cosine, 65°, and is this many tolerances
 /// long. No face can cut across it anyway. Left as it is, it took a coarse scan 7,700 faces for 1,300.
@@ -45,14 +45,14 @@ impl Reference {
             sides[of_row[row as usize] as usize] += 1;
         }
         let of_node = tabulate(surface.node_count(), |node| of_row[surface.rows[node] as usize]);
-        let is_sharp = |side: Side, twin: Side| {
+        let is_sharp = |side: HalfEdge, twin: HalfEdge| {
             let length = surface.vector(side).norm();
             let [own, other] = [side, twin].map(|side| surface.triangle(side.face()));
             length > SHARP_LENGTH * tolerance
                 && own.normal().dot(&other.normal()) < SHARP
                 && 2.0 * own.area().min(other.area()) > length * tolerance
         };
-        let across = |side: Side| {
+        let across = |side: HalfEdge| {
             surface.edges.twin(side).filter(|&twin| !is_border(side.face(), twin.face()) && !is_sharp(side, twin))
         };
         let features = surface.edges.select(|side| surface.edges.owns(side) && across(side).is_none());
@@ -70,7 +70,7 @@ impl Reference {
         Self {
             triangles: tabulate(faces, |face| surface.corners(&of_node, face)),
             across: tabulate(faces, |face| {
-                Side::of(face).map(|side| across(side).map_or(NONE, |twin| twin.face() as u32))
+                HalfEdge::of(face).map(|side| across(side).map_or(NONE, |twin| twin.face() as u32))
             }),
             normals: tabulate(faces, |face| unit(surface.corners(normals, face).iter().sum())),
             features: features.iter().map(|&side| surface.ends(side).map(|node| of_node[node as usize])).collect(),

@@ -8,7 +8,7 @@ use std::ops::Range;
 use multiversion::multiversion;
 
 use super::dissection::Dissection;
-use super::sparse::{Lists, Sparse};
+use super::sparse::{JaggedArray, Sparse};
 use super::{Lanes, NotConverged};
 use crate::parallel;
 
@@ -47,7 +47,7 @@ struct Complement {
 impl Cholesky {
     pub fn new(matrix: Sparse) -> Result<Self, NotConverged> {
         let unknowns = matrix.rows.len();
-        let mut graph = Lists::new();
+        let mut graph = JaggedArray::new();
         (0..unknowns).for_each(|row| graph.push(matrix.rows.get(row).iter().map(|entry| entry.0)));
         let dissection = Dissection::new(&graph, (0..unknowns as u32).collect());
         let (mut order, mut ranks) = (Vec::new(), vec![0; unknowns]);

@@ -3,7 +3,7 @@
 //! Separators are fronts of a breadth-first search, after George and Liu, "An automatic nested dissection algorithm
 //! for irregular finite element problems" (1978). On a surface they hold about `√n` unknowns.
 
-use super::sparse::Lists;
+use super::sparse::JaggedArray;
 
 /// So few unknowns are eliminated as one dense block.
 const LEAF: usize = 32;
@@ -23,7 +23,7 @@ enum Place {
 
 impl Dissection {
     /// `graph` lists the neighbours of each vertex, and `unknowns` says what each vertex stands for.
-    pub fn new(graph: &Lists<u32>, unknowns: Vec<u32>) -> Self {
+    pub fn new(graph: &JaggedArray<u32>, unknowns: Vec<u32>) -> Self {
         if unknowns.len() <= LEAF {
             return Self { separator: unknowns, halves: None };
         }
@@ -46,7 +46,7 @@ impl Dissection {
 }
 
 /// Splits the vertices by their distance from one end of the graph.
-fn bisect(graph: &Lists<u32>) -> Vec<Place> {
+fn bisect(graph: &JaggedArray<u32>) -> Vec<Place> {
     // The hub of a large fan would bring all of its rim into the front, so it joins the separator itself.
     let is_hub: Vec<bool> = (0..graph.len()).map(|vertex| graph.get(vertex).len() > 64 + graph.len().isqrt()).collect();
     let end = breadth_first(graph, 0, is_hub.clone()).last().copied().unwrap_or(0);
@@ -63,7 +63,7 @@ fn bisect(graph: &Lists<u32>) -> Vec<Place> {
 }
 
 /// The vertices that are not yet `seen`, by their distance from `start`, and then the other components likewise.
-fn breadth_first(graph: &Lists<u32>, start: usize, mut seen: Vec<bool>) -> Vec<usize> {
+fn breadth_first(graph: &JaggedArray<u32>, start: usize, mut seen: Vec<bool>) -> Vec<usize> {
     let (mut order, mut next) = (Vec::with_capacity(graph.len()), 0);
     let mut reach = |vertex: usize, order: &mut Vec<usize>| {
         if !std::mem::replace(&mut seen[vertex], true) {
@@ -80,8 +80,8 @@ fn breadth_first(graph: &Lists<u32>, start: usize, mut seen: Vec<bool>) -> Vec<u
     order
 }
 
-fn subgraph(graph: &Lists<u32>, vertices: &[usize]) -> Lists<u32> {
-    let (mut numbers, mut subgraph) = (vec![None; graph.len()], Lists::new());
+fn subgraph(graph: &JaggedArray<u32>, vertices: &[usize]) -> JaggedArray<u32> {
+    let (mut numbers, mut subgraph) = (vec![None; graph.len()], JaggedArray::new());
     vertices.iter().zip(0u32..).for_each(|(&vertex, number)| numbers[vertex] = Some(number));
     for &vertex in vertices {
         subgraph.push(graph.get(vertex).iter().filter_map(|&other| numbers[other as usize]));

@@ -4,7 +4,7 @@
 //! precision, as a library's sparse product would need.
 
 use super::interpolation::Interpolation;
-use super::sparse::{Accumulator, Lists, Sparse};
+use super::sparse::{Accumulator, JaggedArray, Sparse};
 use super::ssor::Ssor;
 use crate::parallel;
 
@@ -19,8 +19,8 @@ pub fn product(matrix: &Ssor, interpolation: &Interpolation) -> Sparse {
         sources.extend(part.coarse.iter().enumerate().map(|(place, &row)| (row, (block, place))));
         part.coarse.iter().zip(&share.row_sums).for_each(|(&row, sum)| row_sums[row as usize] += sum);
     }
-    let sources = Lists::grouped(count, &sources);
-    let rows = Lists::accumulate(count, count, |row, sums| {
+    let sources = JaggedArray::grouped(count, &sources);
+    let rows = JaggedArray::accumulate(count, count, |row, sums| {
         for &(block, place) in sources.get(row) {
             sums.add(1.0, shares[block].rows.get(place).iter().copied().filter(|entry| entry.0 as usize != row));
         }
@@ -30,14 +30,14 @@ pub fn product(matrix: &Ssor, interpolation: &Interpolation) -> Sparse {
 
 /// What a block of fine rows adds to the coarse rows that it depends on.
 struct Share {
-    rows: Lists<(u32, f64)>,
+    rows: JaggedArray<(u32, f64)>,
     /// `Pᵀ A 1`, since `P` reproduces constants.
     row_sums: Vec<f64>,
 }
 
 fn share(matrix: &Ssor, interpolation: &Interpolation, block: usize, sums: &mut Accumulator) -> Share {
     let (part, fine) = (&interpolation.parts[block], matrix.unpack(block));
-    let (mut image, mut weights) = (Lists::new(), Vec::new());
+    let (mut image, mut weights) = (JaggedArray::new(), Vec::new());
     for (row, stencil) in part.stencils.iter().enumerate() {
         for &(column, value) in fine.get(row) {
             sums.add(value, interpolation.row(column as usize));
@@ -52,8 +52,8 @@ fn share(matrix: &Ssor, interpolation: &Interpolation, block: usize, sums: &mut 
     }
 
     let row_sums: Vec<f64> = (0..fine.len()).map(|row| fine.get(row).iter().map(|entry| entry.1).sum()).collect();
-    let transpose = Lists::grouped(part.coarse.len(), &weights);
-    let mut share = Share { rows: Lists::new(), row_sums: Vec::new() };
+    let transpose = JaggedArray::grouped(part.coarse.len(), &weights);
+    let mut share = Share { rows: JaggedArray::new(), row_sums: Vec::new() };
     for column in (0..transpose.len()).map(|place| transpose.get(place)) {
         for &(row, weight) in column {
             sums.add(weight, image.get(row as usize).iter().copied());

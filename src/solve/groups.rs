@@ -1,6 +1,6 @@
 //! Which unknowns of a level are merged into one of the next.
 
-use super::sparse::Lists;
+use super::sparse::JaggedArray;
 use crate::parallel;
 
 /// With fewer neighbours than this, a group lies in a small piece or a narrow strip. No interpolation could tilt a
@@ -11,15 +11,15 @@ const FEWEST_NEIGHBOURS: usize = 4;
 pub struct Groups {
     /// The group of each vertex.
     pub of: Vec<u32>,
-    pub members: Lists<u32>,
-    pub neighbours: Lists<u32>,
+    pub members: JaggedArray<u32>,
+    pub neighbours: JaggedArray<u32>,
 }
 
 impl Groups {
     /// The groups of `loose` vertices are handed down too.
     ///
     /// `None` if most of the graph is too narrow to coarsen, in which case its factor is cheap.
-    pub fn new(graph: &Lists<u32>, loose: &[u32]) -> Option<Self> {
+    pub fn new(graph: &JaggedArray<u32>, loose: &[u32]) -> Option<Self> {
         let (of, count) = aggregate(graph);
         let mut groups = Self::link(graph, of, count);
         let mut is_narrow: Vec<bool> =
@@ -39,9 +39,9 @@ impl Groups {
         (4 * groups.members.len() <= 3 * graph.len()).then_some(groups)
     }
 
-    fn link(graph: &Lists<u32>, of: Vec<u32>, count: usize) -> Self {
-        let members = Lists::members(count, &of);
-        let neighbours = Lists::tabulate(count, |group, around| {
+    fn link(graph: &JaggedArray<u32>, of: Vec<u32>, count: usize) -> Self {
+        let members = JaggedArray::members(count, &of);
+        let neighbours = JaggedArray::tabulate(count, |group, around| {
             let reached = members.get(group).iter().flat_map(|&member| graph.get(member as usize));
             around.extend(reached.map(|&other| of[other as usize]).filter(|&other| other as usize != group));
             around.sort_unstable();
@@ -52,7 +52,7 @@ impl Groups {
 }
 
 /// The group of each vertex, and their number. Each starts as a whole ring, and leftover vertices join a neighbour's.
-fn aggregate(graph: &Lists<u32>) -> (Vec<u32>, usize) {
+fn aggregate(graph: &JaggedArray<u32>) -> (Vec<u32>, usize) {
     const FREE: u32 = u32::MAX;
     let (mut rings, mut count) = (vec![FREE; graph.len()], 0);
     for vertex in 0..graph.len() {

@@ -9,7 +9,7 @@ use nalgebra::Matrix3;
 
 use super::BLOCK;
 use super::groups::Groups;
-use super::sparse::{Accumulator, Lists};
+use super::sparse::{Accumulator, JaggedArray};
 use crate::{Vec3, parallel};
 
 /// The most coarse unknowns that a fine one depends on. The mean is five.
@@ -50,7 +50,7 @@ pub struct Stencil {
 impl Hierarchy {
     /// `graph` lists the neighbours of the unknown at each of `points`. The `loose` ones may move against their
     /// neighbours at no cost, which no interpolation could follow, so they are unknowns on every level.
-    pub fn new(mut graph: Lists<u32>, points: &[Vec3], mut loose: Vec<u32>) -> Self {
+    pub fn new(mut graph: JaggedArray<u32>, points: &[Vec3], mut loose: Vec<u32>) -> Self {
         let (mut levels, mut centres) = (Vec::new(), None);
         while graph.len() > COARSEST {
             let Some(Groups { of: groups, members, neighbours }) = Groups::new(&graph, &loose) else { break };
@@ -69,9 +69,15 @@ impl Hierarchy {
 }
 
 impl Interpolation {
-    fn new(graph: &Lists<u32>, groups: &[u32], members: &Lists<u32>, points: &[Vec3], centres: &[Vec3]) -> Self {
+    fn new(
+        graph: &JaggedArray<u32>,
+        groups: &[u32],
+        members: &JaggedArray<u32>,
+        points: &[Vec3],
+        centres: &[Vec3],
+    ) -> Self {
         let ring = |row: usize| graph.get(row).iter().map(|&other| other as usize).chain([row]);
-        let once = Lists::accumulate(graph.len(), centres.len(), |row, sums| {
+        let once = JaggedArray::accumulate(graph.len(), centres.len(), |row, sums| {
             sums.add(1.0 / (graph.get(row).len() + 1) as f64, ring(row).map(|other| (groups[other], 1.0)));
         });
         let buffers = || (Accumulator::new(centres.len()), vec![0; centres.len()]);

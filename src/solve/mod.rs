@@ -29,7 +29,7 @@ use lanes::{Wide, padded};
 use multilevel::Coarse;
 use scaling::Scaled;
 use sparse::Sparse;
-pub use sparse::{Accumulator, Lists};
+pub use sparse::{Accumulator, JaggedArray};
 use ssor::{Slab, Ssor};
 
 /// Rows that are swept together, in cache. A power of two, so that masking an index proves it in bounds.

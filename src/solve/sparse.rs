@@ -7,12 +7,12 @@ use crate::parallel;
 
 /// Lists of any length, end to end.
 #[derive(Clone)]
-pub struct Lists<T> {
+pub struct JaggedArray<T> {
     starts: Vec<usize>,
     items: Vec<T>,
 }
 
-impl<T: Copy> Lists<T> {
+impl<T: Copy> JaggedArray<T> {
     pub fn new() -> Self {
         Self { starts: vec![0], items: Vec::new() }
     }
@@ -76,14 +76,14 @@ impl<T: Copy> Lists<T> {
     }
 }
 
-impl Lists<u32> {
+impl JaggedArray<u32> {
     /// The indices that have each of `count` keys.
     pub fn members(count: usize, keys: &[u32]) -> Self {
         Self::grouped(count, &keys.iter().copied().zip(0..).collect::<Vec<_>>())
     }
 }
 
-impl Lists<(u32, f64)> {
+impl JaggedArray<(u32, f64)> {
     /// The rows of a matrix, each of which `fill` adds up.
     pub fn accumulate(rows: usize, columns: usize, fill: impl Fn(usize, &mut Accumulator) + Sync) -> Self {
         Self::concat(parallel::map_with(
@@ -142,7 +142,7 @@ impl Accumulator {
 #[derive(Clone)]
 pub struct Sparse {
     /// The columns and values of each row, without its diagonal.
-    pub rows: Lists<(u32, f64)>,
+    pub rows: JaggedArray<(u32, f64)>,
     pub row_sums: Vec<f64>,
 }
 
@@ -157,10 +157,10 @@ impl Sparse {
                     entries.push((column % BLOCK as u32, (row as u32, value)));
                 }
             });
-            Lists::grouped(rows.len(), &entries)
+            JaggedArray::grouped(rows.len(), &entries)
         };
         let blocks = parallel::map(0..row_sums.len().div_ceil(BLOCK), block);
-        Self { rows: Lists::concat(blocks), row_sums }
+        Self { rows: JaggedArray::concat(blocks), row_sums }
     }
 
     /// One row of `A x`, from differences of `x`, so that a stiff row does not magnify rounding.

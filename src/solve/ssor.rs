@@ -7,7 +7,7 @@ use multiversion::multiversion;
 use wide::f32x4;
 
 use super::lanes::{Lanes, Wide, widen};
-use super::sparse::Lists;
+use super::sparse::JaggedArray;
 use super::{BLOCK, Matrix};
 use crate::parallel;
 
@@ -113,7 +113,7 @@ impl Ssor {
     }
 
     /// A block's rows without their scales, diagonal included.
-    pub fn unpack(&self, block: usize) -> Lists<(u32, f64)> {
+    pub fn unpack(&self, block: usize) -> JaggedArray<(u32, f64)> {
         let (block, mut entries) = (&self.blocks[block], Vec::new());
         let mut add = |row: usize, column: usize, value: f64| {
             entries.push((row as u32, (column as u32, value * self.scales[block.first + row] * self.scales[column])));
@@ -126,7 +126,7 @@ impl Ssor {
         }
         block.links.iter().for_each(|link| add(link.row.index(), link.column as usize, link.value.into()));
         block.remainders.iter().enumerate().for_each(|(row, &rest)| add(row, block.first + row, 1.0 + f64::from(rest)));
-        Lists::grouped(block.len(), &entries)
+        JaggedArray::grouped(block.len(), &entries)
     }
 }
 

@@ -27,7 +27,8 @@ impl Grids {
         let ring = |row| STEPS.into_iter().chain([[1, 1], [-1, -1]]).map(move |step| moved(side, row, step) as u32);
         let on_torus = |[u, v]: [f64; 2]| Vec3::new((3.0 + v.cos()) * u.cos(), (3.0 + v.cos()) * u.sin(), v.sin());
         let points: Vec<Vec3> = (0..rows).map(|row| on_torus(angles(side, row))).collect();
-        let hierarchy = Hierarchy::new(Lists::tabulate(rows, |row, list| list.extend(ring(row))), &points, Vec::new());
+        let hierarchy =
+            Hierarchy::new(JaggedArray::tabulate(rows, |row, list| list.extend(ring(row))), &points, Vec::new());
         Self { side, sums: vec![1.0; rows], stiffness, hierarchy }
     }
 }

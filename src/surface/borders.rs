@@ -1,7 +1,7 @@
 //! Finds open edges that run along one another without sharing their ends: T-junctions, and gaps too wide to stitch.
 
 use super::complex::Complex;
-use super::edges::Side;
+use super::edges::HalfEdge;
 use super::stitch::Tolerance;
 use crate::Vec3;
 use crate::doubt::{Doubt, Topic};
@@ -17,21 +17,21 @@ const MANY_GAPS: f64 = 0.25;
 
 pub struct Borders<'a> {
     complex: &'a Complex,
-    open: Vec<Side>,
+    open: Vec<HalfEdge>,
     /// Point `2 k` is the start of open edge `k`, and the next one is its end.
     ends: Nearest,
 }
 
 impl<'a> Borders<'a> {
-    pub fn new(complex: &'a Complex, cuts: &[Side]) -> Self {
-        let open: Vec<Side> = cuts.iter().copied().filter(|&side| complex.edges.is_border(side)).collect();
+    pub fn new(complex: &'a Complex, cuts: &[HalfEdge]) -> Self {
+        let open: Vec<HalfEdge> = cuts.iter().copied().filter(|&side| complex.edges.is_border(side)).collect();
         let ends = Nearest::of_points(&complex.positions, open.iter().flat_map(|&side| complex.ends(side)));
         Self { complex, open, ends }
     }
 
     /// The open edges that others end on and run along, each with those ends in order.
-    pub fn t_junctions(&self, tolerance: Tolerance) -> Vec<(Side, Vec<u32>)> {
-        let on_edge = |side: Side| {
+    pub fn t_junctions(&self, tolerance: Tolerance) -> Vec<(HalfEdge, Vec<u32>)> {
+        let on_edge = |side: HalfEdge| {
             let ([start, end], length) = (self.points(self.complex.ends(side)), self.complex.vector(side).norm());
             // The face's height limits the reach, or the two rims of a narrow ribbon would be joined.
             let reach = tolerance.along(length, self.complex.triangle(side.face()).cross.norm() / length);
@@ -52,7 +52,7 @@ impl<'a> Borders<'a> {
 
     /// A doubt if many open edges have another beside them, as when a mesh has fallen to pieces.
     pub fn gaps(&self) -> Option<Doubt> {
-        let gap = |&side: &Side| {
+        let gap = |&side: &HalfEdge| {
             let own = self.points(self.complex.ends(side));
             let widest = Tolerance::WIDEST * (own[1] - own[0]).norm();
             let apart = |other: [Vec3; 2]| (other[0] - own[0]).norm().max((other[1] - own[1]).norm());
@@ -72,7 +72,7 @@ impl<'a> Borders<'a> {
     }
 
     /// Other faces' open edges that have an end within about `reach` of a side, with that end first.
-    fn near(&self, side: Side, reach: f64) -> impl Iterator<Item = [u32; 2]> {
+    fn near(&self, side: HalfEdge, reach: f64) -> impl Iterator<Item = [u32; 2]> {
         let around = self.points(self.complex.ends(side)).into_iter().collect::<Bounds>().grown_by(reach);
         let mut found = Vec::new();
         self.ends.overlapping(&around, &mut |end| {

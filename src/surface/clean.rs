@@ -3,11 +3,11 @@
 use serde::Serialize;
 
 use super::creases::{self, Creases};
-use super::edges::Side;
+use super::edges::HalfEdge;
 use super::patches::{self, Recognition};
 use super::repair::{Repaired, repair};
-use super::sets::Sets;
 use super::stitch::Tolerance;
+use super::union_find::UnionFind;
 use super::winding::{self, Orient};
 use super::{Corners, Parts, Rows, Surface, precision};
 use crate::Vec3;
@@ -81,7 +81,7 @@ pub enum Unusable {
     NoArea,
     #[error("the mesh is {extent:e} across; rescale it to between {:e} and {:e}", EXTENTS.start(), EXTENTS.end())]
     Extent { extent: f64 },
-    #[error("the mesh has more than {} triangles", Side::MAX_FACES)]
+    #[error("the mesh has more than {} triangles", HalfEdge::MAX_FACES)]
     TooLarge,
 }
 
@@ -133,7 +133,7 @@ fn clean_with(
         )
     });
 
-    let count = |test: &dyn Fn(Side) -> bool| cuts.iter().filter(|&&side| test(side)).count();
+    let count = |test: &dyn Fn(HalfEdge) -> bool| cuts.iter().filter(|&&side| test(side)).count();
     let mut defects = Defects {
         components: components.count,
         boundary_edges: count(&|side| complex.edges.is_border(side)),
@@ -162,7 +162,7 @@ fn clean_with(
 }
 
 fn check_size(points: &[Vec3], triangles: &[[u32; 3]]) -> Result<(), Unusable> {
-    if triangles.len() > Side::MAX_FACES {
+    if triangles.len() > HalfEdge::MAX_FACES {
         return Err(Unusable::TooLarge);
     }
     if !triangles.is_empty() && EXTENTS.contains(&Bounds::of(points).extent()) {
@@ -181,7 +181,7 @@ impl Cleaned {
     /// For each node, the connected part of the mesh that it is in. Parts are numbered by their first rows.
     pub fn components(&self) -> Parts {
         let pieces = &self.surface.pieces;
-        let mut sets = Sets::new(pieces.count);
+        let mut sets = UnionFind::new(pieces.count);
         let piece_lists = || (0..self.rows.len()).map(|row| self.rows.nodes(row).map(|node| pieces.of[node]));
         for sides in piece_lists() {
             sides.reduce(|first, other| {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::blocks::{BLOCK, Block, Blocks};
-use super::edges::{Edges, Side};
+use super::edges::{Edges, HalfEdge};
 use crate::Vec3;
 use crate::geometry::{Triangle, angle_between, at_corners};
 use crate::parallel::{pick, tabulate};
@@ -41,29 +41,29 @@ impl Complex {
 
     /// The input row that a side starts at.
     #[inline(always)]
-    pub fn row(&self, side: Side) -> u32 {
+    pub fn row(&self, side: HalfEdge) -> u32 {
         self.rows[self.origin(side) as usize]
     }
 
     /// The vertex that a side starts at.
     #[inline(always)]
-    pub fn origin(&self, side: Side) -> u32 {
+    pub fn origin(&self, side: HalfEdge) -> u32 {
         side.get(&self.triangles)
     }
 
     #[inline(always)]
-    pub fn ends(&self, side: Side) -> [u32; 2] {
+    pub fn ends(&self, side: HalfEdge) -> [u32; 2] {
         [self.origin(side), self.origin(side.next())]
     }
 
     /// The vertex that faces a side.
     #[inline(always)]
-    pub fn apex(&self, side: Side) -> u32 {
+    pub fn apex(&self, side: HalfEdge) -> u32 {
         self.origin(side.previous())
     }
 
     #[inline(always)]
-    pub fn vector(&self, side: Side) -> Vec3 {
+    pub fn vector(&self, side: HalfEdge) -> Vec3 {
         let [from, to] = self.ends(side);
         self.positions[to as usize] - self.positions[from as usize]
     }
@@ -74,7 +74,7 @@ impl Complex {
     }
 
     /// The angle at a corner, to full precision.
-    pub fn angle(&self, corner: Side) -> f64 {
+    pub fn angle(&self, corner: HalfEdge) -> f64 {
         angle_between(&self.vector(corner), &-self.vector(corner.previous()))
     }
 
@@ -119,19 +119,20 @@ impl Complex {
 
     /// The next corner anticlockwise around the same vertex, unless a cut is in the way or the vertex is a tip.
     #[inline(always)]
-    pub fn turn_left(&self, corner: Side) -> Option<Side> {
+    pub fn turn_left(&self, corner: HalfEdge) -> Option<HalfEdge> {
         self.edges.twin(corner.previous()).filter(|&next| self.origin(next) == self.origin(corner))
     }
 
     /// The corners from `first` anticlockwise to the next cut, or all the way round.
     #[inline(always)]
-    pub fn fan_from(&self, first: Side) -> impl Iterator<Item = Side> {
+    pub fn fan_from(&self, first: HalfEdge) -> impl Iterator<Item = HalfEdge> {
         std::iter::successors(Some(first), move |&corner| self.turn_left(corner).filter(|&next| next != first))
     }
 
     /// For each vertex, a corner to walk its fan from: one that follows a cut, if there is one.
-    pub fn first_corners(&self, cuts: &[Side]) -> Vec<Side> {
-        let mut firsts: Vec<Side> = self.blocks.fold(&self.triangles, Side::of, |first, corner| *first = corner);
+    pub fn first_corners(&self, cuts: &[HalfEdge]) -> Vec<HalfEdge> {
+        let mut firsts: Vec<HalfEdge> =
+            self.blocks.fold(&self.triangles, HalfEdge::of, |first, corner| *first = corner);
         for side in cuts.iter().flat_map(|&cut| self.edges.ring(cut)) {
             firsts[self.origin(side) as usize] = side;
         }

@@ -9,9 +9,9 @@ use crate::parallel;
 
 /// A face's use of an edge, running from one corner to the next. It also stands for the corner that it starts at.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Zeroable)]
-pub struct Side(u32);
+pub struct HalfEdge(u32);
 
-impl Side {
+impl HalfEdge {
     /// The most faces that sides can number.
     pub const MAX_FACES: usize = 1 << 29;
 
@@ -80,7 +80,7 @@ struct Use {
     low: u16,
     ascends: bool,
     high: u32,
-    side: Side,
+    side: HalfEdge,
 }
 
 impl Edges {
@@ -116,34 +116,34 @@ impl Edges {
 
     /// The side across the edge, unless the edge is cut.
     #[inline(always)]
-    pub fn twin(&self, side: Side) -> Option<Side> {
+    pub fn twin(&self, side: HalfEdge) -> Option<HalfEdge> {
         let link = side.get(&self.links);
-        (link & CUT == 0).then_some(Side(link))
+        (link & CUT == 0).then_some(HalfEdge(link))
     }
 
     /// The next side in the edge's ring: `side` itself on a border.
     #[inline(always)]
-    pub fn mate(&self, side: Side) -> Side {
-        Side(side.get(&self.links) & !CUT)
+    pub fn mate(&self, side: HalfEdge) -> HalfEdge {
+        HalfEdge(side.get(&self.links) & !CUT)
     }
 
     /// All sides of the edge, `side` first.
-    pub fn ring(&self, side: Side) -> impl Iterator<Item = Side> {
+    pub fn ring(&self, side: HalfEdge) -> impl Iterator<Item = HalfEdge> {
         std::iter::successors(Some(side), move |&at| Some(self.mate(at)).filter(|&mate| mate != side))
     }
 
-    pub fn is_border(&self, side: Side) -> bool {
+    pub fn is_border(&self, side: HalfEdge) -> bool {
         self.mate(side) == side
     }
 
     /// Whether the edge has at most two sides.
-    pub fn is_manifold(&self, side: Side) -> bool {
+    pub fn is_manifold(&self, side: HalfEdge) -> bool {
         self.mate(self.mate(side)) == side
     }
 
     /// True for exactly one side of each edge: rings ascend, and this is the side that closes one.
     #[inline(always)]
-    pub fn owns(&self, side: Side) -> bool {
+    pub fn owns(&self, side: HalfEdge) -> bool {
         self.mate(side) <= side
     }
 
@@ -151,27 +151,27 @@ impl Edges {
     ///
     /// A walk of fixed length has no branch to mispredict, so the processor overlaps those of several vertices.
     #[inline(always)]
-    pub fn small_closed_fan<const MOST: usize>(&self, first: Side) -> Option<usize> {
+    pub fn small_closed_fan<const MOST: usize>(&self, first: HalfEdge) -> Option<usize> {
         let (mut corner, mut returns, mut cuts) = (first, 0u32, 0);
         for step in 0..MOST {
             let link = corner.previous().get(&self.links);
-            corner = Side(link & !CUT);
+            corner = HalfEdge(link & !CUT);
             cuts |= link & CUT;
             returns |= u32::from(corner == first) << step;
         }
         (cuts == 0 && returns != 0).then_some(returns.trailing_zeros() as usize + 1)
     }
 
-    pub fn cut(&mut self, side: Side) {
+    pub fn cut(&mut self, side: HalfEdge) {
         for side in [side, self.mate(side)] {
             self.links[side.face()][side.corner()] |= CUT;
         }
     }
 
     /// The sides that pass a test, in order.
-    pub fn select(&self, test: impl Fn(Side) -> bool + Sync) -> Vec<Side> {
+    pub fn select(&self, test: impl Fn(HalfEdge) -> bool + Sync) -> Vec<HalfEdge> {
         parallel::expand(self.links.len(), |face, found| {
-            let [a, b, c] = Side::of(face);
+            let [a, b, c] = HalfEdge::of(face);
             // Most searches find next to nothing, and pay for one branch a face.
             let passed = [test(a), test(b), test(c)];
             if passed[0] | passed[1] | passed[2] {
@@ -181,19 +181,19 @@ impl Edges {
     }
 
     /// One side of each edge.
-    pub fn all(&self) -> Vec<Side> {
+    pub fn all(&self) -> Vec<HalfEdge> {
         self.select(|side| self.owns(side))
     }
 
     /// One side of each cut edge.
-    pub fn cuts(&self) -> Vec<Side> {
+    pub fn cuts(&self) -> Vec<HalfEdge> {
         self.select(|side| self.twin(side).is_none() && self.owns(side))
     }
 }
 
 #[inline(never)]
-fn push_passed(found: &mut Vec<Side>, face: usize, passed: [bool; 3]) {
-    found.extend(Side::of(face).into_iter().filter(|side| passed[side.corner()]));
+fn push_passed(found: &mut Vec<HalfEdge>, face: usize, passed: [bool; 3]) {
+    found.extend(HalfEdge::of(face).into_iter().filter(|side| passed[side.corner()]));
 }
 
 /// Lists the sides whose lower vertex is in `block`, with those of one edge together.
@@ -204,7 +204,7 @@ fn sort_uses(triangles: &[[u32; 3]], blocks: &Blocks, block: usize) -> Vec<Use> 
     let (block, mut count) = (blocks.get(block), 0);
     let faces = block.faces();
     let mut uses = vec![Use::zeroed(); 3 * faces.len()];
-    let mut add = |side: Side, from: u32, to: u32| {
+    let mut add = |side: HalfEdge, from: u32, to: u32| {
         let (low, high) = (from.min(to) as usize, from.max(to));
         if block.vertices.contains(&low) {
             uses[count] = Use { low: (low % BLOCK) as u16, ascends: from < to, high, side };
@@ -214,7 +214,7 @@ fn sort_uses(triangles: &[[u32; 3]], blocks: &Blocks, block: usize) -> Vec<Use> 
         }
     };
     for face in faces {
-        let ([a, b, c], [ab, bc, ca]) = (triangles[face as usize], Side::of(face as usize));
+        let ([a, b, c], [ab, bc, ca]) = (triangles[face as usize], HalfEdge::of(face as usize));
         add(ab, a, b);
         add(bc, b, c);
         add(ca, c, a);

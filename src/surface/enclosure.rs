@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 
 use super::complex::Complex;
-use super::edges::Side;
+use super::edges::HalfEdge;
 use super::parts::Parts;
-use super::sets::Sets;
+use super::union_find::UnionFind;
 use crate::Vec3;
 use crate::geometry::{Bounds, Nearest, Triangle, tangent_frame, unit};
 use crate::parallel::{self, ranges};
@@ -32,7 +32,7 @@ impl Enclosure {
     }
 }
 
-pub fn of_parts(complex: &Complex, components: &Parts, cuts: &[Side]) -> Vec<Enclosure> {
+pub fn of_parts(complex: &Complex, components: &Parts, cuts: &[HalfEdge]) -> Vec<Enclosure> {
     let component = |vertex: u32| components.of[vertex as usize] as usize;
     let volumes = components.face_totals(&complex.triangles, |face| complex.volume_under(face));
     let mut parts: Vec<Enclosure> = volumes.into_iter().map(|volume| Enclosure { volume, holes: 0.0 }).collect();
@@ -48,14 +48,14 @@ pub fn of_parts(complex: &Complex, components: &Parts, cuts: &[Side]) -> Vec<Enc
 }
 
 /// The loops of the edges that more faces run along one way than the other.
-fn rims(complex: &Complex, cuts: &[Side]) -> Vec<Vec<[u32; 2]>> {
+fn rims(complex: &Complex, cuts: &[HalfEdge]) -> Vec<Vec<[u32; 2]>> {
     let mut edges = Vec::new();
     for &cut in cuts {
         let [from, to] = complex.ends(cut);
         let net: isize = complex.edges.ring(cut).map(|side| if complex.origin(side) == from { 1 } else { -1 }).sum();
         edges.extend(std::iter::repeat_n(if net > 0 { [from, to] } else { [to, from] }, net.unsigned_abs()));
     }
-    let mut loops = Sets::new(if edges.is_empty() { 0 } else { complex.positions.len() });
+    let mut loops = UnionFind::new(if edges.is_empty() { 0 } else { complex.positions.len() });
     edges.iter().for_each(|&ends| loops.join(ends));
     edges.sort_by_cached_key(|&[from, _]| loops.find(from));
     edges.chunk_by(|a, b| loops.find(a[0]) == loops.find(b[0])).map(<[_]>::to_vec).collect()

@@ -3,12 +3,12 @@
 use std::collections::HashSet;
 
 use super::complex::Complex;
-use super::edges::Side;
+use super::edges::HalfEdge;
 use super::flag;
 use crate::parallel::{sum, tabulate};
 
 /// Splits the vertices that have several fans, and tips into single corners. Returns the first corner of each fan.
-pub fn separate(complex: &mut Complex, cuts: &[Side], tip_rows: &[u32]) -> Vec<Side> {
+pub fn separate(complex: &mut Complex, cuts: &[HalfEdge], tip_rows: &[u32]) -> Vec<HalfEdge> {
     let firsts = complex.first_corners(cuts);
     let fan_size = |vertex: usize| {
         let small = complex.edges.small_closed_fan::<8>(firsts[vertex]);
@@ -45,7 +45,7 @@ pub fn separate(complex: &mut Complex, cuts: &[Side], tip_rows: &[u32]) -> Vec<S
 }
 
 /// What each node lies on.
-pub fn flags(complex: &Complex, cuts: &[Side], tip_rows: &[u32]) -> Vec<u8> {
+pub fn flags(complex: &Complex, cuts: &[HalfEdge], tip_rows: &[u32]) -> Vec<u8> {
     let tip = |row: &u32| if tip_rows.binary_search(row).is_ok() { flag::TIP | flag::CREASE } else { 0 };
     let mut flags = tabulate(complex.rows.len(), |node| tip(&complex.rows[node]));
     for &cut in cuts {

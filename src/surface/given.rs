@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::complex::Complex;
 use super::creases::Features;
-use super::edges::Side;
+use super::edges::HalfEdge;
 use super::{Cleaned, Surface};
 use crate::Vec3;
 use crate::geometry::{at_corners, barycentric, unit};
@@ -34,7 +34,7 @@ pub struct Corners {
 
 impl Corners {
     pub fn new(file: FileNormals, Cleaned { surface, sources, reversed, .. }: &Cleaned) -> Self {
-        let as_given = |side: Side| {
+        let as_given = |side: HalfEdge| {
             let (source, position) = (sources[side.face()] as usize, surface.positions[surface.origin(side) as usize]);
             // Repairs may have moved a corner, or made one on the side of a face.
             let weights = barycentric(at_corners(file.points, file.triangles[source]), position);
@@ -43,7 +43,7 @@ impl Corners {
             let total: Option<Vec3> = parts.map(|k| Some(usable(file.normals[source][k])? * weights[k])).sum();
             total.and_then(usable).unwrap_or_default()
         };
-        let mut normals = tabulate(surface.face_count(), |face| Side::of(face).map(as_given));
+        let mut normals = tabulate(surface.face_count(), |face| HalfEdge::of(face).map(as_given));
         let (mut against, mut missing) = (0, 0);
         for (face, corners) in normals.iter_mut().enumerate() {
             // A single normal may lean past its face at a sliver, so the three are judged together.
@@ -70,21 +70,22 @@ impl Corners {
 
     /// The edges where the normals are split or a flat ends, and the tips of cones.
     pub(super) fn features(&self, complex: &Complex) -> Features {
-        let differ = |a: Side, b: Side| {
+        let differ = |a: HalfEdge, b: HalfEdge| {
             let (a, b) = (a.get(&self.normals), b.get(&self.normals));
             a != Vec3::zeros() && b != Vec3::zeros() && (a - b).norm() > SPLIT
         };
-        let is_split_at_origin = |side: Side| complex.edges.twin(side).is_some_and(|twin| differ(side, twin.next()));
+        let is_split_at_origin =
+            |side: HalfEdge| complex.edges.twin(side).is_some_and(|twin| differ(side, twin.next()));
         // A crease may fade out along one edge, or two. At the tip of a cone, every edge does.
         let mut fading = HashMap::<u32, usize>::new();
-        let fades = |side: Side| is_split_at_origin(side) && !is_split_at_origin(complex.edges.mate(side));
+        let fades = |side: HalfEdge| is_split_at_origin(side) && !is_split_at_origin(complex.edges.mate(side));
         complex.edges.select(fades).into_iter().for_each(|side| *fading.entry(complex.row(side)).or_default() += 1);
         let mut tip_rows: Vec<u32> = fading.into_iter().filter(|&(_, count)| count > 2).map(|(row, _)| row).collect();
         tip_rows.sort_unstable();
 
-        let parts = |side: Side| is_split_at_origin(side) && tip_rows.binary_search(&complex.row(side)).is_err();
+        let parts = |side: HalfEdge| is_split_at_origin(side) && tip_rows.binary_search(&complex.row(side)).is_err();
         let flat = tabulate(self.normals.len(), |face| self.is_flat(complex, face));
-        let is_crease = |side: Side| {
+        let is_crease = |side: HalfEdge| {
             let Some(twin) = complex.edges.twin(side) else { return false };
             complex.edges.owns(side) && (parts(side) || parts(twin) || flat[side.face()] != flat[twin.face()])
         };

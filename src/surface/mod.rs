@@ -19,10 +19,10 @@ mod patches;
 mod precision;
 mod repair;
 mod rows;
-mod sets;
 mod stitch;
 #[cfg(test)]
 mod tests;
+mod union_find;
 mod winding;
 
 use std::ops::Deref;
@@ -31,7 +31,7 @@ pub use blocks::Block;
 pub use clean::{Cleaned, Cleaning, Defects, Unusable, clean, clean_along};
 pub use complex::{Complex, NONE};
 pub use creases::Creases;
-pub use edges::Side;
+pub use edges::HalfEdge;
 pub use editable::{Edge, Editable, Hinge};
 pub use given::{Corners, FileNormals};
 pub use parts::Parts;
@@ -56,14 +56,14 @@ pub mod flag {
 pub struct Surface {
     /// Its vertices are the nodes.
     complex: Complex,
-    first_corners: Vec<Side>,
+    first_corners: Vec<HalfEdge>,
     /// Only at a tip do the faces of an edge that is not cut have different nodes.
     has_tips: bool,
     pub flags: Vec<u8>,
     /// The smooth piece of each node.
     pub pieces: Parts,
     /// One side of each edge that is a border, a crease or not manifold.
-    pub cuts: Vec<Side>,
+    pub cuts: Vec<HalfEdge>,
     /// The smoothing length at each node, where the data need not be searched for it.
     pub known_smoothing: Option<Vec<f64>>,
     /// The faces that are known to lie on primitives.
@@ -86,7 +86,7 @@ impl Surface {
     }
 
     /// Like [`Surface::new`], with creases, and with tips at the given rows, which are sorted.
-    pub fn with_features(points: &[Vec3], triangles: Vec<[u32; 3]>, creases: &[Side], tip_rows: &[u32]) -> Self {
+    pub fn with_features(points: &[Vec3], triangles: Vec<[u32; 3]>, creases: &[HalfEdge], tip_rows: &[u32]) -> Self {
         let mut complex = Complex::new(points, triangles);
         creases.iter().for_each(|&side| complex.edges.cut(side));
         let cuts = complex.edges.cuts();
@@ -94,7 +94,7 @@ impl Surface {
     }
 
     /// `components` are the complex's connected parts, if they are known.
-    fn cut_open(mut complex: Complex, cuts: Vec<Side>, tip_rows: &[u32], components: Option<&Parts>) -> Self {
+    fn cut_open(mut complex: Complex, cuts: Vec<HalfEdge>, tip_rows: &[u32], components: Option<&Parts>) -> Self {
         let vertex_count = complex.positions.len();
         let first_corners = fans::separate(&mut complex, &cuts, tip_rows);
         let pieces = match components {
@@ -138,7 +138,7 @@ impl Surface {
 
     /// A node's corners, anticlockwise.
     #[inline(always)]
-    pub fn fan(&self, node: usize) -> impl Iterator<Item = Side> {
+    pub fn fan(&self, node: usize) -> impl Iterator<Item = HalfEdge> {
         self.fan_from(self.first_corners[node])
     }
 
@@ -152,8 +152,8 @@ impl Surface {
 
     /// The side across an edge, if the two faces share both of its nodes.
     #[inline(always)]
-    pub fn hinge(&self, side: Side) -> Option<Side> {
-        let shares_nodes = |twin: Side| self.ends(twin) == [self.origin(side.next()), self.origin(side)];
+    pub fn hinge(&self, side: HalfEdge) -> Option<HalfEdge> {
+        let shares_nodes = |twin: HalfEdge| self.ends(twin) == [self.origin(side.next()), self.origin(side)];
         self.edges.twin(side).filter(|&twin| !self.has_tips || shares_nodes(twin))
     }
 

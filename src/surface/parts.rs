@@ -4,7 +4,7 @@ use std::ops::{AddAssign, Range};
 
 use bytemuck::Zeroable;
 
-use super::sets::Sets;
+use super::union_find::UnionFind;
 use crate::parallel::sums;
 
 /// A numbering of the connected parts of something.
@@ -17,7 +17,7 @@ pub struct Parts {
 impl Parts {
     /// Groups vertices that triangles connect.
     pub fn connected(vertex_count: usize, triangles: &[[u32; 3]]) -> Self {
-        let mut sets = Sets::new(vertex_count);
+        let mut sets = UnionFind::new(vertex_count);
         triangles.iter().for_each(|&triangle| sets.join(triangle));
         sets.into_parts()
     }

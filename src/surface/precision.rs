@@ -1,7 +1,7 @@
 //! Notices coordinates that were rounded too coarsely for the edges between them.
 
 use super::complex::Complex;
-use super::edges::Side;
+use super::edges::HalfEdge;
 use crate::doubt::{Doubt, Topic};
 use crate::message::setting;
 
@@ -16,7 +16,7 @@ const LATTICE: f64 = 2.5;
 
 pub fn doubt(complex: &Complex) -> Option<Doubt> {
     let faces = (0..complex.triangles.len()).step_by((complex.triangles.len() / SAMPLE) | 1);
-    let sides: Vec<Side> = faces.map(|face| Side::new(face, face % 3)).collect();
+    let sides: Vec<HalfEdge> = faces.map(|face| HalfEdge::new(face, face % 3)).collect();
     let edge = median(sides.iter().map(|&side| complex.vector(side).norm()).collect())?;
     let of_axis = |axis: usize| {
         let mut values: Vec<f64> =

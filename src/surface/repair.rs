@@ -7,10 +7,10 @@ use std::mem::take;
 
 use super::borders::Borders;
 use super::complex::Complex;
-use super::edges::Side;
+use super::edges::HalfEdge;
 use super::order;
-use super::sets::Sets;
 use super::stitch::{self, Tolerance};
+use super::union_find::UnionFind;
 use crate::Vec3;
 use crate::doubt::Doubt;
 use crate::geometry::{Triangle, at_corners};
@@ -37,11 +37,11 @@ const LAST_RESORT: f64 = 1e-6;
 pub struct Repaired {
     pub complex: Complex,
     /// One side of each edge that is cut.
-    pub cuts: Vec<Side>,
+    pub cuts: Vec<HalfEdge>,
     /// For each face, the input triangle that it lies in.
     pub sources: Vec<u32>,
     /// The rows that were joined, if any were.
-    pub joined: Option<Sets>,
+    pub joined: Option<UnionFind>,
     /// Faces that were collapsed or flat.
     pub degenerate: usize,
     pub repeated: usize,
@@ -68,15 +68,15 @@ enum Fault {
     Repeats(Vec<usize>),
     /// Pairs of vertices that are one point.
     Copies(Vec<[u32; 2]>),
-    Caps(Vec<Side>),
-    TJunctions(Vec<(Side, Vec<u32>)>),
+    Caps(Vec<HalfEdge>),
+    TJunctions(Vec<(HalfEdge, Vec<u32>)>),
 }
 
 /// `strictness` scales the heights below which a face is flat.
 fn repair_within(points: &[Vec3], input: &[[u32; 3]], tolerance: Tolerance, strictness: f64) -> Repaired {
     let mut sources = order::along_morton_curve(points, input);
     let mut triangles = pick(input, &sources);
-    let (mut joined, mut repeated, mut flipped, mut t_junctions, mut round) = (None::<Sets>, 0, 0, 0, 0);
+    let (mut joined, mut repeated, mut flipped, mut t_junctions, mut round) = (None::<UnionFind>, 0, 0, 0, 0);
     loop {
         drop_collapsed(&mut triangles, &mut sources);
         let complex = Complex::new(points, triangles);
@@ -102,7 +102,7 @@ fn repair_within(points: &[Vec3], input: &[[u32; 3]], tolerance: Tolerance, stri
                 faces.into_iter().for_each(|face| triangles[face] = COLLAPSED);
             }
             Fault::Copies(pairs) => {
-                let sets = joined.get_or_insert_with(|| Sets::new(points.len()));
+                let sets = joined.get_or_insert_with(|| UnionFind::new(points.len()));
                 pairs.into_iter().for_each(|ends| sets.join(ends.map(|end| complex.rows[end as usize])));
                 triangles.as_flattened_mut().iter_mut().for_each(|row| *row = sets.find(*row));
             }
@@ -125,7 +125,7 @@ fn some<T>(found: Vec<T>) -> Option<Vec<T>> {
 /// Fans each face about the vertices on one of its sides. Returns how many vertices that took in.
 fn split_faces(
     complex: &Complex,
-    splits: &[(Side, Vec<u32>)],
+    splits: &[(HalfEdge, Vec<u32>)],
     triangles: &mut Vec<[u32; 3]>,
     sources: &mut Vec<u32>,
 ) -> usize {
@@ -158,11 +158,11 @@ fn drop_collapsed(triangles: &mut Vec<[u32; 3]>, sources: &mut Vec<u32>) {
 fn repeats(complex: &Complex, sources: &[u32]) -> Vec<usize> {
     let edges = &complex.edges;
     let is_suspect = |face: usize| {
-        let side = Side::new(face, 0);
+        let side = HalfEdge::new(face, 0);
         match edges.twin(side) {
             // Two faces that share two edges share all their vertices.
-            Some(twin) if edges.mate(Side::new(face, 1)).face() == twin.face() => true,
-            Some(twin) => edges.twin(Side::new(face, 1)).is_none() && complex.apex(twin) == complex.apex(side),
+            Some(twin) if edges.mate(HalfEdge::new(face, 1)).face() == twin.face() => true,
+            Some(twin) => edges.twin(HalfEdge::new(face, 1)).is_none() && complex.apex(twin) == complex.apex(side),
             None => !edges.is_border(side),
         }
     };
@@ -182,8 +182,8 @@ fn flat_faces(complex: &Complex, strictness: f64) -> Option<Fault> {
     let flat = |face: usize| Some((face, flatness(&complex.triangle(face), strictness)?));
     for (face, flat) in select(complex.triangles.len(), flat) {
         match flat {
-            Flat::Needle(short) => needles.push(complex.ends(Side::new(face, short))),
-            Flat::Cap(long) => caps.push(Side::new(face, long)),
+            Flat::Needle(short) => needles.push(complex.ends(HalfEdge::new(face, short))),
+            Flat::Cap(long) => caps.push(HalfEdge::new(face, long)),
         }
     }
     some(needles).map(Fault::Copies).or(some(caps).map(Fault::Caps))
@@ -213,7 +213,7 @@ fn flatness(triangle: &Triangle, strictness: f64) -> Option<Flat> {
 /// A cap with nothing to flip against is dropped. Returns how many went away by flipping.
 fn flip_caps(
     complex: &Complex,
-    caps: &[Side],
+    caps: &[HalfEdge],
     may_flip: bool,
     triangles: &mut [[u32; 3]],
     sources: &mut [u32],

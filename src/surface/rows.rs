@@ -3,7 +3,7 @@
 use std::ops::{Add, Div};
 
 use super::complex::NONE;
-use super::sets::Sets;
+use super::union_find::UnionFind;
 use super::{Surface, flag};
 use crate::Vec3;
 use crate::geometry::unit;
@@ -22,7 +22,7 @@ pub struct Rows {
 
 impl Rows {
     /// Rows that were `joined` share their nodes.
-    pub fn new(surface: &Surface, row_count: usize, joined: Option<Sets>) -> Self {
+    pub fn new(surface: &Surface, row_count: usize, joined: Option<UnionFind>) -> Self {
         let (mut first, mut next) = (vec![NONE; row_count], Vec::new());
         for (node, &row) in surface.rows.iter().enumerate().rev() {
             let later = std::mem::replace(&mut first[row as usize], node as u32);

@@ -5,8 +5,8 @@ use std::collections::HashSet;
 use rayon::prelude::*;
 
 use super::complex::{Complex, NONE};
-use super::edges::Side;
-use super::sets::Sets;
+use super::edges::HalfEdge;
+use super::union_find::UnionFind;
 use crate::Vec3;
 use crate::parallel::{select, tabulate};
 
@@ -36,8 +36,8 @@ impl Tolerance {
 }
 
 /// Pairs of vertices to join. Only whole edges match, so bodies that touch in a point stay apart.
-pub fn matching_ends(complex: &Complex, cuts: &[Side], tolerance: Tolerance) -> Vec<[u32; 2]> {
-    let open: Vec<Side> = cuts.iter().copied().filter(|&side| complex.edges.is_border(side)).collect();
+pub fn matching_ends(complex: &Complex, cuts: &[HalfEdge], tolerance: Tolerance) -> Vec<[u32; 2]> {
+    let open: Vec<HalfEdge> = cuts.iter().copied().filter(|&side| complex.edges.is_border(side)).collect();
     if open.is_empty() {
         return Vec::new();
     }
@@ -57,7 +57,7 @@ pub fn matching_ends(complex: &Complex, cuts: &[Side], tolerance: Tolerance) -> 
 
 /// A sheet that is there twice, as exporters add back faces, must not be stitched into a pouch. Its copies are joined
 /// throughout, starting from pairs of sides that match, and its faces are then seen to repeat.
-fn doubled_sheets(complex: &Complex, mut pending: Vec<[Side; 2]>) -> Vec<[u32; 2]> {
+fn doubled_sheets(complex: &Complex, mut pending: Vec<[HalfEdge; 2]>) -> Vec<[u32; 2]> {
     let (position, mut seen, mut joins) =
         (|vertex: u32| complex.positions[vertex as usize], HashSet::new(), Vec::new());
     while let Some([a, b]) = pending.pop() {
@@ -69,7 +69,7 @@ fn doubled_sheets(complex: &Complex, mut pending: Vec<[Side; 2]>) -> Vec<[u32; 2
         let is_reversed = complex.vector(a).dot(&complex.vector(b)) < 0.0;
         let others = if is_reversed { [b.previous(), b.next()] } else { [b.next(), b.previous()] };
         for (own, other) in [a.next(), a.previous()].into_iter().zip(others) {
-            pending.extend(complex.edges.twin(own).zip(complex.edges.twin(other)).map(<[Side; 2]>::from));
+            pending.extend(complex.edges.twin(own).zip(complex.edges.twin(other)).map(<[HalfEdge; 2]>::from));
         }
     }
     joins
@@ -91,7 +91,7 @@ fn coincident(positions: &[Vec3], open: &[[u32; 2]], tolerance: Tolerance) -> Ve
     swept.par_sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
 
     // Exact copies go first, so that a pile of them is not compared pair by pair.
-    let mut sets = Sets::new(positions.len());
+    let mut sets = UnionFind::new(positions.len());
     swept.dedup_by(|&mut (_, copy), &mut (_, kept)| {
         let same = positions[copy as usize] == positions[kept as usize];
         if same {

@@ -1,7 +1,7 @@
 //! Makes neighbouring faces agree on which side is out.
 
 use super::complex::Complex;
-use super::edges::{Edges, Side};
+use super::edges::{Edges, HalfEdge};
 use super::enclosure::{self, Enclosure};
 use super::parts::Parts;
 use crate::choice::choice;
@@ -29,7 +29,7 @@ choice! {
 /// Rewinds the faces, brings `cuts` up to date, and returns which faces were reversed.
 pub fn orient(
     complex: &mut Complex,
-    cuts: &mut Vec<Side>,
+    cuts: &mut Vec<HalfEdge>,
     components: &Parts,
     orient: Orient,
 ) -> (Vec<bool>, Option<Doubt>) {
@@ -55,13 +55,13 @@ pub fn orient(
 }
 
 /// Whether an edge lies between exactly two faces that disagree.
-pub fn is_seam(complex: &Complex, side: Side) -> bool {
+pub fn is_seam(complex: &Complex, side: HalfEdge) -> bool {
     let (edges, mate) = (&complex.edges, complex.edges.mate(side));
     mate != side && edges.is_manifold(side) && complex.row(mate) == complex.row(side)
 }
 
 /// Returns the cuts, whose sides have changed.
-fn reverse(complex: &mut Complex, chosen: &[bool]) -> Vec<Side> {
+fn reverse(complex: &mut Complex, chosen: &[bool]) -> Vec<HalfEdge> {
     for (triangle, _) in complex.triangles.iter_mut().zip(chosen).filter(|(_, chosen)| **chosen) {
         triangle.swap(1, 2);
     }
@@ -84,7 +84,7 @@ fn minorities(complex: &Complex) -> Vec<bool> {
         while let Some(&(face, state)) = sheet.get(next) {
             next += 1;
             vote += complex.triangle(face).area() * if state { 1.0 } else { -1.0 };
-            for side in Side::of(face).into_iter().filter(|&side| complex.edges.is_manifold(side)) {
+            for side in HalfEdge::of(face).into_iter().filter(|&side| complex.edges.is_manifold(side)) {
                 let neighbour = complex.edges.mate(side).face();
                 if against[neighbour].is_none() {
                     let state = state ^ complex.edges.twin(side).is_none();

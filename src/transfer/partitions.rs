@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use crate::io::printable;
 use crate::mesh::{Attribute, Mesh, Role, SectionKind, Triangulation};
 use crate::parallel::{sum, tabulate};
-use crate::surface::{Side, Surface};
+use crate::surface::{HalfEdge, Surface};
 use crate::warning::{Warning, warning};
 use crate::words::counted;
 
@@ -84,8 +84,8 @@ fn keys(attribute: &Attribute) -> HashSet<u64> {
 }
 
 fn has_short_borders(surface: &Surface, keys: &[u64]) -> bool {
-    let differs = |side: Side| surface.edges.twin(side).is_some_and(|twin| keys[twin.face()] != keys[side.face()]);
-    let sides = sum(keys.len(), |face| Side::of(face).into_iter().filter(|&side| differs(side)).count());
+    let differs = |side: HalfEdge| surface.edges.twin(side).is_some_and(|twin| keys[twin.face()] != keys[side.face()]);
+    let sides = sum(keys.len(), |face| HalfEdge::of(face).into_iter().filter(|&side| differs(side)).count());
     sides as f64 <= MOST_BORDER * (3 * keys.len()) as f64
 }
 

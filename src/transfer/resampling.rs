@@ -7,7 +7,7 @@ use crate::geometry::barycentric;
 use crate::mesh::{Blend, Mesh, Resampling, Triangulation};
 use crate::parallel::tabulate;
 use crate::remesh::Remeshing;
-use crate::surface::{Cleaned, Rows, Side, Surface, normalize};
+use crate::surface::{Cleaned, HalfEdge, Rows, Surface, normalize};
 
 /// A new mesh with the input's values, and the surface that it is.
 pub struct Resampled {
@@ -48,8 +48,8 @@ impl Resampled {
             has_seams: defects.stitched_vertices > 0,
         });
 
-        let sides = (0..faces.len()).flat_map(Side::of);
-        let features: Vec<Side> = sides.filter(|side| faces[side.face()].features[side.corner()]).collect();
+        let sides = (0..faces.len()).flat_map(HalfEdge::of);
+        let features: Vec<HalfEdge> = sides.filter(|side| faces[side.face()].features[side.corner()]).collect();
         let surface = Surface::with_features(&positions, triangles, &features, &[]);
         let mut normals = surface.gather(|face| {
             [0, 1, 2].map(|corner| {

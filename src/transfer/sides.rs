@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::Vec3;
 use crate::mesh::{Mesh, SideNormals};
-use crate::surface::{Cleaned, NONE, Rows, Side, Surface, flag};
+use crate::surface::{Cleaned, HalfEdge, NONE, Rows, Surface, flag};
 
 /// Winds the mesh as its surface is wound, and returns the normals at its corners if it has creases.
 pub fn rewind(
@@ -49,7 +49,7 @@ pub(super) fn side_normals(
     let mut sides = SideNormals { table: at_rows.to_vec(), of_corner: mesh.corners().to_vec() };
     let mut entries = vec![NONE; surface.node_count()];
     let on_cut =
-        |corner: Side| surface.flags[surface.origin(corner) as usize] & (flag::CREASE | flag::NON_MANIFOLD) != 0;
+        |corner: HalfEdge| surface.flags[surface.origin(corner) as usize] & (flag::CREASE | flag::NON_MANIFOLD) != 0;
     for corner in surface.edges.select(on_cut) {
         let node = surface.origin(corner) as usize;
         let is_here = |&own: &usize| {

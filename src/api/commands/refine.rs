@@ -21,7 +21,7 @@ use crate::monitor::{self, Progress};
 use crate::parallel::tabulate;
 use crate::refine::{self, Curve, Level, Measure, Pattern, Step, Stop};
 use crate::shapes::Shape;
-use crate::surface::{Side, Surface};
+use crate::surface::{HalfEdge, Surface};
 use crate::timing::stage;
 use crate::transfer::Lineage;
 use crate::warning::{Warning, warning};
@@ -64,7 +64,7 @@ settings! {
         pub pattern: Pattern = Pattern::Adaptive => pattern_options(),
         /// The budget of faces. The last step spends what is left of it on the worst ones.
         pub max_faces: usize = refine::Settings::MAX_FACES
-            => option("max_faces").shown_as("N").between(0, Side::MAX_FACES),
+            => option("max_faces").shown_as("N").between(0, HalfEdge::MAX_FACES),
         /// The curve over each edge.
         pub curve: Curve = Curve::default() => option("curve"),
         /// A known surface for the new vertices to lie on.

@@ -14,7 +14,7 @@ use crate::measure::Fields;
 use crate::message::{Message, message, setting};
 use crate::percentiles::Percentiles;
 use crate::remesh::{self, Forecast, Reference, Remeshing};
-use crate::surface::Side;
+use crate::surface::HalfEdge;
 use crate::timing::stage;
 use crate::transfer::{Partitions, Resampled, lost_labels};
 use crate::warning::{Warning, warning};
@@ -40,7 +40,7 @@ settings! {
         /// Aim for this many faces, as near to the input as they can be. A tolerance is never exceeded for their sake.
         pub faces: Option<usize> = None => option("faces").shown_as("N").above_zero(),
         /// Refuse settings that are predicted to take more faces than this.
-        pub max_faces: usize = 20_000_000 => option("max_faces").shown_as("N").between(1, Side::MAX_FACES),
+        pub max_faces: usize = 20_000_000 => option("max_faces").shown_as("N").between(1, HalfEdge::MAX_FACES),
     }
 }
 

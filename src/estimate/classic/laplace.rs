@@ -6,7 +6,7 @@ use super::means::rough_normals;
 use super::paper::project_face_normals;
 use crate::Vec3;
 use crate::estimate::fields::{Curvatures, Normals};
-use crate::fem::{Elements, Jump, Projection, curvature_vector_load};
+use crate::fem::{Elements, Projection, StabilisedMass, curvature_vector_load};
 use crate::geometry::{Triangle, unit};
 use crate::parallel::{tabulate, update};
 use crate::solve::{Conditioning, NotConverged};
@@ -33,7 +33,7 @@ pub fn stabilised(elements: &Elements, gamma: f64, gamma_normals: f64) -> Result
     let load = curvature_vector_load(elements.surface);
     let mut field = elements.lumped(&load);
     let typical = elements.mean(|node| field[node].norm_squared() + 1e-12 / elements.masses[node]).sqrt();
-    let mut projection = Projection::new(Jump::paper(elements, gamma), Conditioning::Stiff)?;
+    let mut projection = Projection::new(StabilisedMass::paper(elements, gamma), Conditioning::Stiff)?;
     projection.improve(&load, &mut field, Vec3::repeat(TOLERANCE * typical))?;
     effort.iterations += projection.iterations();
     Ok(Curvatures { effort, ..from_vectors(field, normals) })

@@ -5,7 +5,7 @@ use wide::f32x4;
 use crate::geometry::unit;
 use crate::parallel::tabulate;
 use crate::surface::complex::Complex;
-use crate::surface::edges::Side;
+use crate::surface::edges::HalfEdge;
 
 /// Faces within this many degrees are in one plane, even as slivers in single precision.
 const COPLANAR: f64 = 0.1;
@@ -23,7 +23,7 @@ pub struct Bends<'a> {
 /// Where a section leaves a face.
 #[derive(Clone, Copy)]
 pub struct Crossing {
-    pub side: Side,
+    pub side: HalfEdge,
     /// How far the section has come, along the surface.
     pub distance: f64,
     /// The share of that edge's bend which turns the section.
@@ -38,8 +38,8 @@ impl<'a> Bends<'a> {
         };
         let normals = tabulate(complex.triangles.len(), normal);
         let chords = |face: usize| {
-            let change = |side: Side| normals[complex.edges.twin(side).unwrap_or(side).face()] - normals[face];
-            let [a, b, c] = Side::of(face);
+            let change = |side: HalfEdge| normals[complex.edges.twin(side).unwrap_or(side).face()] - normals[face];
+            let [a, b, c] = HalfEdge::of(face);
             let [x, y, z, _] = f32x4::transpose([change(a), change(b), change(c), f32x4::ZERO]);
             let [a, b, c, _] = (x * x + y * y + z * z).sqrt().to_array();
             [a, b, c]
@@ -47,29 +47,29 @@ impl<'a> Bends<'a> {
         Self { complex, chords: tabulate(normals.len(), chords) }
     }
 
-    pub fn degrees(&self, side: Side) -> f64 {
+    pub fn degrees(&self, side: HalfEdge) -> f64 {
         2.0 * (f64::from(side.get(&self.chords)) / 2.0).min(1.0).asin().to_degrees()
     }
 
     /// The owning sides of the edges that bend by more than an angle, sorted.
-    pub fn above(&self, degrees: f64) -> Vec<Side> {
+    pub fn above(&self, degrees: f64) -> Vec<HalfEdge> {
         let least = chord(degrees);
         self.complex.edges.select(|side| side.get(&self.chords) > least && self.complex.edges.owns(side))
     }
 
     /// Whether an edge lies between two faces of one plane.
     #[inline(always)]
-    pub fn is_level(&self, side: Side) -> bool {
+    pub fn is_level(&self, side: HalfEdge) -> bool {
         (side.get(&self.chords) < COPLANAR.to_radians() as f32) & self.complex.edges.twin(side).is_some()
     }
 
     /// The side that stands for a manifold edge.
-    pub fn owner(&self, side: Side) -> Side {
+    pub fn owner(&self, side: HalfEdge) -> HalfEdge {
         side.max(self.complex.edges.mate(side))
     }
 
     /// Follows the plane that bisects an edge at right angles, from `side` into its face and on, up to a cut.
-    pub fn section(&self, side: Side) -> impl Iterator<Item = Crossing> {
+    pub fn section(&self, side: HalfEdge) -> impl Iterator<Item = Crossing> {
         let complex = self.complex;
         let position = |vertex: u32| complex.positions[vertex as usize];
         let axis = unit(complex.vector(side));
@@ -93,13 +93,13 @@ impl<'a> Bends<'a> {
     }
 
     /// The same for the section that meets an edge at right angles.
-    pub fn turn_at(&self, side: Side) -> f64 {
+    pub fn turn_at(&self, side: HalfEdge) -> f64 {
         let beyond = self.complex.vector(self.complex.edges.mate(side).next());
         self.degrees(side).copysign(-self.complex.triangle(side.face()).cross.dot(&beyond))
     }
 
     /// How far the section from `side` runs straight, and the degrees of the bend that ends it.
-    pub fn run(&self, side: Side) -> (f64, f64) {
+    pub fn run(&self, side: HalfEdge) -> (f64, f64) {
         let mut crossings = self.section(side).enumerate();
         let end = crossings.find(|(count, crossing)| *count == LONGEST_RUN || !self.is_level(crossing.side));
         end.map_or((0.0, 0.0), |(_, crossing)| (crossing.distance, self.degrees(crossing.side)))
@@ -111,13 +111,13 @@ fn chord(degrees: f64) -> f32 {
 }
 
 /// Sorted lists of edges, joined.
-pub fn union(lists: &[&[Side]]) -> Vec<Side> {
+pub fn union(lists: &[&[HalfEdge]]) -> Vec<HalfEdge> {
     let mut all = lists.concat();
     all.sort_unstable();
     all.dedup();
     all
 }
 
-pub fn holds(sorted: &[Side], side: Side) -> bool {
+pub fn holds(sorted: &[HalfEdge], side: HalfEdge) -> bool {
     sorted.binary_search(&side).is_ok()
 }

@@ -8,7 +8,7 @@ use nalgebra::Vector3;
 use super::bends::{Bends, holds};
 use super::network::{self, Demands};
 use crate::parallel::select;
-use crate::surface::edges::Side;
+use crate::surface::edges::HalfEdge;
 use crate::surface::parts::Parts;
 
 /// An edge that bends by fewer degrees pulls no flat out of shape.
@@ -37,7 +37,7 @@ const FACET: f64 = 50.0;
 /// An edge, with the straight runs of the section on its two sides.
 #[derive(Clone, Copy)]
 struct Step {
-    side: Side,
+    side: HalfEdge,
     degrees: f64,
     long: f64,
     short: f64,
@@ -49,7 +49,7 @@ struct Step {
 }
 
 impl Step {
-    fn new(bends: &Bends, side: Side) -> Self {
+    fn new(bends: &Bends, side: HalfEdge) -> Self {
         let mate = bends.complex.edges.mate(side);
         let ((own, before), (far, after)) = (bends.run(side), bends.run(mate));
         let is_planar = is_planar(bends, side.face()) || is_planar(bends, mate.face());
@@ -74,13 +74,13 @@ fn alike(a: f64, b: f64) -> bool {
 }
 
 /// The sorted edges that end a flat, other than the sorted `sharp` ones.
-pub fn outlines(bends: &Bends, cuts: &[Side], components: &Parts, sharp: &[Side]) -> Vec<Side> {
+pub fn outlines(bends: &Bends, cuts: &[HalfEdge], components: &Parts, sharp: &[HalfEdge]) -> Vec<HalfEdge> {
     // Where a fillet sets off along a flat's own direction, the outline hardly bends, so any edge may close a gap.
     network::lines(bends, &[cuts, sharp].concat(), candidates(bends, components, sharp), Demands::default())
 }
 
-fn candidates(bends: &Bends, components: &Parts, sharp: &[Side]) -> Vec<Side> {
-    let component = |side: Side| components.of[bends.complex.origin(side) as usize] as usize;
+fn candidates(bends: &Bends, components: &Parts, sharp: &[HalfEdge]) -> Vec<HalfEdge> {
+    let component = |side: HalfEdge| components.of[bends.complex.origin(side) as usize] as usize;
     let bent = bends.above(NOTICEABLE);
     let mut steps = select(bent.len(), |k| (!holds(sharp, bent[k])).then(|| Step::new(bends, bent[k])));
     steps.sort_by_key(|step| component(step.side));
@@ -109,7 +109,7 @@ fn candidates(bends: &Bends, components: &Parts, sharp: &[Side]) -> Vec<Side> {
         };
         steps.iter().filter(ends_flat).map(|step| step.side).collect::<Vec<_>>()
     };
-    let mut found: Vec<Side> =
+    let mut found: Vec<HalfEdge> =
         steps.chunk_by(|a, b| component(a.side) == component(b.side)).flat_map(of_part).collect();
     found.sort_unstable();
     found
@@ -117,7 +117,7 @@ fn candidates(bends: &Bends, components: &Parts, sharp: &[Side]) -> Vec<Side> {
 
 #[inline(always)]
 fn is_planar(bends: &Bends, face: usize) -> bool {
-    let [a, b, c] = Side::of(face);
+    let [a, b, c] = HalfEdge::of(face);
     bends.is_level(a) | bends.is_level(b) | bends.is_level(c)
 }
 

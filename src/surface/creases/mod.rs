@@ -12,7 +12,7 @@ mod sharp;
 mod tips;
 
 use super::complex::Complex;
-use super::edges::Side;
+use super::edges::HalfEdge;
 use super::parts::Parts;
 use crate::doubt::{Doubt, Topic};
 use crate::geometry::Bounds;
@@ -38,7 +38,7 @@ pub enum Creases {
 #[derive(Default)]
 pub struct Features {
     /// The owning side of each crease, sorted.
-    pub creases: Vec<Side>,
+    pub creases: Vec<HalfEdge>,
     /// Sorted.
     pub tip_rows: Vec<u32>,
     pub doubt: Option<Doubt>,
@@ -60,7 +60,7 @@ const EXACT: f64 = 3.0;
 const UNCERTAIN: f64 = 1.4;
 
 /// `cuts` are the edges that are cut already.
-pub fn find(complex: &Complex, cuts: &[Side], components: &Parts, creases: Creases) -> Features {
+pub fn find(complex: &Complex, cuts: &[HalfEdge], components: &Parts, creases: Creases) -> Features {
     if creases == Creases::None {
         return Features::default();
     }
@@ -89,18 +89,18 @@ pub fn find(complex: &Complex, cuts: &[Side], components: &Parts, creases: Creas
 }
 
 /// The creases of a mesh that is known to be exact, however rough its slivers make it look.
-pub fn without_noise(complex: &Complex, cuts: &[Side], components: &Parts) -> Vec<Side> {
+pub fn without_noise(complex: &Complex, cuts: &[HalfEdge], components: &Parts) -> Vec<HalfEdge> {
     let bends = Bends::new(complex);
     with_outlines(&bends, cuts, components, &sharp::lines(&bends, cuts, 0.0))
 }
 
-fn with_outlines(bends: &Bends, cuts: &[Side], components: &Parts, sharp: &[Side]) -> Vec<Side> {
+fn with_outlines(bends: &Bends, cuts: &[HalfEdge], components: &Parts, sharp: &[HalfEdge]) -> Vec<HalfEdge> {
     union(&[sharp, &flats::outlines(bends, cuts, components, sharp)])
 }
 
 /// Takes the creases for more noise than was measured, for that, and for less. They are in doubt if those differ by more than
 /// they have in common, and by more than the mesh is across.
-fn doubt(bends: &Bends, creases: [&[Side]; 3]) -> Option<Doubt> {
+fn doubt(bends: &Bends, creases: [&[HalfEdge]; 3]) -> Option<Doubt> {
     let complex = bends.complex;
     let [fewer, found, more] = creases.map(|sides| sides.iter().map(|&side| complex.vector(side).norm()).sum::<f64>());
     let differ = |less: f64, most: f64| most > 2.0 * less && most - less > Bounds::of(&complex.positions).extent();

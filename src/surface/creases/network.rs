@@ -4,8 +4,8 @@ use std::collections::HashMap;
 
 use super::bends::{Bends, union};
 use crate::geometry::unit;
-use crate::surface::edges::Side;
-use crate::surface::sets::Sets;
+use crate::surface::edges::HalfEdge;
+use crate::surface::union_find::UnionFind;
 
 /// Real creases close up or run to a border. Noise makes short twigs.
 const EDGES_PER_LOOSE_END: f64 = 15.0;
@@ -29,14 +29,14 @@ pub struct Demands {
 }
 
 /// The edges of the networks that are kept, sorted. Lines may end on `cuts`.
-pub fn lines(bends: &Bends, cuts: &[Side], mut candidates: Vec<Side>, demands: Demands) -> Vec<Side> {
+pub fn lines(bends: &Bends, cuts: &[HalfEdge], mut candidates: Vec<HalfEdge>, demands: Demands) -> Vec<HalfEdge> {
     if candidates.is_empty() {
         return candidates;
     }
     let complex = bends.complex;
     let mut anchored = vec![false; complex.positions.len()];
     cuts.iter().flat_map(|&cut| complex.ends(cut)).for_each(|end| anchored[end as usize] = true);
-    let degrees = |edges: &[Side]| {
+    let degrees = |edges: &[HalfEdge]| {
         let mut degrees = vec![0u8; anchored.len()];
         for end in edges.iter().flat_map(|&side| complex.ends(side)) {
             degrees[end as usize] = degrees[end as usize].saturating_add(1);
@@ -48,11 +48,11 @@ pub fn lines(bends: &Bends, cuts: &[Side], mut candidates: Vec<Side>, demands: D
     let arrivals = candidates.iter().flat_map(|&side| complex.edges.ring(side));
     let loose = arrivals.filter(|&side| before[complex.origin(side.next()) as usize] == 1);
     let is_goal = |vertex: u32| before[vertex as usize] > 0 || anchored[vertex as usize];
-    let bridges: Vec<Side> =
+    let bridges: Vec<HalfEdge> =
         loose.filter_map(|side| bridge(bends, side, demands.bend_in_gap, is_goal)).flatten().collect();
     candidates = union(&[&candidates, &bridges]);
 
-    let (after, mut networks) = (degrees(&candidates), Sets::new(anchored.len()));
+    let (after, mut networks) = (degrees(&candidates), UnionFind::new(anchored.len()));
     candidates.iter().for_each(|&side| networks.join(complex.ends(side)));
     let mut tallies = HashMap::<u32, Tally>::new();
     for ends in candidates.iter().map(|&side| complex.ends(side)) {
@@ -80,7 +80,7 @@ impl Tally {
 }
 
 /// The edges that lead straight on from the end of `arrival` to a goal, if a few with a `share` of its bend do.
-fn bridge(bends: &Bends, mut arrival: Side, share: f64, is_goal: impl Fn(u32) -> bool) -> Option<Vec<Side>> {
+fn bridge(bends: &Bends, mut arrival: HalfEdge, share: f64, is_goal: impl Fn(u32) -> bool) -> Option<Vec<HalfEdge>> {
     let (complex, least, mut path) = (bends.complex, bends.degrees(arrival) * share, Vec::new());
     while path.len() < LONGEST_GAP as usize {
         let heading = unit(complex.vector(arrival));

@@ -4,7 +4,7 @@
 
 use super::bends::Bends;
 use crate::percentiles::Percentiles;
-use crate::surface::edges::Side;
+use crate::surface::edges::HalfEdge;
 
 /// Faces that stand for the mesh.
 const SAMPLE: usize = 1000;
@@ -29,7 +29,7 @@ pub struct Roughness {
 impl Roughness {
     pub fn of(bends: &Bends) -> Self {
         let sample = sample(bends);
-        let turns_near = |side: Side, reach: usize| {
+        let turns_near = |side: HalfEdge, reach: usize| {
             let halves = bends.complex.edges.ring(side).take(2).flat_map(move |half| bends.section(half).take(reach));
             halves.map(|crossing| bends.turn(crossing))
         };
@@ -44,7 +44,7 @@ impl Roughness {
 
 /// A side of a face of the sample.
 struct Sampled {
-    side: Side,
+    side: HalfEdge,
     area: f64,
     /// Whether the face is small enough to be noise.
     is_small: bool,
@@ -71,7 +71,7 @@ fn sample(bends: &Bends) -> Vec<Sampled> {
         let area = triangle.area();
         let longest = triangle.squared_lengths().into_iter().fold(0.0, f64::max);
         let is_small = longest < LARGE_SHARE * mean * count as f64 && area < LARGE_RATIO * mean;
-        Side::of(face).map(|side| Sampled { side, area, is_small })
+        HalfEdge::of(face).map(|side| Sampled { side, area, is_small })
     };
     faces().flat_map(sides).collect()
 }

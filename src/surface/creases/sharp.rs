@@ -6,7 +6,7 @@
 use super::bends::Bends;
 use super::network::{self, Demands};
 use crate::parallel::select;
-use crate::surface::edges::Side;
+use crate::surface::edges::HalfEdge;
 
 /// An edge that bends by fewer degrees is a crease only beside a flat.
 pub const GENTLE: f64 = 20.0;
@@ -21,9 +21,9 @@ const MARGIN: f64 = 3.7;
 const REACH: f64 = 3.0;
 
 /// The sorted edges that stand out, form lines, and bend by more degrees than `noise` does.
-pub fn lines(bends: &Bends, cuts: &[Side], noise: f64) -> Vec<Side> {
+pub fn lines(bends: &Bends, cuts: &[HalfEdge], noise: f64) -> Vec<HalfEdge> {
     let bent = bends.above(GENTLE.max(noise));
-    let stands_out = |side: Side| {
+    let stands_out = |side: HalfEdge| {
         let beside = turn_beside(bends, side).max(turn_beside(bends, bends.complex.edges.mate(side)));
         bends.degrees(side) > (MARGIN * beside).min(OBVIOUS + noise)
     };
@@ -33,7 +33,7 @@ pub fn lines(bends: &Bends, cuts: &[Side], noise: f64) -> Vec<Side> {
 }
 
 /// How far the section turns from a side's face, before it meets another crease.
-fn turn_beside(bends: &Bends, side: Side) -> f64 {
+fn turn_beside(bends: &Bends, side: HalfEdge) -> f64 {
     let crossings = bends.section(side).take(REACH as usize);
     let smooth = crossings.take_while(|crossing| bends.degrees(crossing.side) <= OBVIOUS);
     let turned = smooth.scan(0.0, |total, crossing| {

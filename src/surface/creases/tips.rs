@@ -7,7 +7,7 @@ use super::bends::{Bends, holds};
 use crate::Vec3;
 use crate::geometry::angle_between;
 use crate::parallel::select;
-use crate::surface::edges::Side;
+use crate::surface::edges::HalfEdge;
 
 /// How many times the bend of its ring the section through a tip turns.
 const MARGIN: f64 = 6.0;
@@ -16,7 +16,7 @@ const MARGIN: f64 = 6.0;
 const FEWEST_FACES: f64 = 7.0;
 
 /// The sorted rows of the tips at which a section turns by over `least` degrees. `creases` are sorted.
-pub fn find(bends: &Bends, cuts: &[Side], creases: &[Side], least: f64) -> Vec<u32> {
+pub fn find(bends: &Bends, cuts: &[HalfEdge], creases: &[HalfEdge], least: f64) -> Vec<u32> {
     let complex = bends.complex;
     // The edges of a cone bend by π times the turn of its section. Most vertices fail this cheaper test.
     let (totals, least_total): (Vec<f32>, _) = (complex.gather(|face| bends.chords[face]), 2.0 * least.to_radians());
@@ -32,10 +32,10 @@ pub fn find(bends: &Bends, cuts: &[Side], creases: &[Side], least: f64) -> Vec<u
         if !smooth[vertex] || fan().count() < FEWEST_FACES as usize {
             return false;
         }
-        let normal = |corner: Side| complex.triangle(corner.face()).normal();
+        let normal = |corner: HalfEdge| complex.triangle(corner.face()).normal();
         let axis: Vec3 = fan().map(|corner| normal(corner) * complex.angle(corner)).sum();
         let turn = fan().map(|corner| 2.0 * angle_between(&axis, &normal(corner)).to_degrees()).fold(180.0, f64::min);
-        let mut ring = fan().map(Side::next).filter(|&side| !holds(creases, bends.owner(side)));
+        let mut ring = fan().map(HalfEdge::next).filter(|&side| !holds(creases, bends.owner(side)));
         turn > least && ring.all(|side| turn > MARGIN * bends.degrees(side))
     };
     let mut rows = select(pointed.len(), |k| is_tip(pointed[k]).then(|| complex.rows[pointed[k]]));

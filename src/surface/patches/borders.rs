@@ -14,7 +14,7 @@ use super::{Patches, is_crease};
 use crate::Vec3;
 use crate::primitive::Primitive;
 use crate::surface::creases::Features;
-use crate::surface::{Complex, NONE, Side};
+use crate::surface::{Complex, HalfEdge, NONE};
 
 /// The most that the normals of tangent primitives differ by, in radians, after a fit to rounded vertices.
 pub const TANGENT: f64 = 0.01;
@@ -53,7 +53,7 @@ impl From<Candidate> for Claim {
 pub struct Verdicts<'a> {
     facets: &'a Facets<'a>,
     /// Those that the angles suggest, or that were asked for if they are `fixed`.
-    pub creases: Vec<Side>,
+    pub creases: Vec<HalfEdge>,
     fixed: bool,
     /// Normals that differ by more meet at a crease, whatever is beside it.
     pub sharp: f64,
@@ -63,7 +63,7 @@ pub struct Verdicts<'a> {
 }
 
 impl<'a> Verdicts<'a> {
-    pub fn new(facets: &'a Facets, creases: &[Side], fixed: bool, known: &Patches) -> Self {
+    pub fn new(facets: &'a Facets, creases: &[HalfEdge], fixed: bool, known: &Patches) -> Self {
         let of = (0..facets.len() as u32).map(|facet| known.index(facets.faces(facet)[0] as usize)).collect();
         Self {
             facets,
@@ -219,12 +219,12 @@ impl<'a> Verdicts<'a> {
 
 /// Between faces of patches, an edge is a crease exactly if their primitives meet at an angle, and the tips are the
 /// apexes of cones. Where a patch ends, it is one of those that the patch was `judged_by`. Elsewhere the features stay.
-pub fn overrule(complex: &Complex, patches: &Patches, judged_by: &[Side], features: &mut Features) {
+pub fn overrule(complex: &Complex, patches: &Patches, judged_by: &[HalfEdge], features: &mut Features) {
     if patches.is_empty() {
         return;
     }
-    let pair = |side: Side| patches.primitive(side.face()).zip(patches.primitive(complex.edges.twin(side)?.face()));
-    let is_kink = |side: Side| {
+    let pair = |side: HalfEdge| patches.primitive(side.face()).zip(patches.primitive(complex.edges.twin(side)?.face()));
+    let is_kink = |side: HalfEdge| {
         let is_border = patches.of[side.face()] != patches.of[complex.edges.mate(side).face()];
         is_border
             && complex.edges.owns(side)
@@ -237,19 +237,19 @@ pub fn overrule(complex: &Complex, patches: &Patches, judged_by: &[Side], featur
             })
     };
     let known_sides =
-        |side: Side| complex.edges.ring(side).filter(|side| patches.primitive(side.face()).is_some()).count();
+        |side: HalfEdge| complex.edges.ring(side).filter(|side| patches.primitive(side.face()).is_some()).count();
     features.creases.retain(|&side| known_sides(side) == 0);
     features.creases.extend(judged_by.iter().filter(|&&side| known_sides(side) == 1));
     features.creases.extend(complex.edges.select(is_kink));
     features.creases.sort_unstable();
 
-    let is_known_tip = |corner: Side| {
+    let is_known_tip = |corner: HalfEdge| {
         patches.primitive(corner.face()).is_some() && features.tip_rows.binary_search(&complex.row(corner)).is_ok()
     };
     let known: HashSet<u32> =
         complex.edges.select(is_known_tip).into_iter().map(|corner| complex.row(corner)).collect();
     features.tip_rows.retain(|row| !known.contains(row));
-    let is_apex = |corner: Side| {
+    let is_apex = |corner: HalfEdge| {
         patches.primitive(corner.face()).filter(|primitive| primitive.apex().is_some()).is_some_and(|cone| {
             is_on_axis(cone, &cone.foot(complex.positions[complex.origin(corner) as usize]), patches.tolerance)
         })

@@ -7,7 +7,7 @@ use super::growth::refitted;
 use crate::Vec3;
 use crate::parallel::tabulate;
 use crate::primitive::Primitive;
-use crate::surface::{Complex, NONE, Side};
+use crate::surface::{Complex, HalfEdge, NONE};
 
 pub struct Facets<'a> {
     pub complex: &'a Complex,
@@ -18,7 +18,7 @@ pub struct Facets<'a> {
     pub list: Vec<Facet>,
     faces: Vec<u32>,
     vertices: Vec<u32>,
-    borders: Vec<Side>,
+    borders: Vec<HalfEdge>,
 }
 
 pub struct Facet {
@@ -57,7 +57,7 @@ impl<'a> Facets<'a> {
             while let Some(&face) = self.faces.get(next) {
                 next += 1;
                 area += complex.triangle(face as usize).area();
-                for side in Side::of(face as usize) {
+                for side in HalfEdge::of(face as usize) {
                     if std::mem::replace(&mut last_facet_at[complex.origin(side) as usize], facet) != facet {
                         self.vertices.push(complex.origin(side));
                     }
@@ -96,7 +96,7 @@ impl<'a> Facets<'a> {
     }
 
     /// Takes in the face across a side if it lies in the plane, and else notes a border.
-    fn cross(&mut self, side: Side, plane: &Primitive, facet: u32) {
+    fn cross(&mut self, side: HalfEdge, plane: &Primitive, facet: u32) {
         let complex = self.complex;
         let Some(twin) = complex.edges.twin(side).filter(|twin| self.of[twin.face()] != facet) else { return };
         let height = (complex.positions[complex.apex(twin) as usize] - plane.origin).dot(&plane.axis);
@@ -128,13 +128,13 @@ impl<'a> Facets<'a> {
     }
 
     /// Its sides that another facet lies across, each with that facet.
-    pub fn borders(&self, facet: u32) -> impl Iterator<Item = (Side, u32)> + Clone {
+    pub fn borders(&self, facet: u32) -> impl Iterator<Item = (HalfEdge, u32)> + Clone {
         let sides = part(&self.borders, &self.list[facet as usize].borders);
         sides.iter().map(|&side| (side, self.of[self.complex.edges.mate(side).face()]))
     }
 
     /// The borders across which the normal turns by less than the angle of a cosine.
-    pub fn hinges(&self, facet: u32, least_cosine: f64) -> impl Iterator<Item = (Side, u32)> + Clone {
+    pub fn hinges(&self, facet: u32, least_cosine: f64) -> impl Iterator<Item = (HalfEdge, u32)> + Clone {
         self.borders(facet).filter(move |&(_, other)| self.normal(other).dot(self.normal(facet)) >= least_cosine)
     }
 

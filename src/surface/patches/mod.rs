@@ -21,7 +21,7 @@ use std::sync::Arc;
 
 use super::complex::{Complex, NONE};
 use super::creases::{self, Features};
-use super::edges::Side;
+use super::edges::HalfEdge;
 use super::parts::Parts;
 use crate::doubt::Doubt;
 use crate::parallel::tabulate;
@@ -91,7 +91,7 @@ impl Patches {
 /// `features` are those that the angles suggest. Unless they are `fixed`, the patches overrule them where they reach.
 pub fn recognise(
     complex: &Complex,
-    (cuts, components): (&[Side], &Parts),
+    (cuts, components): (&[HalfEdge], &Parts),
     (features, fixed): (&mut Features, bool),
     recognition: Recognition,
 ) -> (Patches, Option<Doubt>) {
@@ -120,6 +120,6 @@ pub fn recognise(
     (patches, found.doubt)
 }
 
-fn is_crease(complex: &Complex, sorted: &[Side], side: Side) -> bool {
+fn is_crease(complex: &Complex, sorted: &[HalfEdge], side: HalfEdge) -> bool {
     sorted.binary_search(&side.max(complex.edges.mate(side))).is_ok()
 }

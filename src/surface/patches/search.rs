@@ -16,8 +16,8 @@ use crate::doubt::{Doubt, Topic};
 use crate::message::setting;
 use crate::primitive::{PatchKind, Primitive, Sample};
 use crate::surface::creases::union;
-use crate::surface::sets::Sets;
-use crate::surface::{NONE, Side};
+use crate::surface::union_find::UnionFind;
+use crate::surface::{HalfEdge, NONE};
 use crate::words::counted;
 
 /// No chord turns by more degrees: an octagon may be a shaft, but a hexagon is a nut.
@@ -46,7 +46,7 @@ pub struct Found {
     /// For each face.
     pub of: Vec<u32>,
     /// Those that the patches were judged by.
-    pub creases: Vec<Side>,
+    pub creases: Vec<HalfEdge>,
     pub doubt: Option<Doubt>,
 }
 
@@ -75,8 +75,8 @@ struct Search<'a> {
 /// `if_exact` gives the creases for a mesh that has no noise, as the first fine arc proves.
 pub fn find(
     facets: &Facets,
-    (creases, fixed): (&[Side], bool),
-    if_exact: impl FnOnce() -> Vec<Side>,
+    (creases, fixed): (&[HalfEdge], bool),
+    if_exact: impl FnOnce() -> Vec<HalfEdge>,
     wholes: &Patches,
     recognition: Recognition,
 ) -> Found {
@@ -130,7 +130,7 @@ impl Search<'_> {
 
     /// The free facets, in groups that hang together by gentle edges.
     fn regions(&self) -> Vec<Vec<u32>> {
-        let (facets, mut sets) = (self.grower.facets, Sets::new(self.free.len()));
+        let (facets, mut sets) = (self.grower.facets, UnionFind::new(self.free.len()));
         for facet in (0..self.free.len() as u32).filter(|&facet| self.free[facet as usize]) {
             let beyond = facets.hinges(facet, self.grower.steepest.cos()).map(|(_, other)| other);
             beyond.filter(|&other| self.free[other as usize]).for_each(|other| sets.join([facet, other]));
@@ -238,8 +238,11 @@ impl Search<'_> {
         seen_facets.clear();
         rim.clear();
         patch.chords.iter().for_each(|chord| _ = seen_facets.insert(chord.facet));
-        for side in
-            patch.chords.iter().flat_map(|chord| facets.faces(chord.facet)).flat_map(|&face| Side::of(face as usize))
+        for side in patch
+            .chords
+            .iter()
+            .flat_map(|chord| facets.faces(chord.facet))
+            .flat_map(|&face| HalfEdge::of(face as usize))
         {
             if facets.complex.edges.twin(side).is_none_or(|twin| !seen_facets.contains(facets.of[twin.face()])) {
                 rim.insert(facets.complex.origin(side));

@@ -3,7 +3,7 @@
 use super::is_crease;
 use crate::Vec3;
 use crate::geometry::Bounds;
-use crate::surface::{Complex, Side};
+use crate::surface::{Complex, HalfEdge};
 
 /// Faces that stand for the mesh.
 const SAMPLE: usize = 500;
@@ -44,12 +44,12 @@ struct Hinge {
 }
 
 impl Survey {
-    pub fn of(complex: &Complex, creases: &[Side]) -> Self {
+    pub fn of(complex: &Complex, creases: &[HalfEdge]) -> Self {
         // An odd stride does not fall into step with the pairs of faces that quads make.
         let faces = (0..complex.triangles.len()).step_by((complex.triangles.len() / SAMPLE) | 1);
         let points: Vec<Vec3> = faces.clone().flat_map(|face| complex.corners(&complex.positions, face)).collect();
         let hinges: Vec<Hinge> =
-            faces.flat_map(Side::of).filter_map(|side| Hinge::new(complex, creases, side)).collect();
+            faces.flat_map(HalfEdge::of).filter_map(|side| Hinge::new(complex, creases, side)).collect();
         let bounds: Bounds = points.iter().copied().collect();
         let (extent, largest) = (bounds.extent(), bounds.low.amax().max(bounds.high.amax()));
         let is_single = points.iter().flatten().all(|&value| f64::from(value as f32) == value);
@@ -81,7 +81,7 @@ impl Survey {
 }
 
 impl Hinge {
-    fn new(complex: &Complex, creases: &[Side], side: Side) -> Option<Self> {
+    fn new(complex: &Complex, creases: &[HalfEdge], side: HalfEdge) -> Option<Self> {
         let twin = complex.edges.twin(side)?;
         let [own, far] = [side, twin].map(|side| complex.triangle(side.face()).cross);
         let is_steep = own.dot(&far) < STEP * own.norm() * far.norm();

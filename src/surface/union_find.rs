@@ -2,11 +2,11 @@
 
 use super::Parts;
 
-pub struct Sets {
+pub struct UnionFind {
     parents: Vec<u32>,
 }
 
-impl Sets {
+impl UnionFind {
     pub fn new(count: usize) -> Self {
         Self { parents: (0..count as u32).collect() }
     }

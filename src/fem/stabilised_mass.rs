@@ -19,7 +19,7 @@ const STIFFNESS_CAP: f64 = 64.0;
 /// rounding of the entries, until a speck beside a large mesh made the whole matrix indefinite.
 const LONGEST: f64 = 2.0;
 
-pub struct Jump<'a> {
+pub struct StabilisedMass<'a> {
     elements: &'a Elements<'a>,
     weights: Weights,
     least_across: f64,
@@ -54,7 +54,7 @@ impl Stencil {
     }
 }
 
-impl<'a> Jump<'a> {
+impl<'a> StabilisedMass<'a> {
     /// The paper's weights, `γ h |E|`, with the global `h = 1 / √vertices`.
     pub fn paper(elements: &'a Elements<'a>, gamma: f64) -> Self {
         Self { elements, weights: Weights::Paper(gamma / (elements.masses.len() as f64).sqrt()), least_across: 0.0 }
@@ -94,13 +94,13 @@ impl<'a> Jump<'a> {
     }
 }
 
-impl Coarsen for Jump<'_> {
+impl Coarsen for StabilisedMass<'_> {
     fn hierarchy(&self) -> &Hierarchy {
         self.elements.hierarchy()
     }
 }
 
-impl Matrix for Jump<'_> {
+impl Matrix for StabilisedMass<'_> {
     fn row_sums(&self) -> &[f64] {
         &self.elements.masses
     }
