@@ -48,7 +48,7 @@ pub enum Topic {
     Orientation,
     /// Whether open edges belong together.
     Gaps,
-    /// Whether an image holds labels or grey values.
+    /// Whether an image holds labels or grey values, and how finely to mesh it.
     Image,
     /// Whether a prism stands for a round face.
     Patches,

@@ -31,6 +31,12 @@ pub enum Progress {
         /// At step 0, the tolerance, and about how many faces it will take.
         forecast: Option<(f64, f64)>,
     },
+    /// The walls between the labels of an image are being made.
+    #[non_exhaustive]
+    Walls {
+        /// About how much of that work is done, from 0 to 1.
+        done: f64,
+    },
     /// Remeshing has finished a round of edits.
     #[non_exhaustive]
     Remeshed {

@@ -137,6 +137,8 @@ kinds! {
         CutByImage = "cut_by_image",
         /// A label is not a single thin sheet, in part or as a whole.
         NoSheet = "no_sheet",
+        /// Walls or junctions were asked for, and no labels touch.
+        NoContacts = "no_contacts",
         /// The given normals are those of the flat faces.
         FlatNormals = "flat_normals",
         /// The mesh should be smoothed first.
@@ -187,7 +189,7 @@ kinds! {
         LargeMove = "large_move",
         /// The result is open where the image's edge cuts it.
         OpenResult = "open_result",
-        /// Labels were too small to survive remeshing.
+        /// Labels were too small to survive remeshing, or a stride.
         LostLabels = "lost_labels",
         /// No area is left for the statistics.
         NothingMeasured = "nothing_measured",

@@ -109,7 +109,7 @@ pub fn curvature(mesh: MeshInput, keywords: Keywords) -> PyResult<Outcome<Curvat
         }
         let mut outcome = model.run(&settings)?;
         // The caller has them already.
-        outcome.fields.labels = None;
+        (outcome.fields.labels, outcome.fields.neighbours) = (None, None);
         Ok(outcome)
     })
 }

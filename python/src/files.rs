@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use numpy::{PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
-use surfcurv::{Annotated, Encoding, Format, ImageSettings, Loaded};
+use surfcurv::{Annotated, Encoding, Film, Format, ImageSettings, Loaded};
 
 use crate::arrays::{Answer, triples};
 use crate::keywords::Keywords;
@@ -35,6 +35,16 @@ pub fn read(source: Source, keywords: Keywords) -> PyResult<Answer> {
         None => Answer::new(py),
     };
     image::add_mesh(answer, mesh, &warnings)
+}
+
+/// How many frames a file has, and the smoothing length that they are to share.
+#[pyfunction]
+pub fn film(path: PathBuf, keywords: Keywords) -> PyResult<Answer> {
+    let py = keywords.py();
+    let settings: ImageSettings = keywords.settings()?;
+    let film = call::run(keywords, || Film::open(path, &settings))?;
+    let length = film.frames().next().and_then(|frame| frame.smoothing_length);
+    Answer::new(py).with("frames", film.frames().len())?.with("smoothing_length", length)
 }
 
 #[pyfunction]

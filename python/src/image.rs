@@ -53,5 +53,12 @@ pub fn add_mesh<'py>(answer: Answer<'py>, mesh: Mesh, warnings: &[Warning]) -> P
     if let Some(thickness) = mesh.thickness() {
         answer = answer.scalars("thickness", thickness)?;
     }
-    answer.json("image", image)?.with("names", labels.names)?.with("_held", Held(mesh))
+    if let Some(neighbours) = mesh.neighbours() {
+        answer = answer.scalars("neighbours", neighbours)?;
+    }
+    answer
+        .json("image", image)?
+        .json("junctions", &mesh.junctions())?
+        .with("names", labels.names)?
+        .with("_held", Held(mesh))
 }

@@ -26,7 +26,7 @@ mod _native {
     #[pymodule_export]
     use crate::{
         commands::{generate, options, run},
-        files::{read, write},
+        files::{film, read, write},
         image::surface,
         surface::Held,
         table::Table,

@@ -52,6 +52,14 @@ impl Table {
         self.0.write(path).map_err(|error| exception(error.into()))
     }
 
+    fn junctions<'py>(&self, py: Python<'py>) -> PyResult<Answer<'py>> {
+        Answer::new(py).with("header", self.0.junctions().header())?.json("rows", &self.0.junctions().cells())
+    }
+
+    fn write_junctions(&self, path: PathBuf) -> PyResult<()> {
+        self.0.junctions().write(path).map_err(|error| exception(error.into()))
+    }
+
     fn histogram<'py>(&self, py: Python<'py>, field: &str) -> PyResult<Answer<'py>> {
         let Histogram { edges, curves, .. } = self.of(field)?;
         let (names, densities): (Vec<_>, Vec<_>) = curves.into_iter().map(|curve| (curve.name, curve.values)).unzip();

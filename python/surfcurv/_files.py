@@ -2,20 +2,22 @@
 
 from collections.abc import Iterable, Mapping
 from os import PathLike
-from typing import IO, TypeAlias
+from typing import IO, Any, Literal, TypeAlias, overload
 
 from numpy.typing import ArrayLike
 
 from . import _native
 from ._arrays import Mesh, Reals, mesh_input, numbers, reals, triples
 from ._call import call, documented
-from ._errors import MeshError
-from ._image import Label, as_surface
+from ._errors import MeshError, SettingError
+from ._image import Label, Surface, as_surface
 
 Source: TypeAlias = str | PathLike[str] | bytes | bytearray | memoryview | IO[bytes]
 
 
-@documented("image")
+@overload
+def read(path: str | PathLike[str], *, frame: Literal["all"], **keywords: Any) -> list[Surface]: ...
+@overload
 def read(
     path: Source,
     *,
@@ -25,11 +27,32 @@ def read(
     frame: int | None = None,
     channel: int | None = None,
     mid_surface: bool = False,
+    interfaces: bool = False,
+    stride: int | None = None,
+    smoothing_length: float | None = None,
+    largest: int | None = None,
     keep_voxels: bool = False,
-) -> Mesh:
+) -> Mesh: ...
+@documented("image")  # type: ignore[misc]
+def read(
+    path: Source,
+    *,
+    label: Label | None = None,
+    level: float | None = None,
+    spacing: float | Iterable[float] | None = None,
+    frame: int | Literal["all"] | None = None,
+    channel: int | None = None,
+    mid_surface: bool = False,
+    interfaces: bool = False,
+    stride: int | None = None,
+    smoothing_length: float | None = None,
+    largest: int | None = None,
+    keep_voxels: bool = False,
+) -> Mesh | list[Surface]:
     """Read a mesh in any format that the command does, gzipped or not.
 
-    The vertices keep the file's order, and polygons are cut into triangles. A 3D image gives its `Surface`.
+    The vertices keep the file's order, and polygons are cut into triangles. A 3D image gives its `Surface`,
+    or with `frame="all"` a list of one for each frame.
 
     Args:
         path: The file, its content, or a file object in binary mode.
@@ -39,7 +62,15 @@ def read(
         ReadError: If it holds no valid surface.
     """
     keywords = dict(locals())
-    answer = call(_native.read, _source(keywords.pop("path")), keywords)
+    source = _source(keywords.pop("path"))
+    if frame == "all" and isinstance(source, str | PathLike):
+        film = call(_native.film, source, dict(keywords))
+        keywords["smoothing_length"] = film["smoothing_length"]
+        frames = [read(source, **(keywords | {"frame": number})) for number in range(1, film["frames"] + 1)]
+        if not all(isinstance(surface, Surface) for surface in frames):
+            raise SettingError("this is a mesh, and only an image has frames; leave out frame")
+        return frames
+    answer = call(_native.read, source, keywords)
     if "image" in answer:
         return as_surface(answer)
     normals = answer["corner_normals"].reshape(-1, 3, 3) if "corner_normals" in answer else answer.get("vertex_normals")

@@ -24,10 +24,13 @@ class Surface(Mesh):
     a copy with other vertices or faces is taken for a plain mesh.
 
     Attributes:
-        image: The report's "image", with "size", "spacing", "unit", "level" and "cut_faces".
+        image: The report's "image", with "size", "spacing", "unit", "level", "frame" and "smoothing_length".
         names: The name of each label, which may be empty.
         labels: The label of each vertex, or None for a surface at a level.
         thickness: At each vertex of a mid-surface, the width of its label; else None.
+        neighbours: With `interfaces`, the label that each vertex's normal points into; else None.
+        junctions: A dict for each three labels that meet along a line, with "labels", "length", "angles" in degrees,
+            "angle_error" and "cut".
     """
 
     image: dict[str, Any]
@@ -35,6 +38,8 @@ class Surface(Mesh):
     _held: _native.Held = field(repr=False)
     labels: Indices | None = None
     thickness: Reals | None = None
+    neighbours: Indices | None = None
+    junctions: list[dict[str, Any]] = field(default_factory=list, repr=False)
 
 
 @documented("image")
@@ -46,6 +51,10 @@ def surface(
     label: Label | None = None,
     level: float | None = None,
     mid_surface: bool = False,
+    interfaces: bool = False,
+    stride: int | None = None,
+    smoothing_length: float | None = None,
+    largest: int | None = None,
     keep_voxels: bool = False,
     threads: int | None = None,
 ) -> Surface:
@@ -71,6 +80,6 @@ def surface(
 
 
 def as_surface(answer: dict[str, Any]) -> Surface:
-    for name in {"vertices", "faces", "labels", "thickness"} & answer.keys():
+    for name in {"vertices", "faces", "labels", "thickness", "neighbours"} & answer.keys():
         answer[name].flags.writeable = False
     return Surface(**answer)

@@ -28,7 +28,7 @@ class Histogram:
 
 
 class Table:
-    """The table of `--table`, with a row for each surface, or for each of its labels or components."""
+    """The table of `--table`, with a row for each surface, or for each of its labels, walls or components."""
 
     def __init__(self) -> None:
         self._table = _native.Table()
@@ -41,12 +41,20 @@ class Table:
     @property
     def rows(self) -> list[dict[str, Any]]:
         """A dict for each row, as `pandas.DataFrame` takes them. An empty cell is None."""
-        cells = self._table.cells()
-        return [dict(zip(cells["header"], row, strict=True)) for row in cells["rows"]]
+        return _rows(self._table.cells())
+
+    @property
+    def junctions(self) -> list[dict[str, Any]]:
+        """The rows of `--junctions`, for the same surfaces."""
+        return _rows(self._table.junctions())
 
     def write(self, path: str | PathLike[str]) -> None:
         """Write it as CSV, whole or not at all."""
         self._table.write(path)
+
+    def write_junctions(self, path: str | PathLike[str]) -> None:
+        """Write the junctions as CSV, whole or not at all."""
+        self._table.write_junctions(path)
 
     def histogram(self, field: str = "mean_curvature") -> Histogram:
         """The distribution of a curvature over each row."""
@@ -56,3 +64,7 @@ class Table:
     def draw(self, path: str | PathLike[str], *fields: str) -> None:
         """Write the distributions as SVG, with a chart for each field: by default the mean curvature."""
         self._table.draw(path, list(fields or ["mean_curvature"]))
+
+
+def _rows(cells: dict[str, Any]) -> list[dict[str, Any]]:
+    return [dict(zip(cells["header"], row, strict=True)) for row in cells["rows"]]

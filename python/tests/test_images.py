@@ -83,3 +83,28 @@ def test_a_mid_surface_has_a_thickness_and_a_distance_to_its_neighbours():
     for neighbour in (2, surfcurv.surface(radii < 16)):
         result = surfcurv.curvature(pickle.loads(pickle.dumps(sheets)), distance_to=neighbour)
         assert np.allclose(result.distance[inner], 6, atol=0.25) and np.allclose(result.thickness, sheets.thickness)
+
+
+def double_bubble():
+    """Two soap bubbles of radius 12, whose walls meet at 120 degrees."""
+    left, right = (distances((42, 30, 30), (x, 14.3, 14.6)) for x in (14.4, 26.4))
+    return np.where(np.minimum(left, right) < 12, 1 + (right < left), 0)
+
+
+def test_walls_and_junctions_survive_pickling(tmp_path):
+    walls = pickle.loads(pickle.dumps(surfcurv.surface(double_bubble(), interfaces=True)))
+    assert set(zip(walls.labels, walls.neighbours, strict=True)) == {(1, 0), (2, 0), (2, 1)}
+    assert walls.junctions[0]["angles"] == pytest.approx([120] * 3, abs=3)
+    table = surfcurv.Table()
+    table.add("bubbles", walls)
+    assert [row["mean_curvature_mean"] for row in table.rows] == pytest.approx([1 / 12, 1 / 12, 0], abs=0.004)
+    assert table.junctions[0]["length"] == pytest.approx(2 * math.pi * 12 * math.sin(math.pi / 3), rel=0.03)
+    table.write_junctions(tmp_path / "angles.csv")
+    assert (tmp_path / "angles.csv").read_text().splitlines()[1].startswith("bubbles,0,1,2,")
+
+
+def test_all_frames_share_one_smoothing(tmp_path):
+    np.save(tmp_path / "film.npy", [distances((30, 30, 30), 14.4) < radius for radius in (7, 10, 13)])
+    frames = surfcurv.read(tmp_path / "film.npy", frame="all", spacing=1)
+    assert [surface.image["frame"] for surface in frames] == [1, 2, 3]
+    assert np.ptp([surface.image["smoothing_length"] for surface in frames]) < 1e-9

@@ -3,9 +3,9 @@
 use std::io::Read;
 use std::path::Path;
 
-use super::ImageSettings;
+use super::{ImageSettings, largest, walls};
 use crate::error::{Error, ErrorKind};
-use crate::io::{self, Content, Format, Loaded, ReadError, WriteError};
+use crate::io::{self, Content, Format, Loaded, ReadError, Stack, WriteError};
 use crate::mesh::{Labels, Mesh, NoLabels};
 use crate::message::{message, setting};
 use crate::timing::stage;
@@ -20,7 +20,7 @@ impl Loaded {
     /// If the file cannot be read, or holds no valid surface under these settings.
     pub fn read(path: impl AsRef<Path>, image: &ImageSettings) -> Result<Self, ReadError> {
         let path = path.as_ref();
-        Self::from_content(stage("reading", || io::load(path, image.stack))?, path, image)
+        Self::from_content(stage("reading", || io::load(path, one_frame(path, image)?))?, path, image)
     }
 
     /// Like [`Loaded::read`], for the content of a file. `name` stands for it in errors, and its extension settles a
@@ -38,7 +38,11 @@ impl Loaded {
     /// If the bytes hold no valid surface under these settings.
     pub fn from_bytes(bytes: impl Into<Vec<u8>>, name: &str, image: &ImageSettings) -> Result<Self, ReadError> {
         let name = Path::new(name);
-        Self::from_content(stage("reading", || io::load_bytes(bytes.into(), name, image.stack))?, name, image)
+        Self::from_content(
+            stage("reading", || io::load_bytes(bytes.into(), name, one_frame(name, image)?))?,
+            name,
+            image,
+        )
     }
 
     /// Like [`Loaded::from_bytes`], for all that a reader gives.
@@ -50,6 +54,7 @@ impl Loaded {
     }
 
     fn from_content(content: Content, name: &Path, image: &ImageSettings) -> Result<Self, ReadError> {
+        let failed = |cause: Error| ReadError::caused_by(name, cause.message().clone(), cause);
         match content {
             Content::Mesh(_) if image.mid_surface => {
                 let cause = message!(
@@ -58,18 +63,26 @@ impl Loaded {
                 );
                 Err(ReadError::caused_by(name, cause.clone(), Error::new(ErrorKind::Unusable, cause)))
             }
+            Content::Mesh(_) if image.interfaces => Err(failed(walls::without_labels("interfaces", false))),
             Content::Mesh(mut loaded) => {
+                image.largest.map_or(Ok(()), |count| largest::keep(&mut loaded.mesh, count)).map_err(failed)?;
                 loaded.warnings.extend(ignored(image));
                 Ok(loaded)
             }
             Content::Image { volume, format, warnings } => {
-                let mesh = volume
-                    .surface(image)
-                    .map_err(|cause| ReadError::caused_by(name, cause.message().clone(), cause))?;
-                Ok(Self { mesh, format, warnings })
+                Ok(Self { mesh: volume.surface(image).map_err(failed)?, format, warnings })
             }
         }
     }
+}
+
+fn one_frame(name: &Path, image: &ImageSettings) -> Result<Stack, ReadError> {
+    if image.stack.frame != Some(Stack::ALL_FRAMES) {
+        return Ok(image.stack);
+    }
+    let cause =
+        message!("{} gives several surfaces, and needs a file that is opened as a film", setting("frame").to("all"));
+    Err(ReadError::caused_by(name, cause.clone(), Error::new(ErrorKind::InvalidSetting, cause)))
 }
 
 /// A warning if settings for images were given for a mesh.
@@ -88,7 +101,15 @@ fn ignored(image: &ImageSettings) -> Option<Warning> {
         Selection::Labels(_) => {
             Some(warning!(IgnoredSetting, "{}; {} gives it regions", ignored.message, setting("labels")))
         }
-        _ => (*image != ImageSettings { is_flipped: image.is_flipped, ..ImageSettings::default() }).then_some(ignored),
+        _ if image.smoothing_length.is_some() => Some(warning!(
+            IgnoredSetting,
+            "{} is for images, and this is a mesh; use {}",
+            setting("smoothing_length"),
+            setting("scale")
+        )),
+        _ => (*image
+            != ImageSettings { is_flipped: image.is_flipped, largest: image.largest, ..ImageSettings::default() })
+        .then_some(ignored),
     }
 }
 

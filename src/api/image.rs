@@ -4,17 +4,20 @@ use std::collections::BTreeSet;
 
 use nalgebra::Matrix3;
 
-use super::options::{Declaration, Settings, custom, option, settings};
+use super::options::{Declaration, Frame, Settings, custom, option, settings};
+use super::walls;
 use crate::Vec3;
 use crate::doubt::{Doubt, Topic};
 use crate::error::{Error, require};
+use crate::estimate::Smoothing;
 use crate::io::{self, Stack};
 use crate::mesh::{Image, Labels, Mesh, Polygons, Provenance};
 use crate::message::setting;
+use crate::percentiles::median;
 use crate::smooth;
 use crate::surface::{self, Cleaning, Creases, Orient, Recognition};
 use crate::timing::stage;
-use crate::volume::{Contour, Inside, Selection, Sheets, Volume, Voxel, Voxels};
+use crate::volume::{Contour, Inside, Selection, Sheets, Touching, Volume, Voxel, Voxels};
 use crate::warning::{Warning, in_words, warning};
 
 /// A warning names this many labels.
@@ -43,10 +46,23 @@ settings! {
         pub stack: Stack = Stack::default() => stack_options(),
         /// One surface through the middle of each thin label, such as a membrane, with its thickness.
         pub mid_surface: bool = false => option("mid_surface").under(HEADING),
+        /// Each wall between two labels once, with the fields label and neighbour, and not a closed surface for each.
+        ///
+        /// The label is the greater, and the medium is 0. H is positive where the label bulges into its neighbour.
+        pub interfaces: bool = false => option("interfaces").excluding("mid_surface").under(HEADING),
+        /// Give labels that touch a vertex for every N voxels. By default 1, or more if the mesh would be huge.
+        pub stride: Option<usize> = None => option("stride").shown_as("N").between(1, 16).under(HEADING),
+        /// Smooth an image's surface and its curvatures over this length, so that several compare. By default each
+        /// chooses its own.
+        pub smoothing_length: Option<f64> = None => option("smoothing_length").shown_as("LENGTH").above_zero().under(HEADING),
+        /// Keep only the N connected pieces with the most area: of each label, or of a mesh.
+        pub largest: Option<usize> = None => option("largest").shown_as("N").above_zero().under("Cleaning"),
         /// Take a mask's voxels as they are, even if it was enlarged from coarser ones.
         pub keep_voxels: bool = false => option("keep_voxels").under(HEADING),
         /// Whether cleaning is going to turn the surface inside out, as for dark objects on a bright ground.
         pub(crate) is_flipped: bool = false,
+        /// Whether the other frames are read too.
+        pub(crate) is_in_film: bool = false,
     }
 }
 
@@ -76,15 +92,21 @@ fn selection_options() -> [Declaration<Selection>; 2] {
 }
 
 fn stack_options() -> [Declaration<Stack>; 2] {
-    let options: [Declaration<Stack>; 2] = [
-        option("frame").of_field(&["The time point of a series, counted from 1."], |of| &of.frame, |of| &mut of.frame),
-        option("channel").of_field(
-            &["The channel of an image that has several, counted from 1."],
-            |of| &of.channel,
-            |of| &mut of.channel,
-        ),
-    ];
-    options.map(|option| option.shown_as("N").above_zero().under(HEADING))
+    let frame = custom(
+        "frame",
+        "The time point of a series, counted from 1, or all of them, smoothed alike.",
+        |stack: &Stack| stack.frame.map(Frame),
+        |stack, Frame(frame)| {
+            stack.frame = Some(frame);
+            Ok(())
+        },
+    );
+    let channel: Declaration<Stack> = option("channel").of_field(
+        &["The channel of an image that has several, counted from 1."],
+        |of| &of.channel,
+        |of| &mut of.channel,
+    );
+    [frame.shown_as("N|all"), channel.shown_as("N")].map(|option| option.above_zero().under(HEADING))
 }
 
 impl Settings for ImageSettings {
@@ -153,6 +175,12 @@ impl Volume {
         );
         let mut meant = stage("contouring", || self.interpret(&settings.selection))?;
         meant.is_sheet = settings.mid_surface;
+        if meant.may_touch() {
+            meant.touching = Touching::Walls { stride: settings.stride };
+        }
+        if settings.interfaces && meant.inside.level().is_some() {
+            return Err(walls::without_labels("interfaces", true));
+        }
         // The caps must close the dark objects, and not the ground around them.
         let dark = meant.inside.level_below().filter(|&level| settings.is_flipped && self.has_edge_above(level));
         meant.inside = dark.map_or(meant.inside, Inside::Below);
@@ -163,22 +191,33 @@ impl Volume {
             meant.doubts.extend(stage("contouring", || self.undo_enlargement()).map(enlarged));
         }
         let mut contour = stage("contouring", || self.contour_as(meant, &settings.selection))?;
-        let warnings = [odd_voxels, self.empty_segments(&contour, settings), cut_objects(&contour)];
+        let warnings = [odd_voxels, self.empty_segments(&contour, settings)];
         let mut warnings: Vec<Warning> = warnings.into_iter().flatten().collect();
         let unit = self.unit.filter(|_| self.has_spacing.contains(&true));
         drop(self.voxels);
 
-        let (own_faces, _) = contour.own_faces_and_caps();
-        let cleaned = surface::clean(&contour.positions, own_faces, AS_CONTOURED)?;
-        let is_inside_out = contour.level.is_some() && contour.cut_faces > 0 && cleaned.defects.boundary_edges == 0;
-        let mut sheets = contour.sheets.take();
-        let (smoothing, smoothing_lengths) = match &mut sheets {
-            Some(sheets) => smooth::of_sheets(&mut contour, sheets, cleaned)?,
-            None => smooth::of_contour(&mut contour, cleaned)?,
-        };
-        warnings.extend(sheets.iter().flat_map(about_sheets).flatten());
+        let has_contacts = !contour.networks.is_empty();
+        warnings.extend(walls::warnings(&mut contour, settings));
+        let (mut smoothing, is_inside_out) = smooth_lone(&mut contour, settings)?;
+        let junctions = walls::smooth_networks(&mut contour, &mut smoothing, settings)?;
+        warnings.extend(cut_objects(&contour));
+        warnings.extend(contour.sheets.iter().flat_map(about_sheets).flatten());
         let caps = contour.caps();
-        let Contour { positions, triangles, cut_faces, labels, names, level, doubts, .. } = contour;
+        let at_vertices = settings.interfaces.then(|| contour.neighbours_at_vertices());
+        let Contour {
+            positions,
+            triangles,
+            cut_faces,
+            labels,
+            names,
+            level,
+            doubts,
+            sheets,
+            lengths,
+            is_on_cut,
+            neighbours,
+            ..
+        } = contour;
         let image = Image {
             size,
             spacing,
@@ -187,6 +226,11 @@ impl Volume {
             labels: names.len(),
             smoothing,
             cut_faces,
+            frame: self.frame,
+            frames_of_film: settings.is_in_film.then_some(self.frames),
+            smoothing_length: usual_length(&lengths, spacing),
+            has_contacts,
+            has_interfaces: settings.interfaces,
             warnings: in_words(&warnings),
         };
         warnings.extend(doubts.into_iter().chain(is_inside_out.then(dark_objects)).map(Warning::from));
@@ -195,11 +239,21 @@ impl Volume {
             turn_inside_out(&mut mesh);
         }
         mesh.vertex_attributes.extend(labels.map(Labels::field));
+        at_vertices.into_iter().for_each(|neighbours| mesh.set_neighbours(neighbours));
         if let Some(Sheets { thickness, is_doubtful, .. }) = sheets {
             mesh.set_sheet_values(thickness, is_doubtful);
         }
-        *mesh.provenance =
-            Provenance { image: Some(image), label_names: names, caps, smoothing_lengths, warnings, structure: None };
+        *mesh.provenance = Provenance {
+            image: Some(image),
+            label_names: names,
+            caps,
+            smoothing_lengths: lengths,
+            is_on_cut,
+            neighbours: if settings.interfaces { Vec::new() } else { neighbours },
+            junctions,
+            warnings,
+            structure: None,
+        };
         if let Some(space) = self.space {
             io::mark_image(&mut mesh, space, size, place.0, place.1);
         }
@@ -238,16 +292,51 @@ impl Volume {
 
     fn empty_segments(&self, contour: &Contour, settings: &ImageSettings) -> Option<Warning> {
         let is_solid = |label| contour.sheets.as_ref().is_some_and(|sheets| sheets.solid.contains(label));
-        let empty = self.segments.iter().filter(|own| !contour.names.contains_key(&own.label) && !is_solid(&own.label));
+        let is_missed = |label| contour.networks.iter().any(|network| network.missed.contains(label));
+        let empty = self
+            .segments
+            .iter()
+            .filter(|own| !contour.names.contains_key(&own.label) && !is_solid(&own.label) && !is_missed(&own.label));
         let names = listed(empty.map(|segment| io::printable(&segment.name)).collect())?;
         matches!(settings.selection, Selection::Auto | Selection::AllLabels)
             .then(|| warning!(EmptySegments, "these segments are empty: {names}"))
     }
 }
 
+/// Smooths all but the labels that touch, and keeps what was asked for. Returns the smoothing in mesh sizes, and whether
+/// the surface of a level has nothing but cavities.
+fn smooth_lone(contour: &mut Contour, settings: &ImageSettings) -> Result<(f64, bool), Error> {
+    let (own_faces, _) = contour.own_faces_and_caps();
+    if own_faces.is_empty() {
+        return Ok((0.0, false));
+    }
+    let cleaned = surface::clean(&contour.positions, own_faces, AS_CONTOURED)?;
+    let is_inside_out = contour.level.is_some() && contour.cut_faces > 0 && cleaned.defects.boundary_edges == 0;
+    let mut sheets = contour.sheets.take();
+    let smoothing = match &mut sheets {
+        Some(sheets) => smooth::of_sheets(contour, sheets, cleaned, settings.smoothing_length)?,
+        None => smooth::of_contour(contour, cleaned, settings.smoothing_length)?,
+    };
+    contour.sheets = sheets;
+    contour.mark_cuts();
+    settings.largest.into_iter().for_each(|count| contour.keep_largest(count));
+    if settings.interfaces {
+        contour.drop_caps();
+    }
+    Ok((smoothing, is_inside_out))
+}
+
+/// The estimators take no less than exact vertices need, which is nowhere more than it is on the largest faces.
+fn usual_length(lengths: &[f64], spacing: [f64; 3]) -> f64 {
+    const SAMPLE: usize = 10_000;
+    let sample = lengths.iter().copied().step_by(lengths.len().div_ceil(SAMPLE).max(1));
+    median(sample.collect()).max(Smoothing::BASE * Vec3::from(spacing).max())
+}
+
 fn cut_objects(contour: &Contour) -> Option<Warning> {
-    let faces = Some(contour.own_faces_and_caps().1).filter(|cut| !cut.is_empty())?;
-    let labels = contour.labels.iter().flat_map(|labels| faces.iter().map(|face| labels[face[0] as usize]));
+    let is_cut = |&vertex: &usize| contour.is_on_cut[vertex] && contour.sheets.is_none();
+    let vertices = Some(Vec::from_iter((0..contour.is_on_cut.len()).filter(is_cut))).filter(|cut| !cut.is_empty())?;
+    let labels = contour.labels.iter().flat_map(|labels| vertices.iter().map(|&vertex| labels[vertex]));
     let labels: Vec<_> = labels.collect::<BTreeSet<_>>().iter().map(i64::to_string).collect();
     let noun = if labels.len() == 1 { "label" } else { "labels" };
     let objects = listed(labels).map_or_else(|| "the surface".to_owned(), |labels| format!("{noun} {labels}"));
@@ -283,14 +372,14 @@ fn dark_objects() -> Doubt {
     Doubt::new(Topic::Orientation, taken, "they are the objects", setting("orient").to("flip"))
 }
 
-fn listed(mut names: Vec<String>) -> Option<String> {
+pub(super) fn listed(mut names: Vec<String>) -> Option<String> {
     let more = names.split_off(names.len().min(LISTED)).len();
     (!names.is_empty()).then(|| names.join(", ") + &if more > 0 { format!(" and {more} more") } else { String::new() })
 }
 
 /// Contouring knows which side is out, even in a cavity. Labels that touch must not be stitched, and a sharp edge is
 /// a step between voxels.
-const AS_CONTOURED: Cleaning = Cleaning {
+pub(super) const AS_CONTOURED: Cleaning = Cleaning {
     creases: Creases::None,
     patches: Recognition::None,
     orient: Orient::Keep,
@@ -306,7 +395,11 @@ pub(super) fn cleaning(mesh: &mut Mesh, asked: Cleaning) -> Cleaning {
     if asked.orient != Orient::Auto {
         mesh.provenance.warnings.retain(|warning| !warning.is_doubt_about(Topic::Orientation));
     }
-    Cleaning { creases: if asked.creases == Creases::Auto { Creases::None } else { asked.creases }, ..AS_CONTOURED }
+    let has_junctions = !mesh.provenance.neighbours.is_empty();
+    Cleaning {
+        creases: if asked.creases == Creases::Auto && !has_junctions { Creases::None } else { asked.creases },
+        ..AS_CONTOURED
+    }
 }
 
 fn turn_inside_out(mesh: &mut Mesh) {

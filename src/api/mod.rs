@@ -6,8 +6,10 @@
 mod annotated;
 mod commands;
 mod files;
+mod film;
 mod given;
 mod image;
+mod largest;
 mod length;
 mod mesh_normals;
 mod methods;
@@ -21,9 +23,11 @@ mod survey;
 #[cfg(test)]
 mod tests;
 mod view;
+mod walls;
 
 pub use annotated::{Annotated, Encoding};
 pub use commands::*;
+pub use film::Film;
 pub use image::ImageSettings;
 pub use length::Length;
 pub use methods::{CurvatureMethod, NormalsMethod, Tuning};
@@ -41,10 +45,10 @@ pub use crate::doubt::{Doubt, Topic};
 pub use crate::error::{Error, ErrorKind};
 pub use crate::io::{Format, Loaded, ReadError, Stack, WriteError};
 pub use crate::measure::{
-    Cell, Column, Density, Feature, Fields, Histogram, Info, Integrals, Neighbour, Patch, PatchTable, Quantity, Region,
-    Site, Spread, Statistics, Summary, Table,
+    Cell, Column, Density, Feature, Fields, Histogram, Info, Integrals, JunctionTable, Morphology, Neighbour, Patch,
+    PatchTable, Quantity, Region, Site, Spread, Statistics, Summary, Table,
 };
-pub use crate::mesh::{Image, InvalidMesh, Labels, Mesh};
+pub use crate::mesh::{Image, InvalidMesh, Junction, Labels, Mesh};
 pub use crate::message::{Message, Setting};
 pub use crate::monitor::{Monitor, Progress};
 pub use crate::primitive::PatchKind;
@@ -57,6 +61,7 @@ pub use crate::warning::{Warning, WarningFamily, WarningKind};
 /// What the command line needs besides, to name its files, word its summaries, draw its pictures and time its stages.
 pub(crate) mod shell {
     pub(crate) use super::view::{ANGLE, DISPLACEMENT, INDICATOR, PATCH, View, angle};
+    pub(crate) use super::walls::{no_contacts, without_labels};
     pub(crate) use crate::io::{
         check_folder, discard_unfinished, folder_of, input_label, is_gz, is_standard_stream, output_label, printable,
         sniff, stem, write_atomically,

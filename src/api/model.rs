@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::options::{Settings, option, settings};
 use super::view::View;
-use super::{ImageSettings, Length, Loaded, Report, Survey, image};
+use super::{ImageSettings, Length, Loaded, Report, Survey, image, walls};
 use crate::Vec3;
 use crate::choice::choice;
 use crate::error::Error;
@@ -209,6 +209,9 @@ pub(super) fn clean(
     let own = mesh.provenance.without_caps(triangles);
     let mut cleaned = match given {
         Some(corners) => surface::clean_along(mesh.points(), own, cleaning, corners)?,
+        None if cleaning.creases == Creases::Auto && !mesh.provenance.neighbours.is_empty() => {
+            walls::clean_between_junctions(mesh, own, cleaning)?
+        }
         None => surface::clean(mesh.points(), own, cleaning)?,
     };
     let lengths = &mesh.provenance.smoothing_lengths;

@@ -16,6 +16,8 @@ struct Snapshot {
     positions: Vec<[f64; 3]>,
     triangles: Vec<[u32; 3]>,
     labels: Option<Vec<i64>>,
+    #[serde(default)]
+    neighbours: Option<Vec<i64>>,
     space: Option<String>,
     /// The thickness and the doubtful places of a mid-surface.
     #[serde(default)]
@@ -44,6 +46,7 @@ impl Mesh {
             positions: self.positions.clone(),
             triangles: self.triangles().into_owned(),
             labels: self.regions(None).map(|labels| labels.values.iter().flatten().copied().collect()),
+            neighbours: self.neighbours(),
             sheets: self.thickness().zip(self.doubtful_places()),
             space: io::space_of(self).map(str::to_owned),
             provenance: (*self.provenance).clone(),
@@ -54,13 +57,16 @@ impl Mesh {
 
     #[doc(hidden)]
     pub fn from_snapshot(bytes: &[u8]) -> Result<Self, Error> {
-        let Snapshot { positions, triangles, labels, space, sheets, mut provenance, warnings } =
+        let Snapshot { positions, triangles, labels, neighbours, space, sheets, mut provenance, warnings } =
             serde_json::from_slice(bytes).map_err(invalid)?;
+        let optional = [provenance.smoothing_lengths.len(), provenance.is_on_cut.len()];
         let mut counts =
-            labels.iter().map(Vec::len).chain(Some(provenance.smoothing_lengths.len()).filter(|&count| count > 0));
+            labels.iter().chain(&neighbours).map(Vec::len).chain(optional.into_iter().filter(|&count| count > 0));
+        let own_faces = triangles.len().checked_sub(provenance.caps.len());
         let fits = sheets.iter().all(|(thickness, marks)| [thickness.len(), marks.len()] == [positions.len(); 2]);
         require!(
-            fits && counts.all(|count| count == positions.len()) && provenance.caps.len() <= triangles.len(),
+            fits && counts.all(|count| count == positions.len())
+                && own_faces.is_some_and(|own| [0, own].contains(&provenance.neighbours.len())),
             "the arrays of the pickled surface do not go together"
         );
         for stored in warnings {
@@ -80,6 +86,7 @@ impl Mesh {
         }
         let mut mesh = Self { provenance: Box::new(provenance), ..Self::new(positions, triangles)? };
         mesh.vertex_attributes.extend(labels.map(Labels::field));
+        neighbours.into_iter().for_each(|neighbours| mesh.set_neighbours(neighbours));
         sheets.into_iter().for_each(|(thickness, marks)| mesh.set_sheet_values(thickness, marks));
         space.iter().for_each(|space| io::mark_space(&mut mesh, space.as_bytes()));
         Ok(mesh)

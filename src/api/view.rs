@@ -82,6 +82,17 @@ impl View {
         self
     }
 
+    /// Draws the junctions like creases. Unless `has_medium`, it leaves out the walls against the medium, which would
+    /// hide all others. `neighbours` are at the rows.
+    pub(super) fn with_walls(mut self, surface: &Surface, neighbours: &[i64], has_medium: bool) -> Self {
+        self.creases = surface.cuts.iter().map(|&cut| surface.ends(cut)).collect();
+        let is_inner = |face: &[u32; 3]| neighbours[surface.rows[face[0] as usize] as usize] != 0;
+        if !has_medium && self.triangles.iter().any(is_inner) {
+            self.triangles.retain(is_inner);
+        }
+        self
+    }
+
     /// All borders of patches are drawn like creases.
     pub(super) fn of_patches(surface: &Surface, patches: &[Patch], of_faces: &[u32]) -> Self {
         let mut normals = surface.gather(|face| [surface.triangle(face).cross; 3]);

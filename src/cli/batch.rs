@@ -4,17 +4,18 @@ use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::mpsc;
+use std::sync::{Arc, OnceLock, mpsc};
 
 use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressStyle};
 
+use super::frames::Job;
 use super::memory::Memory;
 use super::options::Input;
-use super::report::{self, Report};
+use super::report::{Printer, Report};
 use super::{Status, misuse};
-use crate::api::Model;
 use crate::api::shell::{input_label, is_standard_stream, record};
+use crate::api::{Model, Monitor, Progress};
 
 /// Whether a command's memory follows the size of its input.
 #[derive(Clone, Copy, PartialEq)]
@@ -34,23 +35,31 @@ pub fn run(options: &Input, inputs: Inputs, work: impl Fn(&Path, Model) -> Resul
     if paths.iter().filter(|path| is_standard_stream(path)).count() > 1 {
         misuse!("standard input can be read only once");
     }
-    let attempt = |path: &Path| work(path, Model::read_with(path, &options.image, &options.cleaning)?);
-    let process = |path: &Path| {
+    let jobs = Job::all(options);
+    let workers = if inputs == Inputs::SideBySide { rayon::current_num_threads().min(jobs.len()) } else { 1 };
+    // Other commands show their own progress.
+    let is_followed = workers == 1 && inputs == Inputs::SideBySide && !options.quiet;
+    let attempt = |job: &Job| {
+        let run = || work(job.path, job.read(options)?);
+        if is_followed { with_bar_for_walls(run) } else { run() }
+    };
+    let process = |job: &Job| {
         record(|| {
-            catch_unwind(AssertUnwindSafe(|| attempt(path))).unwrap_or_else(|_| Err(Bug).context(input_label(path)))
+            let outcome = catch_unwind(AssertUnwindSafe(|| attempt(job)));
+            job.in_frame(outcome.unwrap_or_else(|_| Err(Bug).context(input_label(job.path))))
         })
     };
-    let progress = progress_bar(options);
-    let print = |index: usize, (outcome, timings)| {
+    let progress = progress_bar(options, jobs.len());
+    let mut printer = Printer::new(options);
+    let mut print = |index: usize, (outcome, timings)| {
         progress.inc(1);
-        progress.suspend(|| report::print(options, &paths[index], outcome, &timings))
+        progress.suspend(|| printer.print(&jobs[index], outcome, &timings))
     };
-    let workers = if inputs == Inputs::SideBySide { rayon::current_num_threads().min(paths.len()) } else { 1 };
     let mut status = Status::Done;
     if workers == 1 {
         progress.set_draw_target(indicatif::ProgressDrawTarget::hidden());
-        for (index, path) in paths.iter().enumerate() {
-            status = status.max(print(index, process(path))?);
+        for (index, job) in jobs.iter().enumerate() {
+            status = status.max(print(index, process(job))?);
         }
         return Ok(status);
     }
@@ -58,12 +67,12 @@ pub fn run(options: &Input, inputs: Inputs, work: impl Fn(&Path, Model) -> Resul
     let (next, memory, (sender, receiver)) = (AtomicUsize::new(0), Memory::default(), mpsc::channel());
     std::thread::scope(|scope| {
         for sender in std::iter::repeat_n(sender, workers) {
-            let (next, memory, process) = (&next, &memory, &process);
+            let (next, memory, process, jobs) = (&next, &memory, &process, &jobs);
             scope.spawn(move || {
                 let jobs = std::iter::repeat_with(|| next.fetch_add(1, Relaxed))
-                    .map_while(|index| Some((index, paths.get(index)?)));
+                    .map_while(|index| Some((index, jobs.get(index)?)));
                 // Sending fails once the reader of our output has gone.
-                jobs.map(|(index, path)| (index, memory.hold(path, || process(path))))
+                jobs.map(|(index, job)| (index, memory.hold(job.path, || process(job))))
                     .try_for_each(|done| sender.send(done).ok())
             });
         }
@@ -81,11 +90,35 @@ pub fn run(options: &Input, inputs: Inputs, work: impl Fn(&Path, Model) -> Resul
 }
 
 /// It draws only on a terminal.
-fn progress_bar(options: &Input) -> ProgressBar {
+fn progress_bar(options: &Input, jobs: usize) -> ProgressBar {
     match ProgressStyle::with_template("{bar:40} {pos}/{len} meshes, {eta} left") {
-        Ok(style) if !options.quiet => ProgressBar::new(options.meshes.len() as u64).with_style(style),
+        Ok(style) if !options.quiet => ProgressBar::new(jobs as u64).with_style(style),
         _ => ProgressBar::hidden(),
     }
+}
+
+/// Shows a bar once the work turns out to be on labels that touch, which can take a minute.
+fn with_bar_for_walls<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    /// In hundredths, the share of a command that making the walls takes.
+    const SHARE: f64 = 60.0;
+    let bar = Arc::new(OnceLock::<ProgressBar>::new());
+    let shown = Arc::clone(&bar);
+    let monitor = Monitor::new(move |progress| match progress {
+        Progress::Walls { done } => {
+            let style = ProgressStyle::with_template("{bar:40} {elapsed} {msg}")
+                .unwrap_or_else(|_| ProgressStyle::default_bar());
+            shown.get_or_init(|| ProgressBar::new(100).with_style(style)).set_position((SHARE * done) as u64);
+        }
+        Progress::Stage(name) if let Some(bar) = shown.get() => {
+            // What follows has some twenty stages.
+            bar.inc(if (SHARE as u64..97).contains(&bar.position()) { 2 } else { 0 });
+            bar.set_message(name);
+        }
+        _ => {}
+    });
+    let outcome = monitor.watch(|| Ok(work()));
+    bar.get().into_iter().for_each(ProgressBar::finish_and_clear);
+    outcome?
 }
 
 #[cfg(test)]

@@ -12,7 +12,7 @@ use super::sketch::{Gallery, Sketch};
 use super::tally::{Regions, Tally};
 use super::values::{self, Fields};
 use super::{Status, misuse, normals};
-use crate::api::shell::{figure, input_label, warning};
+use crate::api::shell::{counted, figure, input_label, warning};
 use crate::api::{Annotated, CurvatureMethod, CurvatureSettings, Format, Quantity, Region, Site, Summary, Survey};
 
 const EXAMPLES: &str = "\
@@ -22,6 +22,7 @@ Examples:
   surfcurv curvature part.stl --at faces            one value for each face, which suits CAD parts
   surfcurv curvature lh.white -o lh.H.curv          an overlay; FreeSurfer's sign is the opposite
   surfcurv curvature cells/*.mrc --table cells.csv  a row for each label of each image
+  surfcurv curvature embryo.tif --interfaces --table walls.csv --junctions angles.csv
   surfcurv curvature lh.white --labels lh.aparc.annot --table regions.csv
   surfcurv curvature tooth.ply --scale 0.2 --exclude-border 0.5 --json | jq .integrals.dirichlet
 
@@ -82,6 +83,7 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
     let status = batch::run(input, Inputs::SideBySide, |path, model| {
         let sketch = Sketch::new(pictures, path, Quantity::Mean.name())?.in_gallery(gallery.as_ref());
         let destination = destinations.of(path, model.format())?;
+        let no_contacts = arguments.regions.check_junctions(path, model.mesh())?;
         let labels = arguments.regions.labels(path, model.mesh())?;
         let distance_to = arguments.regions.neighbour(path, model.mesh(), &input.image)?;
         let settings = CurvatureSettings { labels, distance_to, ..arguments.settings(destination.format) };
@@ -99,10 +101,14 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
                 summary += &format!("\n  and {more} more");
             }
         }
+        if !details.junctions.is_empty() {
+            summary += &format!("\n  {}", counted(details.junctions.len(), "junction"));
+        }
         if !input.image.mid_surface {
             summary += &sheets(survey, details.by_label.as_deref().unwrap_or_default()).unwrap_or_default();
         }
         let mut report = Report::new(&outcome.report, summary)?;
+        report.warnings.extend(no_contacts);
         if let Some(Fields::Named(named)) = &arguments.fields {
             let missing = named.iter().filter(|&&field| !outcome.fields.has(field));
             report
@@ -126,7 +132,12 @@ impl Arguments {
             (None, Format::Curv) => vec![Quantity::Mean],
             (None, _) => Quantity::USUAL.to_vec(),
         };
-        CurvatureSettings { fields, view_directions: self.pictures.is_page(), ..self.settings.clone() }
+        CurvatureSettings {
+            fields,
+            view_directions: self.pictures.is_page(),
+            view_medium: self.pictures.colors.is_some(),
+            ..self.settings.clone()
+        }
     }
 }
 

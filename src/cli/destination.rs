@@ -79,6 +79,9 @@ impl<'a> Destinations<'a> {
                 second.display()
             );
         }
+        if input.has_all_frames() && (is_standard_stream(file) || file == "/dev/stdout") {
+            misuse!("--frame all writes a file for each frame, so it does not go with -o {name}");
+        }
         if input.json && (is_standard_stream(file) || file == "/dev/stdout") {
             misuse!("--json and -o {name} both need standard output");
         }

@@ -4,6 +4,7 @@ mod batch;
 mod curvature;
 mod declared;
 mod destination;
+mod frames;
 mod generate;
 mod info;
 mod manual;

@@ -6,7 +6,7 @@ use anyhow::{Context, Result};
 
 use super::declared::Flags;
 use super::values;
-use crate::api::{Cleaning, Format, ImageSettings};
+use crate::api::{Cleaning, Format, ImageSettings, Stack};
 
 #[derive(clap::Args)]
 pub struct Input {
@@ -41,6 +41,10 @@ pub struct Input {
 }
 
 impl Input {
+    pub fn has_all_frames(&self) -> bool {
+        self.image.stack.frame == Some(Stack::ALL_FRAMES)
+    }
+
     /// Must come before any work, which would start the default number.
     pub fn start_threads(&self) -> Result<()> {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.map_or(0, usize::from));

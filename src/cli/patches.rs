@@ -50,6 +50,9 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
     if pictures.colors.is_some() || pictures.range.is_some() {
         misuse!("patches are kinds of faces, so they do not go with --colors or --range");
     }
+    if input.has_all_frames() && table.is_some() {
+        misuse!("the table of patches has no column for the frame, so it does not go with --frame all");
+    }
     let destinations = Destinations::new(input, output, "patches", Format::holds_face_fields)?;
     tally::check_files(table.iter(), input, output, None)?;
     let found = Mutex::new(HashMap::new());

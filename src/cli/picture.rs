@@ -92,7 +92,9 @@ impl Pictures {
 
     /// Whether several inputs have one picture's name.
     pub fn is_shared(&self, input: &Input) -> bool {
-        input.meshes.len() > 1 && self.picture.as_deref().is_some_and(|name| !name.contains(STEM))
+        input.meshes.len() > 1
+            && !input.has_all_frames()
+            && self.picture.as_deref().is_some_and(|name| !name.contains(STEM))
     }
 
     /// For a command whose result is the edges.

@@ -8,10 +8,11 @@ use anyhow::Result;
 use serde::Serialize;
 use serde_json::{Map, Value, json};
 
-use super::Status;
 use super::batch::Bug;
 use super::destination::Destination;
+use super::frames::Job;
 use super::options::Input;
+use super::{Status, frames};
 use crate::api::shell::{Timings, input_label, output_label, printable};
 use crate::api::{self, Annotated, Doubt, ErrorKind, ReadError, Survey, Warning, WarningKind, WriteError};
 
@@ -49,7 +50,8 @@ impl Report {
     }
 
     /// Writes the result, and notes where it went and what it lost on the way.
-    pub fn save(mut self, destination: Destination, annotated: &Annotated) -> Result<Self> {
+    pub fn save(mut self, mut destination: Destination, annotated: &Annotated) -> Result<Self> {
+        destination.path = frames::named(&destination.path, destination.format.extension(), &self.survey);
         self.warnings.extend(destination.save(annotated)?);
         Ok(Self { output: Some(destination.path), ..self })
     }
@@ -70,21 +72,59 @@ struct Line<'a> {
     timings: Option<Map<String, Value>>,
 }
 
-/// Fails only if standard output does.
-pub fn print(options: &Input, input: &Path, outcome: Result<Report>, timings: &Timings) -> Result<Status> {
+/// Says what became of each job, in their order.
+pub struct Printer<'a> {
+    options: &'a Input,
+    /// The JSON reports of a film's frames so far. A film is one input, so it gets one line.
+    frames: Vec<Value>,
+}
+
+impl<'a> Printer<'a> {
+    pub fn new(options: &'a Input) -> Self {
+        Self { options, frames: Vec::new() }
+    }
+
+    /// Fails only if standard output does.
+    pub fn print(&mut self, job: &Job, outcome: Result<Report>, timings: &Timings) -> Result<Status> {
+        let (status, line) = describe(self.options, job.path, outcome, timings)?;
+        let Some(mut line) = line else { return Ok(status) };
+        if job.frame().is_some() {
+            self.frames.push(serde_json::from_str(&line)?);
+            if !job.is_last {
+                return Ok(status);
+            }
+            let frames = std::mem::take(&mut self.frames);
+            let all = |key: &str| Vec::from_iter(frames.iter().filter_map(|frame| frame[key].as_array()).flatten());
+            let [warnings, kinds, doubts] = ["warnings", "warning_kinds", "doubts"].map(all);
+            let input = job.path.to_string_lossy();
+            line = json!({ "input": input, "frames": frames, "warnings": warnings, "warning_kinds": kinds, "doubts": doubts })
+                .to_string();
+        }
+        writeln!(io::stdout().lock(), "{line}")?;
+        Ok(status)
+    }
+}
+
+/// Prints the words, and returns the line of JSON if one was asked for.
+fn describe(
+    options: &Input,
+    input: &Path,
+    outcome: Result<Report>,
+    timings: &Timings,
+) -> Result<(Status, Option<String>)> {
     let (name, mut out) = (input_label(input), io::stdout().lock());
     let report = match outcome {
         Ok(report) => report,
         Err(error) if is_closed_pipe(&error) => return Err(error),
         Err(error) => {
             complain(&error);
-            if options.json {
-                let (input, kind) = (input.to_string_lossy(), kind(&error));
-                writeln!(out, "{}", json!({ "input": input, "error": message(&error), "error_kind": kind }))?;
-            }
-            return Ok(Status::Failed);
+            let line =
+                json!({ "input": input.to_string_lossy(), "error": message(&error), "error_kind": kind(&error) });
+            return Ok((Status::Failed, options.json.then(|| line.to_string())));
         }
     };
+    let frame = report.survey.image.as_ref().and_then(|image| image.frames_of_film.and(image.frame));
+    let name = frame.map_or_else(|| name.clone(), |frame| format!("{name}, frame {frame}"));
     report.warnings.iter().for_each(|warning| say(format_args!("warning: {name}: {warning}")));
     match &report.output {
         None if !options.json => writeln!(out, "{name}\n{}", report.summary)?,
@@ -109,9 +149,9 @@ pub fn print(options: &Input, input: &Path, outcome: Result<Report>, timings: &T
                 .timings
                 .then(|| timings.iter().map(|&(stage, time)| (stage.into(), time.as_secs_f64().into())).collect()),
         };
-        writeln!(out, "{}", serde_json::to_string(&line)?)?;
+        return Ok((report.status, Some(serde_json::to_string(&line)?)));
     }
-    Ok(report.status)
+    Ok((report.status, None))
 }
 
 /// Writes a line to standard error. Unlike `eprintln!`, it does not panic if that is closed.

@@ -8,6 +8,7 @@ use anyhow::{Context, Result};
 use serde_json::json;
 
 use super::destination::make_folder;
+use super::frames;
 use super::panels::panel;
 use super::picture::{NO_FIELD, Pictures};
 use super::report::Report;
@@ -70,7 +71,7 @@ impl<'a> Sketch<'a> {
         let scene = Scene { title, panels: result.take_views().into_iter().map(panel).collect() };
 
         let colors = colored.map(|name| self.paint(&scene, name)).transpose()?;
-        if let Some(path) = self.options.path(self.input) {
+        if let Some(path) = self.options.path(self.input).map(|path| frames::named(&path, "png", &report.survey)) {
             if self.gallery.is_none() {
                 stage("drawing", || self.draw(&scene, &path))?;
             }

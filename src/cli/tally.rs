@@ -1,6 +1,6 @@
 //! `--labels`, and what `curvature` writes once for all its inputs: `--table` and `--histogram`.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
@@ -10,10 +10,10 @@ use super::destination::make_folder;
 use super::misuse;
 use super::options::{Input, Output};
 use super::picture::with_stem;
-use crate::api::shell::{check_folder, folder_of, input_label, is_standard_stream, sniff};
+use crate::api::shell::{check_folder, folder_of, input_label, is_standard_stream, no_contacts, sniff, without_labels};
 use crate::api::{
     CurvatureDetails, Format, Histogram, ImageSettings, Labels, Loaded, Mesh, Neighbour, Quantity, Report, Selection,
-    Table,
+    Stack, Table, Warning,
 };
 
 #[derive(clap::Args)]
@@ -34,6 +34,10 @@ pub struct Regions {
     #[arg(long, value_name = "FILE.csv", help_heading = "Regions")]
     table: Option<PathBuf>,
 
+    /// Write a row for each three labels of an image that meet along a line: its length, and the angle that each fills
+    #[arg(long, value_name = "FILE.csv", conflicts_with = "mid_surface", help_heading = "Regions")]
+    junctions: Option<PathBuf>,
+
     /// Draw the area-weighted distribution of a curvature, with a curve for each row of that table
     #[arg(long, value_name = "FILE.svg", value_parser = svg, help_heading = "Regions")]
     histogram: Option<PathBuf>,
@@ -45,6 +49,17 @@ pub struct Regions {
 }
 
 impl Regions {
+    /// Refuses `--junctions` for what has no labels, and warns if none touch, unless `--interfaces` has.
+    pub fn check_junctions(&self, input: &Path, mesh: &Mesh) -> Result<Option<Warning>> {
+        match mesh.image() {
+            _ if self.junctions.is_none() => Ok(None),
+            Some(image) if image.level.is_none() => {
+                Ok((!image.has_contacts && !image.has_interfaces).then(no_contacts))
+            }
+            image => Err(without_labels("junctions", image.is_some())).with_context(|| input_label(input)),
+        }
+    }
+
     /// An array of the mesh comes before a file of the same name.
     pub fn labels(&self, input: &Path, mesh: &Mesh) -> Result<Option<Labels>> {
         let Some(name) = &self.labels else { return Ok(None) };
@@ -70,7 +85,13 @@ impl Regions {
             read(&path, if is_image { alike } else { ImageSettings::default() })?
         } else if !is_own && mesh.image().is_some() && self.labels.is_none() && !is_standard_stream(input) {
             // It is not among the labels that are measured, or it is solid and has no middle.
-            let other = ImageSettings { selection: Selection::Labels(vec![name.clone()]), ..image.clone() };
+            let stack = Stack { frame: mesh.image().and_then(|own| own.frame), ..image.stack };
+            let other = ImageSettings {
+                selection: Selection::Labels(vec![name.clone()]),
+                stack,
+                interfaces: false,
+                ..image.clone()
+            };
             let skin = ImageSettings { mid_surface: false, ..other.clone() };
             read(input, other)
                 .or_else(|error| if image.mid_surface { read(input, skin) } else { Err(error) })
@@ -86,17 +107,23 @@ fn label_file(pattern: &str, input: &Path) -> PathBuf {
     with_stem(&pattern.replace("{hemi}", &hemisphere).replace("{folder}", &folder_of(input).to_string_lossy()), input)
 }
 
+/// The reports of one input, by their frames.
+type Frames = BTreeMap<Option<usize>, Report<CurvatureDetails>>;
+
 /// The reports of the inputs that have succeeded.
 pub struct Tally<'a> {
     options: &'a Regions,
     inputs: &'a [PathBuf],
-    reports: Mutex<HashMap<PathBuf, Report<CurvatureDetails>>>,
+    reports: Mutex<HashMap<PathBuf, Frames>>,
 }
 
 impl<'a> Tally<'a> {
     pub fn new(options: &'a Regions, input: &'a Input, output: &Output) -> Result<Self> {
+        if [&options.table, &options.junctions].iter().all(|path| path.as_deref().is_some_and(is_standard_stream)) {
+            misuse!("--table - needs standard output to itself");
+        }
         check_files(
-            options.table.iter().chain(&options.histogram),
+            options.table.iter().chain(&options.junctions).chain(&options.histogram),
             input,
             output,
             options.labels.as_deref().map(Path::new),
@@ -105,8 +132,10 @@ impl<'a> Tally<'a> {
     }
 
     pub fn add(&self, input: &Path, report: Report<CurvatureDetails>) {
-        if self.options.table.is_some() || self.options.histogram.is_some() {
-            self.reports.lock().unwrap_or_else(PoisonError::into_inner).insert(input.to_owned(), report);
+        if self.options.table.is_some() || self.options.junctions.is_some() || self.options.histogram.is_some() {
+            let frame = report.survey.image.as_ref().and_then(|image| image.frame);
+            let mut reports = self.reports.lock().unwrap_or_else(PoisonError::into_inner);
+            reports.entry(input.to_owned()).or_default().insert(frame, report);
         }
     }
 
@@ -114,10 +143,11 @@ impl<'a> Tally<'a> {
     pub fn write(self) -> Result<()> {
         let (reports, mut table) =
             (self.reports.into_inner().unwrap_or_else(PoisonError::into_inner), Table::default());
-        for (input, report) in self.inputs.iter().filter_map(|input| Some((input, reports.get(input)?))) {
-            table.add(&input_label(input), report);
+        for (input, frames) in self.inputs.iter().filter_map(|input| Some((input, reports.get(input)?))) {
+            frames.values().for_each(|report| table.add(&input_label(input), report));
         }
         self.options.table.iter().try_for_each(|path| table.write(path))?;
+        self.options.junctions.iter().try_for_each(|path| table.junctions().write(path))?;
         let Some(path) = self.options.histogram.as_ref().filter(|_| !reports.is_empty()) else { return Ok(()) };
         let mut histograms = Vec::new();
         for &quantity in &self.options.histogram_of {

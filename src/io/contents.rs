@@ -42,7 +42,8 @@ impl<'a> Output<'a> {
         let fields = if self.results.are_on_faces() { &mut self.face_fields } else { &mut self.vertex_fields };
         if let Some(labels) = &self.results.labels {
             let before_colors = fields.iter().take_while(|field| field.role != Role::Color).count();
-            fields.insert(before_colors, Field::computed(labels, false));
+            let regions = [labels].into_iter().chain(&self.results.neighbours);
+            fields.splice(before_colors..before_colors, regions.map(|labels| Field::computed(labels, false)));
         } else if self.mesh.image().is_some() {
             add_unreplaced(&mut self.vertex_fields, &self.mesh.vertex_attributes);
         }

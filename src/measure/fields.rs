@@ -76,6 +76,8 @@ fields! {
     distance: Scalars<f64>,
     /// The regions that were measured. Only a CSV file gets them, since other formats keep the input's own arrays.
     labels: Labels<Option<i64>>,
+    /// Where walls were measured, the label across each. It is written as the labels are.
+    neighbours: Labels<Option<i64>>,
     /// After smoothing: how far each vertex moved.
     displacement: Scalars<f64>,
     /// After refinement, and always for each face: the L2 norm of the angle between its normal and its vertices'.
@@ -98,6 +100,7 @@ impl Fields {
         let mut results = Results {
             normals: self.normals.take_if(|_| at == Site::Vertices),
             labels: self.labels.take().map(Labels::partial_field),
+            neighbours: self.neighbours.take().and_then(|labels| attribute(Labels::NEIGHBOUR, Column::Labels(labels))),
             ..Results::default()
         };
         for (name, column) in self.into_columns() {

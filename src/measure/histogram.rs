@@ -59,10 +59,12 @@ impl Table {
         let width = (high - low + 2.0 * margin) / BINS as f64;
         let edges: Vec<f64> = (0..=BINS).map(|bin| low - margin + bin as f64 * width).collect();
 
-        let has_inputs = self.rows.iter().any(|row| row.input != self.rows[0].input);
-        let curve = |(Row { input, region, .. }, quantiles): (&Row, &Vec<f64>)| {
+        let has_inputs = self.rows.iter().any(|row| row.source.input != self.rows[0].source.input);
+        let has_frames = self.rows.iter().any(|row| row.source.frame != self.rows[0].source.frame);
+        let curve = |(Row { source, region, .. }, quantiles): (&Row, &Vec<f64>)| {
             let density = |&[from, to]: &[f64; 2]| (share_below(quantiles, to) - share_below(quantiles, from)) / width;
-            let name = name(input, region, has_inputs);
+            let mut name = name(&source.input, region, has_inputs);
+            name.extend(source.frame.filter(|_| has_frames).map(|frame| format!(", frame {frame}")));
             Density { name, area: region.summary.measured_area, values: edges.array_windows().map(density).collect() }
         };
         Some(Histogram { quantity, curves: rows().map(curve).collect(), edges })
@@ -83,6 +85,7 @@ fn share_below(quantiles: &[f64], value: f64) -> f64 {
 
 fn name(input: &str, region: &Region, has_inputs: bool) -> String {
     let own = match (&region.name, region.component) {
+        _ if region.neighbour.is_some() => region.to_string(),
         (Some(name), None) => name.clone(),
         (Some(name), Some(index)) => format!("{name}, component {index}"),
         (None, Some(index)) => format!("component {index}"),

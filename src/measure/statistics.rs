@@ -1,12 +1,14 @@
 //! Integrals and area-weighted statistics of the curvatures. Each side of a crease counts with its own values.
 
 use std::collections::BTreeMap;
+use std::f64::consts::PI;
 
 use serde::{Deserialize, Deserializer, Serialize};
 
 use super::lengths::Lengths;
 use super::quantity::Quantity;
-use crate::estimate::Curvatures;
+use crate::Vec3;
+use crate::estimate::{Curvatures, Principal};
 use crate::parallel;
 use crate::percentiles::Percentiles;
 
@@ -52,6 +54,17 @@ pub struct Integrals {
     /// The part where `H` is negative.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub dirichlet_concave: Option<f64>,
+    /// `∫ |H|`.
+    #[serde(default)]
+    pub absolute_mean: f64,
+    /// `∫ |a| (|a| − |b|) / 4π`, where `a` is the principal curvature of greater size and `b` the other. This and the
+    /// next are from Van Essen and Drury, "Structural and functional analyses of human cerebral cortex using a
+    /// surface-based atlas" (1997).
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub folding_index: Option<f64>,
+    /// `∫ max(K, 0) / 4π`, which is 1 on any convex body.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub intrinsic_curvature_index: Option<f64>,
 }
 
 /// The distribution of a quantity, weighted by area.
@@ -111,6 +124,14 @@ impl Summary {
             )
         };
         let dirichlet = Quantity::Curvedness.at(curvatures, 0).map(|_| parallel::sum(nodes.len(), convex_and_concave));
+        let folding = |k: usize| {
+            let node = nodes[k] as usize;
+            let (mean, gauss) = (curvatures.mean[node], Quantity::Gauss.at(curvatures, node).unwrap_or(0.0));
+            let Principal { k1, k2 } = Principal::new(mean, gauss);
+            let fold = k1.abs().max(k2.abs()) * (k1.abs() - k2.abs()).abs();
+            Vec3::new(mean.abs(), fold / (4.0 * PI), gauss.max(0.0) / (4.0 * PI)) * masses[node]
+        };
+        let [absolute_mean, folding_index, intrinsic_index] = parallel::sum(nodes.len(), folding).into();
         let integrals = Integrals {
             mean: integral(Quantity::Mean, |field| field.mean).unwrap_or(0.0),
             gauss: integral(Quantity::Gauss, |field| field.mean),
@@ -118,6 +139,9 @@ impl Summary {
             dirichlet: dirichlet.map(|parts| parts.sum()),
             dirichlet_convex: dirichlet.map(|parts| parts.x),
             dirichlet_concave: dirichlet.map(|parts| parts.y),
+            absolute_mean,
+            folding_index: dirichlet.map(|_| folding_index),
+            intrinsic_curvature_index: dirichlet.map(|_| intrinsic_index),
         };
         let relative_uncertainty =
             square(Quantity::MeanError).map(|error| (error / integrals.willmore.max(f64::MIN_POSITIVE)).sqrt());

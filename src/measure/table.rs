@@ -6,10 +6,12 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+use super::junctions::JunctionTable;
 use super::quantity::Quantity;
 use super::regions::Region;
 use super::statistics::{Integrals, Statistics};
 use crate::io::{WriteError, printable, write_atomically};
+use crate::mesh::{Image, Junction};
 
 type Figure<T, V> = (&'static str, fn(&T) -> V);
 
@@ -20,6 +22,12 @@ const INTEGRALS: [Figure<Integrals, Option<f64>>; 6] = [
     ("dirichlet", |of| of.dirichlet),
     ("dirichlet_convex", |of| of.dirichlet_convex),
     ("dirichlet_concave", |of| of.dirichlet_concave),
+];
+
+const FOLDING: [Figure<Integrals, Option<f64>>; 3] = [
+    ("absolute_mean", |of| Some(of.absolute_mean)),
+    ("folding_index", |of| of.folding_index),
+    ("intrinsic_curvature_index", |of| of.intrinsic_curvature_index),
 ];
 
 const STATISTICS: [Figure<Statistics, f64>; 8] = [
@@ -45,13 +53,26 @@ const STATISTICS: [Figure<Statistics, f64>; 8] = [
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Table {
     pub(super) rows: Vec<Row>,
+    #[serde(default)]
+    junctions: JunctionTable,
+    /// Whether the walls of some input were asked for, even if it has none.
+    #[serde(default)]
+    has_walls: bool,
+}
+
+/// What the rows of one input have in common.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(super) struct Source {
+    pub input: String,
+    /// The unit of length that its file names.
+    pub unit: Option<String>,
+    pub frame: Option<usize>,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(super) struct Row {
-    pub input: String,
-    /// The unit of length that the input's file names.
-    unit: Option<String>,
+    #[serde(flatten)]
+    pub source: Source,
     pub region: Region,
     /// The distribution of each curvature, by its name. A region does not serialise its own.
     pub quantiles: BTreeMap<String, Vec<f64>>,
@@ -73,15 +94,36 @@ pub enum Cell {
 }
 
 impl Table {
-    pub(crate) fn add_regions(&mut self, input: &str, unit: Option<&str>, mut regions: Vec<Region>) {
-        regions.sort_by_key(|region| region.label);
+    pub(crate) fn add_regions(
+        &mut self,
+        input: &str,
+        image: Option<&Image>,
+        mut regions: Vec<Region>,
+        junctions: &[Junction],
+    ) {
+        let source = Source {
+            input: input.to_owned(),
+            unit: image.and_then(|image| image.unit.clone()),
+            frame: image.and_then(|image| image.frame),
+        };
+        self.junctions.add(&source, junctions);
+        if let Some(image) = image.filter(|image| image.has_interfaces) {
+            self.has_walls = true;
+            regions.retain(|_| image.has_contacts);
+        }
+        regions.sort_by_key(|region| (region.label, region.neighbour));
         let row = |mut region: Region| {
             let statistics = region.summary.statistics.iter_mut();
             let quantiles =
                 statistics.map(|(&name, own)| (name.to_owned(), std::mem::take(&mut own.quantiles))).collect();
-            Row { input: input.to_owned(), unit: unit.map(str::to_owned), region, quantiles }
+            Row { source: source.clone(), region, quantiles }
         };
         self.rows.extend(regions.into_iter().map(row));
+    }
+
+    /// The junctions of the same inputs.
+    pub fn junctions(&self) -> &JunctionTable {
+        &self.junctions
     }
 
     /// Writes the table whole or not at all, or to standard output for `-`. A `.tsv` file gets tabs for commas.
@@ -105,15 +147,14 @@ impl Table {
 
     fn columns(&self) -> Vec<Column> {
         let mut columns = vec![
-            column("input", |row| text(Some(&row.input))),
+            column("input", |row| text(Some(&row.source.input))),
             column("label", |row| row.region.label.map_or(Cell::Empty, Cell::Integer)),
             column("name", |row| text(row.region.name.as_deref())),
             column("vertices", |row| count(Some(row.region.vertices))),
             column("area", |row| real(Some(row.region.area))),
             column("volume", |row| real(row.region.volume)),
         ];
-        columns
-            .extend(INTEGRALS.map(|(name, read)| column(name, move |row| real(read(&row.region.summary.integrals)))));
+        columns.extend(INTEGRALS.map(integral));
         let has_errors = self.rows.iter().any(|row| row.region.summary.relative_uncertainty.is_some());
         columns.extend(
             Quantity::SCALARS
@@ -124,8 +165,22 @@ impl Table {
         columns.extend([
             column("measured_area", |row| real(Some(row.region.summary.measured_area))),
             column("component", |row| count(row.region.component)),
-            column("unit", |row| text(row.unit.as_deref())),
+            column("unit", |row| text(row.source.unit.as_deref())),
+            column("frame", |row| count(row.source.frame)),
         ]);
+        columns.extend(["x", "y", "z"].into_iter().enumerate().map(|(axis, name)| {
+            column(&format!("centroid_{name}"), move |row| real(row.region.morphology.centroid.map(|at| at[axis])))
+        }));
+        columns.extend([
+            column("sphericity", |row| real(row.region.morphology.sphericity)),
+            column("cut", |row| Cell::Integer(row.region.morphology.is_cut.into())),
+            column("smoothing_length", |row| real(row.region.morphology.smoothing_length)),
+        ]);
+        columns.extend(FOLDING.map(integral));
+        if self.has_walls {
+            columns.push(column("neighbour", |row| row.region.neighbour.map_or(Cell::Empty, Cell::Integer)));
+            columns.push(column("neighbour_name", |row| text(row.region.neighbour_name.as_deref())));
+        }
         let is_measured =
             |field: &Quantity| self.rows.iter().any(|row| row.region.summary.statistics.contains_key(field.name()));
         columns.extend(Quantity::LENGTHS.into_iter().filter(is_measured).flat_map(statistics));
@@ -157,6 +212,10 @@ fn column(name: &str, read: impl Fn(&Row) -> Cell + 'static) -> Column {
     (name.to_owned(), Box::new(read))
 }
 
+fn integral((name, read): Figure<Integrals, Option<f64>>) -> Column {
+    column(name, move |row| real(read(&row.region.summary.integrals)))
+}
+
 fn statistics(field: Quantity) -> [Column; 8] {
     STATISTICS.map(|(statistic, read)| {
         let cell = move |row: &Row| real(row.region.summary.statistics.get(field.name()).map(read));
@@ -168,7 +227,7 @@ pub(super) fn text(name: Option<&str>) -> Cell {
     name.filter(|name| !name.is_empty()).map_or(Cell::Empty, |name| Cell::Text(name.to_owned()))
 }
 
-fn count(number: Option<usize>) -> Cell {
+pub(super) fn count(number: Option<usize>) -> Cell {
     number.map_or(Cell::Empty, |number| Cell::Integer(number as i64))
 }
 

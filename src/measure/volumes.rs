@@ -5,9 +5,16 @@ use crate::geometry::{Triangle, at_corners};
 use crate::mesh::{Cap, Mesh};
 use crate::surface::{Cleaned, NONE};
 
+#[derive(Clone, Copy)]
+pub(super) struct Enclosed {
+    pub volume: f64,
+    /// There is none of no volume.
+    pub centroid: Option<Vec3>,
+}
+
 /// What the whole surface encloses, if it is closed or only the edge of its image cuts it.
 pub fn volume(mesh: &Mesh, cleaned: &Cleaned) -> Option<f64> {
-    volumes(mesh, cleaned, 1, |_| 0, Cap::of_label)[0]
+    volumes(mesh, cleaned, 1, |_| 0, Cap::of_label)[0].map(|enclosed| enclosed.volume)
 }
 
 /// What each of `count` regions encloses, by the divergence theorem. `region` gives that of a node, or [`NONE`], and
@@ -18,7 +25,7 @@ pub(super) fn volumes(
     count: usize,
     region: impl Fn(usize) -> u32,
     owner: fn(Cap) -> Option<u32>,
-) -> Vec<Option<f64>> {
+) -> Vec<Option<Enclosed>> {
     let mut solids = vec![Solid::default(); count];
     let open = |solids: &mut [Solid], regions: &[u32]| {
         regions.iter().filter(|&&own| own != NONE).for_each(|&own| solids[own as usize].is_open = true);
@@ -48,7 +55,7 @@ pub(super) fn volumes(
             solid.add(at_corners(mesh.points(), triangle));
         }
     }
-    solids.iter().map(|solid| (!solid.is_open).then_some(solid.volume)).collect()
+    solids.iter().map(|solid| (!solid.is_open).then(|| solid.enclosed())).collect()
 }
 
 #[derive(Clone, Default)]
@@ -56,11 +63,21 @@ struct Solid {
     /// A point of its own, since terms about a far origin would cancel.
     apex: Option<Vec3>,
     volume: f64,
+    /// About the apex.
+    moment: Vec3,
     is_open: bool,
 }
 
 impl Solid {
     fn add(&mut self, corners: [Vec3; 3]) {
-        self.volume += Triangle::new(corners).cross.dot(&(corners[0] - *self.apex.get_or_insert(corners[0]))) / 6.0;
+        let apex = *self.apex.get_or_insert(corners[0]);
+        let cone = Triangle::new(corners).cross.dot(&(corners[0] - apex)) / 6.0;
+        self.volume += cone;
+        self.moment += corners.iter().map(|corner| corner - apex).sum::<Vec3>() * (cone / 4.0);
+    }
+
+    fn enclosed(&self) -> Enclosed {
+        let centroid = self.apex.map(|apex| apex + self.moment / self.volume);
+        Enclosed { volume: self.volume, centroid: centroid.filter(|point| point.sum().is_finite()) }
     }
 }

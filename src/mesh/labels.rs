@@ -24,6 +24,8 @@ pub struct Labels {
 impl Labels {
     /// The name of the field that holds those of an image.
     pub(crate) const FIELD: &str = "label";
+    /// The same for the label across a wall.
+    pub(crate) const NEIGHBOUR: &str = "neighbour";
     /// The same for those of a finite element mesh.
     pub(crate) const REGION: &str = "region";
 
@@ -99,7 +101,7 @@ impl Mesh {
             return Err(NoLabels::NoSuchArray(arrays().map(|(array, _)| array.name.clone()).collect()));
         };
         let labels = Labels::from_values(&array.values).ok_or(NoLabels::NotIntegers)?;
-        let is_named = [Labels::FIELD, Labels::REGION].contains(&name);
+        let is_named = [Labels::FIELD, Labels::NEIGHBOUR, Labels::REGION].contains(&name);
         let names = if is_named { self.provenance.label_names.clone() } else { BTreeMap::new() };
         Ok(Labels { are_on_faces, names, ..labels })
     }

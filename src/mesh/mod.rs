@@ -6,6 +6,7 @@
 mod attribute;
 mod cutter;
 mod labels;
+mod largest;
 mod normals;
 mod place;
 mod polygons;
@@ -17,6 +18,7 @@ mod subdivide;
 mod tests;
 mod triangulate;
 mod values;
+mod walls;
 mod weld;
 
 use std::borrow::Cow;
@@ -26,6 +28,7 @@ use std::path::PathBuf;
 pub(crate) use attribute::{Attribute, Role};
 pub use labels::Labels;
 pub(crate) use labels::NoLabels;
+pub(crate) use largest::are_largest;
 pub(crate) use normals::SideNormals;
 pub(crate) use place::Pose;
 pub(crate) use polygons::Polygons;
@@ -35,6 +38,7 @@ pub(crate) use results::Results;
 pub(crate) use subdivide::{Blend, Resampling, Subdivision};
 pub(crate) use triangulate::Triangulation;
 pub(crate) use values::{Number, Scalar, Values, with_type, with_values};
+pub use walls::Junction;
 pub(crate) use weld::Welder;
 
 use crate::Vec3;

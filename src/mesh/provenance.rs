@@ -5,7 +5,7 @@ use std::fmt::{self, Display};
 
 use serde::{Deserialize, Serialize};
 
-use super::Mesh;
+use super::{Junction, Mesh};
 use crate::warning::Warning;
 
 /// The image that a surface was taken from. It displays as a short description.
@@ -26,6 +26,21 @@ pub struct Image {
     pub smoothing: f64,
     /// This many of the last faces close objects that the image's edge cuts. They count only towards volumes.
     pub cut_faces: usize,
+    /// The time point, counted from 1, if the file has several.
+    #[serde(default)]
+    pub frame: Option<usize>,
+    /// How many frames there are, if all are read in one run.
+    #[serde(skip)]
+    pub(crate) frames_of_film: Option<usize>,
+    /// The median length that the estimators go on to smooth over.
+    #[serde(default)]
+    pub smoothing_length: f64,
+    /// Whether any of the labels touches another.
+    #[serde(default)]
+    pub has_contacts: bool,
+    /// Whether each wall between labels is there once, and not each label as a closed surface.
+    #[serde(default)]
+    pub has_interfaces: bool,
     /// [`Mesh::image_warnings`] in words, without the doubts.
     #[serde(skip)]
     pub warnings: Vec<String>,
@@ -44,6 +59,14 @@ pub struct Provenance {
     /// For each vertex, the length below which the surface's shape is not known, and over which the estimators
     /// therefore smooth. If it is empty, they search the data for that length.
     pub smoothing_lengths: Vec<f64>,
+    /// For each vertex, whether the image's edge cuts the surface there.
+    #[serde(default)]
+    pub is_on_cut: Vec<bool>,
+    /// Where closed labels touch, the label across each face but the caps. A junction lies where it changes.
+    #[serde(default)]
+    pub neighbours: Vec<i64>,
+    #[serde(default)]
+    pub junctions: Vec<Junction>,
     #[serde(skip)]
     pub warnings: Vec<Warning>,
 }
@@ -76,6 +99,7 @@ impl Provenance {
             image: self.image.clone().map(|image| Image { cut_faces: 0, ..image }),
             label_names: self.label_names.clone(),
             structure: self.structure.clone(),
+            junctions: self.junctions.clone(),
             warnings: self.warnings.clone(),
             ..Self::default()
         }

@@ -14,6 +14,7 @@ pub(crate) struct Results {
     pub face_fields: Vec<Attribute>,
     /// The region of each row, for a format that holds only the results.
     pub labels: Option<Attribute>,
+    pub neighbours: Option<Attribute>,
 }
 
 impl Results {

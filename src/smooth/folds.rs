@@ -36,10 +36,7 @@ pub fn spread(heights: &Heights, moves: &mut [Vec3]) {
             let place = |other: u32| (surface.positions[other as usize] + moves[other as usize]).push(1.0);
             let total: nalgebra::Vector4<f64> = surface.neighbours(node).map(place).sum();
             let middle = total.xyz() / total.w - surface.positions[node];
-            let slide = reject(moves[node].lerp(&middle, 0.5), &normals[node]);
-            // The parabola holds only nearby, and on a sliver it would run away.
-            let drop = (heights.forms[node].along(&slide) / 2.0).clamp(-slide.norm() / 2.0, slide.norm() / 2.0);
-            moves[node] = slide + normals[node] * (heights.values[node] - drop);
+            moves[node] = heights.after_slide(node, reject(moves[node].lerp(&middle, 0.5), &normals[node]));
         }
         faces = faces_around(surface, &nodes);
         faces.retain(|&face| is_squeezed(moves, face));

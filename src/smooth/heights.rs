@@ -64,6 +64,13 @@ impl<'a> Heights<'a> {
         self.solve(&tabulate(self.values.len(), |node| anchor(node, self.values[node])))
     }
 
+    /// The move of a node that slides along the smooth surface, by a step in its tangent plane.
+    pub fn after_slide(&self, node: usize, slide: Vec3) -> Vec3 {
+        // The parabola holds only nearby, and on a sliver it would run away.
+        let drop = (self.forms[node].along(&slide) / 2.0).clamp(-slide.norm() / 2.0, slide.norm() / 2.0);
+        slide + self.normals[node] * (self.values[node] - drop)
+    }
+
     fn solve(&mut self, anchors: &[Anchor]) -> Result<(), NotConverged> {
         if self.tolerance == 0.0 {
             return Ok(());

@@ -14,14 +14,14 @@ use crate::parallel::{tabulate, update};
 use crate::solve::NotConverged;
 use crate::surface::{Cleaned, Parts, Surface, flag};
 use crate::timing::stage;
-use crate::volume::{Contour, VoxelFaces};
+use crate::volume::{Contour, Grid, VoxelFaces};
 
 /// A mask's steps are known to be there, even on an object that is too small for the search to see them.
 const LEAST_SMOOTHING: f64 = 1.7;
 
 /// The estimators go on to smooth over this share of the length that the surface was smoothed over. A search would
 /// take what is left of the steps for shape, which triples the error of H.
-const FURTHER_SMOOTHING: f64 = 0.8;
+pub(super) const FURTHER_SMOOTHING: f64 = 0.8;
 
 /// The weights of a vertex's anchor within its bounds and beyond them. Against a weight of 1 throughout, they take a
 /// fifth off the distance from the true surface.
@@ -29,13 +29,13 @@ const FREE: f64 = 0.2;
 const HELD: f64 = 80.0;
 
 /// In voxels, the width over which one gives way to the other.
-const SOFTNESS: f64 = 0.04;
+pub(super) const SOFTNESS: f64 = 0.04;
 
 /// A third step of Newton's method gains 3 % in distance.
-const NEWTON_STEPS: usize = 2;
+pub(super) const NEWTON_STEPS: usize = 2;
 
 /// In voxels, the most that a piece is offset to reach its volume.
-const LONGEST_OFFSET: f64 = 0.75;
+pub(super) const LONGEST_OFFSET: f64 = 0.75;
 
 /// Up to this ratio of a voxel's sides, the least smoothing already spans a slice.
 const NEARLY_CUBIC: f64 = 1.5;
@@ -45,24 +45,22 @@ const LONGEST_SLIDE: f64 = 2.0;
 
 /// Moves the vertices of a contour. `cleaned` is its surface, without the faces that close its cuts.
 ///
-/// Returns the mean smoothing in mesh sizes, and at each vertex the length that suits the estimators from now on.
-pub fn of_contour(contour: &mut Contour, mut cleaned: Cleaned) -> Result<(f64, Vec<f64>), NotConverged> {
+/// `length` is the one that the estimators are to take, if it is not left to the data. Returns the mean smoothing in
+/// mesh sizes.
+pub fn of_contour(contour: &mut Contour, mut cleaned: Cleaned, length: Option<f64>) -> Result<f64, NotConverged> {
+    cleaned.surface.known_smoothing = match (length, &contour.voxel_faces) {
+        (Some(length), _) => Some(least::throughout(&cleaned.surface, length / FURTHER_SMOOTHING)?),
+        (None, Some(voxels)) => lengths_for_slices(&cleaned.surface, voxels)?,
+        (None, None) => None,
+    };
     let mut moves = match &contour.voxel_faces {
-        Some(voxels) => {
-            cleaned.surface.known_smoothing = lengths_for_slices(&cleaned.surface, voxels)?;
-            within_voxels(&cleaned, voxels)?
-        }
+        Some(voxels) => within_voxels(&cleaned, voxels)?,
         None => smooth(&cleaned, Smoothing::Auto)?,
     };
-    let (surface, rows) = (&cleaned.surface, &cleaned.rows);
+    let (surface, rows, grid) = (&cleaned.surface, &cleaned.rows, &contour.grid);
     stage("folds", || {
-        let directions = tabulate(surface.node_count(), |node| rising(contour, surface, node, moves.normals[node]));
-        update(&mut moves.of_nodes, |node, moved| {
-            let along_cut = contour.grid.along_edge(surface.positions[node], *moved);
-            if surface.flags[node] & flag::BORDER != 0 {
-                *moved = along_cut + directions[node] * (*moved - along_cut).dot(&moves.normals[node]);
-            }
-        });
+        let directions = tabulate(surface.node_count(), |node| rising(grid, surface, node, moves.normals[node]));
+        update(&mut moves.of_nodes, |node, moved| *moved = on_cut(grid, surface, node, moves.normals[node], *moved));
         if let Some(voxels) = &contour.voxel_faces {
             restore_volumes(contour, &cleaned, voxels, &directions, &mut moves.of_nodes);
         }
@@ -71,16 +69,25 @@ pub fn of_contour(contour: &mut Contour, mut cleaned: Cleaned) -> Result<(f64, V
     let mut of_rows = rows.means(Vec3::zeros(), |node| moves.of_nodes[node]);
     stage("crossings", || crossings::prevent(contour, &mut of_rows));
     update(&mut contour.positions, |row, point| *point += of_rows[row]);
-    let further = rows.means(0.0, |node| FURTHER_SMOOTHING * moves.lengths[node]);
-    Ok((moves.effort.smoothing.unwrap_or(0.0), further))
+    contour.lengths = rows.means(0.0, |node| FURTHER_SMOOTHING * moves.lengths[node]);
+    Ok(moves.effort.smoothing.unwrap_or(0.0))
+}
+
+/// A node's move, or if it is on a cut, the move within the cut's plane that lifts it as much.
+pub(super) fn on_cut(grid: &Grid, surface: &Surface, node: usize, normal: Vec3, moved: Vec3) -> Vec3 {
+    if surface.flags[node] & flag::BORDER == 0 {
+        return moved;
+    }
+    let along_cut = grid.along_edge(surface.positions[node], moved);
+    along_cut + rising(grid, surface, node, normal) * (moved - along_cut).dot(&normal)
 }
 
 /// The move that lifts a node by a unit along its normal. On a cut it stays in the cut's plane.
-fn rising(contour: &Contour, surface: &Surface, node: usize, normal: Vec3) -> Vec3 {
+pub(super) fn rising(grid: &Grid, surface: &Surface, node: usize, normal: Vec3) -> Vec3 {
     if surface.flags[node] & flag::BORDER == 0 {
         return normal;
     }
-    let along_cut = contour.grid.along_edge(surface.positions[node], normal);
+    let along_cut = grid.along_edge(surface.positions[node], normal);
     along_cut / along_cut.dot(&normal).max(LONGEST_SLIDE.powi(-2))
 }
 
@@ -111,7 +118,7 @@ fn within_voxels(cleaned: &Cleaned, voxels: &VoxelFaces) -> Result<Moves, NotCon
 }
 
 /// The tangent to a force that is weak within `room` of zero, and grows steeply beyond.
-fn between_walls(height: f64, room: f64, softness: f64) -> Anchor {
+pub(super) fn between_walls(height: f64, room: f64, softness: f64) -> Anchor {
     // A hyperbola rounds the corner of `max(0, x)`.
     let beyond = |x: f64| {
         let root = (x * x + softness * softness).sqrt();

@@ -9,6 +9,8 @@ use crate::Vec3;
 use crate::fem::Elements;
 use crate::parallel::tabulate;
 use crate::solve::{Coarsen, Conditioning, Hierarchy, Lanes, Matrix, NotConverged, Solver, is_visited};
+use crate::surface::Surface;
+use crate::timing::stage;
 
 /// The least smoothing length, in thicknesses of a slice. At 0.55 the error of H on a wide ball is 18 %, and at 1.2 a
 /// ring is twice as far from its place.
@@ -33,6 +35,12 @@ pub fn unless_thin(elements: &Elements, wanted: &[f64]) -> Result<Vec<f64>, NotC
         let radius = wanted[node] / (STEPPED / means[node].norm() - 1.0).max(0.0).sqrt();
         wanted[node].min(THIN * radius)
     }))
+}
+
+/// One length at all nodes, but for thin parts.
+pub fn throughout(surface: &Surface, length: f64) -> Result<Vec<f64>, NotConverged> {
+    let elements = stage("assembly", || Elements::new(surface));
+    stage("smoothing", || unless_thin(&elements, &vec![length; surface.node_count()]))
 }
 
 /// `M + σ² S`, with weights that stay positive on the slivers of tall voxels.

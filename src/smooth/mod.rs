@@ -14,11 +14,13 @@ mod sheets;
 #[cfg(test)]
 mod tests;
 mod volumes;
+mod walls;
 
 use nalgebra::Matrix3;
 
 pub use image::of_contour;
 pub use sheets::of_sheets;
+pub use walls::of_network;
 
 use crate::Vec3;
 use crate::estimate::{self, Effort, Smoothing};

@@ -27,13 +27,15 @@ pub fn of_sheets(
     contour: &mut Contour,
     sheets: &mut Sheets,
     mut cleaned: Cleaned,
-) -> Result<(f64, Vec<f64>), NotConverged> {
+    length: Option<f64>,
+) -> Result<f64, NotConverged> {
     let (surface, sides) = (&cleaned.surface, contour.grid.spacing());
     let elements = stage("assembly", || Elements::new(surface));
     let of_voxels = (IN_VOXELS * sides.product().cbrt()).max(least::IN_SLICES * sides.max());
     let row = |node: usize| surface.rows[node] as usize;
-    let wanted =
-        tabulate(surface.node_count(), |node| of_voxels.max(IN_THICKNESSES * sheets.usual_thickness[row(node)]));
+    let wanted = tabulate(surface.node_count(), |node| {
+        length.unwrap_or(of_voxels.max(IN_THICKNESSES * sheets.usual_thickness[row(node)]))
+    });
     let lengths = least::unless_thin(&elements, &wanted)?;
 
     let is_near_rim =
@@ -47,6 +49,6 @@ pub fn of_sheets(
     cleaned.surface.known_smoothing = Some(lengths);
     let moves = smooth(&cleaned, Smoothing::Auto)?;
     moves.apply(&cleaned, &mut contour.positions);
-    let further = cleaned.rows.means(0.0, |node| moves.lengths[node]);
-    Ok((moves.effort.smoothing.unwrap_or(0.0), further))
+    contour.lengths = cleaned.rows.means(0.0, |node| moves.lengths[node]);
+    Ok(moves.effort.smoothing.unwrap_or(0.0))
 }

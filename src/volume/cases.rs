@@ -11,7 +11,7 @@ pub type CubeEdge = (usize, usize);
 pub static CASES: LazyLock<Vec<Vec<[CubeEdge; 3]>>> = LazyLock::new(|| (0..256).map(triangulate_case).collect());
 
 /// The corners of each side of the cube, counter-clockwise from outside.
-const SIDES: [[usize; 4]; 6] = [[0, 4, 6, 2], [1, 3, 7, 5], [0, 1, 5, 4], [2, 6, 7, 3], [0, 2, 3, 1], [4, 5, 7, 6]];
+pub const SIDES: [[usize; 4]; 6] = [[0, 4, 6, 2], [1, 3, 7, 5], [0, 1, 5, 4], [2, 6, 7, 3], [0, 2, 3, 1], [4, 5, 7, 6]];
 
 /// Cuts off each run of inside corners on each side, and fills the loops that the cuts form. Neighbouring cubes cut
 /// their common side alike, so the surface has no holes.
@@ -31,15 +31,20 @@ fn triangulate_case(case: usize) -> Vec<[CubeEdge; 3]> {
             ring.push(at);
             at = cuts.swap_remove(found).1;
         }
-        // A diagonal within a side of the cube could coincide with one of the neighbour's.
-        for _ in 0..ring.len() {
-            if ring[2..ring.len() - 1].iter().any(|&other| share_a_side(ring[0], other)) {
-                ring.rotate_left(1);
-            }
-        }
-        triangles.extend(ring[1..].windows(2).map(|pair| [ring[0], pair[0], pair[1]]));
+        triangles.extend(fill(ring));
     }
     triangles
+}
+
+/// A fan across a loop of cuts.
+pub fn fill(mut ring: Vec<CubeEdge>) -> impl Iterator<Item = [CubeEdge; 3]> {
+    // A diagonal within a side of the cube could coincide with one of the neighbour's.
+    for _ in 0..ring.len() {
+        if ring[2..ring.len() - 1].iter().any(|&other| share_a_side(ring[0], other)) {
+            ring.rotate_left(1);
+        }
+    }
+    (2..ring.len()).map(move |k| [ring[0], ring[k - 1], ring[k]])
 }
 
 fn share_a_side(a: CubeEdge, b: CubeEdge) -> bool {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::grid::Grid;
 use super::march::{Crossing, MOST_FACES, march};
-use super::{Inside, NoSurface, Sheets, Volume};
+use super::{Inside, Network, NoSurface, Sheets, Touching, Volume};
 use crate::Vec3;
 use crate::doubt::Doubt;
 use crate::parallel::tabulate;
@@ -28,7 +28,14 @@ pub struct Contour {
     pub voxel_faces: Option<VoxelFaces>,
     /// Only of mid-surfaces, which are open and have no caps.
     pub sheets: Option<Sheets>,
+    /// Labels that touch are here, until they have been smoothed and appended.
+    pub networks: Vec<Network>,
     pub doubts: Vec<Doubt>,
+    /// Once it is smooth, at each vertex: the length that suits the estimators, and whether the image's edge is there.
+    pub lengths: Vec<f64>,
+    pub is_on_cut: Vec<bool>,
+    /// The label across each face but the caps. Empty if no labels touch.
+    pub neighbours: Vec<i64>,
 }
 
 /// Each vertex of a mask's surface is the centre of a face between a voxel that is inside and one that is not.
@@ -41,7 +48,7 @@ pub struct VoxelFaces {
 }
 
 impl VoxelFaces {
-    fn new(volume: &Volume, directions: Vec<u8>, is_near_edge: Vec<bool>) -> Self {
+    pub(super) fn new(volume: &Volume, directions: Vec<u8>, is_near_edge: Vec<bool>) -> Self {
         let axis = |k: usize| Vec3::from(volume.axes.column(k % 3));
         let steps = std::array::from_fn(|k| if k % 2 == 0 { axis(k / 2) } else { -axis(k / 2) });
         let area = |k: usize| {
@@ -53,7 +60,16 @@ impl VoxelFaces {
 
     /// How far the surface may lie to either side: at the voxels' centres, or nowhere else beside the edge of a box.
     pub fn room(&self, vertex: usize) -> Vec3 {
-        if self.is_near_edge[vertex] { Vec3::zeros() } else { self.steps[usize::from(self.directions[vertex])] / 2.0 }
+        if self.is_near_edge[vertex] { Vec3::zeros() } else { self.half_step(vertex) }
+    }
+
+    /// From the face to the centre of the voxel outside.
+    pub fn half_step(&self, vertex: usize) -> Vec3 {
+        self.steps[usize::from(self.directions[vertex])] / 2.0
+    }
+
+    pub fn axis(&self, vertex: usize) -> usize {
+        usize::from(self.directions[vertex] / 2)
     }
 
     pub fn area(&self, vertex: usize) -> Vec3 {
@@ -73,14 +89,23 @@ impl VoxelFaces {
 
 impl Volume {
     /// The vertices of a grey image are interpolated to its level. Others lie midway between voxels.
-    pub(super) fn trace(&self, inside: &Inside, is_grey: bool) -> Result<Contour, NoSurface> {
+    pub(super) fn trace(&self, inside: &Inside, is_grey: bool, touching: Touching) -> Result<Contour, NoSurface> {
         let level = inside.level();
         let interpolated = level.filter(|_| is_grey);
         let (mut positions, mut labels) = (Vec::new(), Vec::new());
         let (mut directions, mut is_near_edge) = (Vec::new(), Vec::new());
         let (mut triangles, is_mirrored) = ([Vec::new(), Vec::new()], self.axes.determinant() < 0.0);
+        let mut networks = Vec::new();
         for layer in 0..self.layers_for(inside) {
-            let marched = march(self, layer, &self.in_layer(inside, layer)).ok_or(NoSurface::TooLarge)?;
+            let (network, lone) = match touching {
+                Touching::Walls { stride } => self.network(layer, self.in_layer(inside, layer), stride)?,
+                Touching::Apart => (None, self.in_layer(inside, layer)),
+            };
+            networks.extend(network);
+            if lone == Inside::Labels(Some(Vec::new())) {
+                continue;
+            }
+            let marched = march(self, layer, &lone).ok_or(NoSurface::TooLarge)?;
             let (first, vertices) = (positions.len() as u32, &marched.vertices);
             let placed = |[a, b, c]: [u32; 3]| if is_mirrored { [a, c, b] } else { [a, b, c] }.map(|k| first + k);
             triangles.iter_mut().zip(marched.triangles).for_each(|(all, own)| all.extend(own.into_iter().map(placed)));
@@ -101,11 +126,16 @@ impl Volume {
         }
         let [mut triangles, cut] = triangles;
         triangles.extend(&cut);
+        let mut names = self.names_of(&labels);
+        for network in &networks {
+            names.extend(self.names_of(&network.wanted_labels().collect::<Vec<_>>()));
+        }
         Ok(Contour {
             positions,
             triangles,
             cut_faces: cut.len(),
-            names: self.names_of(&labels),
+            names,
+            networks,
             labels: level.is_none().then_some(labels),
             level,
             grid: Grid::of(self),

@@ -14,12 +14,19 @@ pub struct Grid {
     to_index: Matrix3<f64>,
     origin: Vec3,
     last: Vec3,
+    is_cropped: [[bool; 2]; 3],
 }
 
 impl Grid {
     pub fn of(volume: &Volume) -> Self {
         let last = volume.size().map(|length| length as f64 - 1.0).into();
-        Self { axes: volume.axes, to_index: volume.axes.try_inverse().unwrap_or_default(), origin: volume.origin, last }
+        Self {
+            axes: volume.axes,
+            to_index: volume.axes.try_inverse().unwrap_or_default(),
+            origin: volume.origin,
+            last,
+            is_cropped: volume.is_cropped,
+        }
     }
 
     pub fn spacing(&self) -> Vec3 {
@@ -28,6 +35,15 @@ impl Grid {
 
     pub fn index(&self, point: Vec3) -> Vec3 {
         self.to_index * (point - self.origin)
+    }
+
+    /// Whether a point is within a distance of the outermost voxels, on a side beyond which nothing is known.
+    pub fn is_near_edge(&self, point: Vec3, distance: f64) -> bool {
+        let (index, spacing) = (self.index(point), self.spacing());
+        (0..3).any(|axis| {
+            let gaps = [index[axis], self.last[axis] - index[axis]];
+            (0..2).any(|end| !self.is_cropped[axis][end] && (gaps[end] - 1.0) * spacing[axis] < distance)
+        })
     }
 
     /// A step from a point, without what would take it off the planes of outermost voxels that it is in.

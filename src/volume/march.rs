@@ -1,7 +1,7 @@
 //! Marching cubes over all the labels of an image at once, a slab of cells to a task.
 //!
 //! A cell's corners are voxel centres. The image is padded with background, so every surface closes. Each label has
-//! its own vertices, also where it touches another.
+//! its own vertices; labels that touch are for `walls`.
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -23,7 +23,7 @@ impl Crossing {
     const BITS: u32 = 20;
     pub const LONGEST_AXIS: usize = (1 << Self::BITS) - 2;
 
-    fn new([x, y, z]: [usize; 3], axis: usize, descends: bool) -> Self {
+    pub fn new([x, y, z]: [usize; 3], axis: usize, descends: bool) -> Self {
         let node = [z, y, x].into_iter().fold(0, |key, index| key << Self::BITS | index as u64);
         Self(node << 3 | (axis as u64) << 1 | u64::from(descends))
     }

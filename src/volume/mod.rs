@@ -12,23 +12,27 @@ mod grid;
 mod kind;
 mod level;
 mod march;
+mod pieces;
 mod segments;
 mod selection;
 mod sheets;
 #[cfg(test)]
 mod tests;
 mod voxels;
+mod walls;
 
 use nalgebra::Matrix3;
 
 pub(crate) use cases::{CASES, CubeEdge};
 pub(crate) use contour::{Contour, VoxelFaces};
+pub(crate) use grid::Grid;
 pub(crate) use segments::Segment;
-pub(crate) use selection::Inside;
+pub(crate) use selection::{Inside, Touching};
 pub use selection::{NoSurface, Selection};
 pub(crate) use sheets::Sheets;
 pub use voxels::Voxel;
 pub(crate) use voxels::Voxels;
+pub(crate) use walls::{Bodies, Network, RawWalls, Role};
 
 use crate::Vec3;
 
@@ -49,6 +53,9 @@ pub struct Volume {
     pub(crate) segments: Vec<Segment>,
     /// For the low and the high end of each axis, whether only background was cropped away there.
     pub(crate) is_cropped: [[bool; 2]; 3],
+    /// Its time point, counted from 1, if its file has several; and how many that has.
+    pub(crate) frame: Option<usize>,
+    pub(crate) frames: usize,
 }
 
 impl Volume {
@@ -63,6 +70,8 @@ impl Volume {
             space: None,
             segments: Vec::new(),
             is_cropped: [[false; 2]; 3],
+            frame: None,
+            frames: 1,
         }
     }
 

@@ -123,6 +123,15 @@ impl Inside {
     }
 }
 
+/// How labels that touch are contoured.
+#[derive(Clone, Copy)]
+pub enum Touching {
+    /// Each by itself.
+    Apart,
+    /// With one wall between two, and a vertex for every `stride` voxels. By default that follows from their size.
+    Walls { stride: Option<usize> },
+}
+
 /// What a selection means for one image.
 pub struct Interpretation {
     pub inside: Inside,
@@ -132,9 +141,17 @@ pub struct Interpretation {
     pub is_mask: bool,
     /// Whether to take the middle of what is inside, and not its skin.
     pub is_sheet: bool,
+    pub touching: Touching,
     pub doubts: Vec<Doubt>,
     /// The least and the greatest value.
     range: [f64; 2],
+}
+
+impl Interpretation {
+    /// Whether there are labels, and may be more than one.
+    pub fn may_touch(&self) -> bool {
+        matches!(self.inside, Inside::Labels(_)) && self.range != [0.0, 1.0]
+    }
 }
 
 impl Volume {
@@ -175,6 +192,7 @@ impl Volume {
             inside,
             is_grey,
             is_sheet: false,
+            touching: Touching::Apart,
             is_mask: census.is_whole && !is_grey,
             doubts,
             range: [census.least, census.most],
@@ -183,21 +201,29 @@ impl Volume {
 
     /// Fails unless there is a surface, and one for each label that the selection asks for.
     pub(crate) fn contour_as(&self, meant: Interpretation, selection: &Selection) -> Result<Contour, NoSurface> {
-        let contour =
-            if meant.is_sheet { self.mid_surfaces(&meant.inside) } else { self.trace(&meant.inside, meant.is_grey) }?;
+        let contour = if meant.is_sheet {
+            self.mid_surfaces(&meant.inside)
+        } else {
+            self.trace(&meant.inside, meant.is_grey, meant.touching)
+        }?;
+        let is_missed = |label| contour.networks.iter().any(|network| network.missed.contains(&label));
         let is_solid = |label| contour.sheets.as_ref().is_some_and(|sheets| sheets.solid.contains(&label));
         if let Selection::Labels(asked) = selection {
             let is_found = |asked| {
-                self.labels_called(asked).into_iter().any(|label| contour.names.contains_key(&label) || is_solid(label))
+                self.labels_called(asked)
+                    .into_iter()
+                    .any(|label| contour.names.contains_key(&label) || is_solid(label) || is_missed(label))
             };
             if let Some(asked) = asked.iter().find(|asked| !is_found(asked)) {
-                let known = self.trace(&Inside::Labels(None), false)?.listed();
+                let known = self.trace(&Inside::Labels(None), false, Touching::Apart)?.listed();
                 return Err(NoSurface::MissingLabel { asked: asked.clone(), known });
             }
         }
         let [least, most] = meant.range;
         match contour.level {
-            _ if contour.triangles.len() > contour.cut_faces => Ok(Contour { doubts: meant.doubts, ..contour }),
+            _ if contour.triangles.len() > contour.cut_faces || !contour.networks.is_empty() => {
+                Ok(Contour { doubts: meant.doubts, ..contour })
+            }
             Some(level) if least < most => Err(NoSurface::Level { level, range: meant.range }),
             _ => Err(NoSurface::Empty(if most.is_finite() { most } else { f64::NAN })),
         }

@@ -8,7 +8,7 @@ use crate::scratch::{Scratch, assert_all_near, number, warns_of};
 const CELL: &[u8] = include_bytes!("../../data/cell.seg.nrrd");
 
 /// The rows of a table whose cells hold no comma.
-fn rows(scratch: &Scratch, name: &str) -> Vec<HashMap<String, String>> {
+pub fn rows(scratch: &Scratch, name: &str) -> Vec<HashMap<String, String>> {
     let text = scratch.text(name);
     let lines: Vec<Vec<String>> = text.lines().map(|line| line.split(',').map(str::to_owned).collect()).collect();
     lines[1..].iter().map(|cells| lines[0].iter().cloned().zip(cells.iter().cloned()).collect()).collect()
@@ -145,7 +145,7 @@ fn labels_and_units_reach_tables_and_simulation_meshes() {
     let on_ball = faces.column("label").into_iter().zip(faces.column("mean_curvature")).filter(|row| row.0 == 2.0);
     assert_all_near(on_ball.map(|row| row.1), 1.0 / 25.0, 5e-3);
     let text = scratch.text("t.tsv");
-    assert!(text.starts_with("input\tlabel\t") && text.contains("\tunit\n") && text.ends_with("\tnm\n"), "{text}");
+    assert!(text.starts_with("input\tlabel\t") && text.contains("\tunit\t") && text.contains("\tnm\t"), "{text}");
     for name in ["cell.msh", "cell.mesh"] {
         scratch.report(&format!("smooth cell.nrrd --fields none -o {name}"));
         let table = scratch.table(&format!("curvature {name} --labels region --at faces"));

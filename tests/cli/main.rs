@@ -19,4 +19,5 @@ mod scratch;
 mod shell;
 mod smooth;
 mod study;
+mod walls;
 mod warnings;

@@ -25,12 +25,15 @@ const SAMPLES: &[&str] = &[
     "--format csv",
     "--format glb",
     "--frame 1",
+    "--frame all",
     "--gamma 0.1 --method paper",
     "--gamma-normals 0.1 --method paper",
     "--histogram h.svg",
     "--histogram-of k1 --histogram h.svg",
+    "--junctions j.csv",
     "--label 1",
     "--labels label",
+    "--largest 1",
     "--level 0.5",
     "--max-edge 30%",
     "--max-faces 1500",
@@ -46,8 +49,10 @@ const SAMPLES: &[&str] = &[
     "--show normal --picture p.html",
     "--size 100x100 --picture p.png",
     "--smoothing 1 --method fem",
+    "--smoothing-length 2",
     "--spacing 1,1,2",
     "--steps 1",
+    "--stride 2",
     "--table t.csv",
     "--tessellate 1",
     "--threads 1",
@@ -218,7 +223,8 @@ fn on_an_open_sheet() {
 fn on_an_image_that_cuts_a_label() {
     let label = |k: i32| match [k % 7, k / 7 % 5, k / 35] {
         [1..=2, 1..=3, 0..=2] => 1,
-        [4..=5, 1..=2, 1..=2] => 2,
+        [3..=5, 1..=2, 1..=2] => 2,
+        [5, 4, 3] => 3,
         _ => 0,
     };
     let header = "NRRD0001\ntype: uchar\ndimension: 3\nsizes: 7 5 4\nspacings: 1 1 1\nencoding: raw\n\n";

@@ -4,6 +4,7 @@ import csv
 import os
 import re
 import subprocess
+import sys
 from pathlib import Path
 
 import meshio
@@ -19,7 +20,8 @@ FOLDER = Path(os.environ.get("SURFCURV", "target/release/surfcurv")).resolve().p
 
 
 def run(title):
-    subprocess.run(["sh", "-ec", RECIPES[title]], check=True, env={"PATH": f"{FOLDER}:{os.environ['PATH']}"})
+    path = f"{FOLDER}:{Path(sys.executable).parent}:{os.environ['PATH']}"
+    subprocess.run(["sh", "-ec", RECIPES[title]], check=True, env={"PATH": path})
 
 
 def follow(title, table, column):
@@ -34,6 +36,16 @@ def test_membranes(surfcurv):
         mrcfile.write(f"cells/{radius}.mrc", ((abs(radii - radius) < 1.5) + 2 * (abs(radii - 19) < 1.5)).astype("i1"))
     assert follow("Membranes", "cells.csv", "distance_median") == pytest.approx([0, 9 * 1.4, 0, 5 * 1.4], abs=0.1)
     assert Path("cells.html").exists() and "curvedness" in Path("cells.svg").read_text()
+
+
+def test_pressures_and_angles(surfcurv):
+    points = np.moveaxis(np.indices((30, 60, 80)), 0, -1) * [1, 0.5, 0.5] - [14.3, 14.6, 0]
+    bubbles = [(((points - [0, 0, x]) ** 2).sum(-1) - radius**2) / radius for x, radius in [(15.1, 12), (25.917, 9)]]
+    np.save("masks.npy", np.argmin([0 * bubbles[0], *bubbles], axis=0).astype("u2"))
+    pressures = follow("Pressures and angles from Cellpose", "pressures.csv", "pressure")
+    assert pressures == pytest.approx([2 / 12, 2 / 9], rel=0.03)
+    (junction,) = csv.DictReader(Path("angles.csv").read_text().splitlines())
+    assert [float(junction[f"angle_{label}"]) for label in "abc"] == pytest.approx([120] * 3, abs=3)
 
 
 def test_cortical_regions(ball):

@@ -8,9 +8,11 @@ use crate::api::view::View;
 use crate::api::{CurvatureMethod, Length, Model, Outcome, Report, Tuning};
 use crate::choice::Choice;
 use crate::error::{Error, require};
-use crate::estimate::{Curvatures, Extras, curvatures_of};
-use crate::measure::{self, Fields, Labelling, Lengths, Measured, Neighbour, Quantity, Region, Site, Summary, Table};
-use crate::mesh::Labels;
+use crate::estimate::{self, Curvatures, Extras, curvatures_of};
+use crate::measure::{
+    self, Fields, Labelling, Lengths, Measured, Morphology, Neighbour, Quantity, Region, Site, Summary, Table,
+};
+use crate::mesh::{Junction, Labels};
 use crate::message::setting;
 use crate::parallel::sum;
 use crate::timing::stage;
@@ -50,6 +52,8 @@ settings! {
         pub tuning: Tuning = Tuning::default() => Tuning::options(),
         /// Whether the view has the principal directions even if no field does.
         pub(crate) view_directions: bool = false,
+        /// Whether a view of walls has those against the medium too.
+        pub(crate) view_medium: bool = false,
     }
 }
 
@@ -82,6 +86,12 @@ pub struct CurvatureDetails {
     pub summary: Summary,
     /// What the surface encloses, if it is closed.
     pub volume: Option<f64>,
+    /// Its place and its roundness.
+    #[serde(flatten)]
+    pub morphology: Morphology,
+    /// Where three labels of an image meet.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub junctions: Vec<Junction>,
     /// Of each connected part, in the order of their first vertices, if that was asked for.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub by_component: Option<Vec<Region>>,
@@ -105,7 +115,13 @@ impl Command for CurvatureSettings {
             stage("statistics", || Lengths::new(mesh, cleaned, labels.as_deref(), self.distance_to.as_ref()))?;
         let wanted = self.wanted();
         let (method, found) = self.estimate(model, &wanted)?;
-        let views = model.views(|| vec![View::of_curvatures(cleaned, &found).with_scalars(&lengths.at_nodes)]);
+        let views = model.views(|| {
+            let view = View::of_curvatures(cleaned, &found).with_scalars(&lengths.at_nodes);
+            vec![match mesh.neighbours() {
+                Some(neighbours) => view.with_walls(&cleaned.surface, &neighbours, self.view_medium),
+                None => view,
+            }]
+        });
 
         let details = stage("statistics", || self.summarise(model, method, &found, &lengths, labelling.as_ref()));
         let mut report = model.report_with(details);
@@ -118,10 +134,12 @@ impl Command for CurvatureSettings {
             let estimate = (&found, self.tuning.follows_patches(method.name()));
             let mut fields = Fields::of_curvatures(mesh, cleaned, estimate, self.at, &wanted);
             lengths.add_to(&mut fields, mesh, cleaned, self.at);
-            fields.labels = labels.and_then(|labels| match self.at {
+            let at_rows = |labels: Labels| match self.at {
                 Site::Faces => Some(labels.at_faces(mesh)),
-                Site::Vertices => (!labels.are_on_faces).then(|| labels.into_owned().values),
-            });
+                Site::Vertices => (!labels.are_on_faces).then_some(labels.values),
+            };
+            fields.labels = labels.and_then(|labels| at_rows(labels.into_owned()));
+            fields.neighbours = mesh.neighbours().and(mesh.find_labels(Labels::NEIGHBOUR).ok()).and_then(at_rows);
             Outcome { views, ..Outcome::on_input_at(self.at, model, &found.normals, fields, report) }
         }))
     }
@@ -140,7 +158,14 @@ impl CurvatureSettings {
         };
         let surface = &model.cleaned.surface;
         let Some(normals) = model.given_normals(self.method.name(), &self.tuning)? else {
-            let estimate = || self.tuning.curvature(self.method, model.cleaned.area).estimate(surface, extras);
+            let method = self.tuning.curvature(self.method, model.cleaned.area);
+            let has_walls = model.mesh.image().is_some_and(|image| image.has_contacts);
+            let estimate = || match method {
+                estimate::CurvatureMethod::Fem(_) if has_walls => {
+                    measure::curvatures_in_batches(surface, |part| method.estimate(part, extras))
+                }
+                _ => method.estimate(surface, extras),
+            };
             let is_exact = self.tuning.follows_patches(self.method.name());
             return Ok((
                 self.method,
@@ -161,14 +186,17 @@ impl CurvatureSettings {
     ) -> CurvatureDetails {
         let surface = &model.cleaned.surface;
         let margin = self.exclude_border.map(|width| model.length(width));
-        let measured = Measured::new(&model.mesh, &model.cleaned, found, lengths, margin);
-        let (summary, volume) = rayon::join(|| measured.whole(), || measure::volume(&model.mesh, &model.cleaned));
+        let smoothing = self.tuning.smoothing(model.cleaned.area);
+        let measured = Measured::new(&model.mesh, &model.cleaned, found, lengths, smoothing, margin);
+        let (summary, volume, morphology) = measured.whole();
         CurvatureDetails {
             method,
             smoothing: found.effort.smoothing,
             iterations: found.effort.iterations,
             summary,
             volume,
+            morphology,
+            junctions: model.mesh.junctions().to_vec(),
             area: sum(surface.face_count(), |face| surface.triangle(face).area()),
             by_component: self.by_component.then(|| measured.by_component(labelling)),
             by_label: labelling.map(|labelling| measured.by_label(labelling)),
@@ -184,15 +212,18 @@ impl Table {
                 component: None,
                 label: None,
                 name: None,
+                neighbour: None,
+                neighbour_name: None,
                 vertices: survey.vertices,
                 area: details.area,
                 volume: details.volume,
                 summary: details.summary.clone(),
+                morphology: details.morphology.clone(),
             }]
         });
         if details.by_label.is_none() {
             regions.iter_mut().for_each(|region| region.label = region.component.map(|index| index as i64));
         }
-        self.add_regions(input, survey.image.as_ref().and_then(|image| image.unit.as_deref()), regions);
+        self.add_regions(input, survey.image.as_ref(), regions, &details.junctions);
     }
 }

@@ -9,6 +9,7 @@ mod value;
 pub use declaration::Declaration;
 pub(crate) use declaration::{custom, option};
 pub use value::Form;
+pub(crate) use value::Frame;
 
 use crate::error::{Error, require};
 use crate::message::setting;

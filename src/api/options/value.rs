@@ -2,6 +2,7 @@
 
 use crate::api::Length;
 use crate::choice::Choice;
+use crate::io::Stack;
 use crate::surface::{Creases, Recognition};
 
 /// What an option takes, for a client whose values have types.
@@ -108,6 +109,30 @@ macro_rules! integers {
     )+};
 }
 integers!(usize, u64);
+
+/// The number of a frame, or [`Stack::ALL_FRAMES`].
+pub(crate) struct Frame(pub usize);
+
+impl Value for Frame {
+    const FORM: Form = Form::NumberOrWord;
+
+    fn parse(words: &[&str]) -> Option<Self> {
+        let number = || usize::parse(words).filter(|&frame| frame != Stack::ALL_FRAMES);
+        (words == ["all"]).then_some(Stack::ALL_FRAMES).or_else(number).map(Self)
+    }
+
+    fn text(&self) -> Option<String> {
+        Some(if self.0 == Stack::ALL_FRAMES { "all".to_owned() } else { self.0.to_string() })
+    }
+
+    fn describe(range: &str) -> String {
+        format!("{}, or all", usize::describe(range))
+    }
+
+    fn numbers(&self) -> Vec<f64> {
+        self.0.numbers()
+    }
+}
 
 impl Value for Length {
     const FORM: Form = Form::NumberOrWord;

@@ -1,6 +1,6 @@
 //! Finds the axes of space in an array that has more, and the frame and the channel among the others.
 
-use super::Stack;
+use super::Request;
 use crate::io::error::{Parsed, refuse};
 use crate::volume::Voxels;
 
@@ -71,12 +71,12 @@ impl Axes {
     }
 }
 
-impl Stack {
-    /// Like [`Stack::among`], where the file does not say which are which. Either setting then chooses along a lone axis.
+impl Request<'_> {
+    /// Like [`Request::among`], where the file does not say which are which. Either setting then chooses along a lone axis.
     pub(super) fn among_unnamed(self, frames: usize, channels: usize) -> Parsed<[usize; 2]> {
         let is_swapped = match self {
-            Self { frame: None, channel: Some(_) } => channels == 1 && frames > 1,
-            Self { frame: Some(_), channel: None } => frames == 1 && channels > 1,
+            Self { frame: None, channel: Some(_), .. } => channels == 1 && frames > 1,
+            Self { frame: Some(_), channel: None, .. } => frames == 1 && channels > 1,
             _ => false,
         };
         if is_swapped { self.among(channels, frames).map(|[a, b]| [b, a]) } else { self.among(frames, channels) }

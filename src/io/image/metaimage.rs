@@ -4,7 +4,7 @@ use nalgebra::Matrix3;
 
 use super::fields::{Fields, words};
 use super::units::Unit;
-use super::{Stack, check_present, declared_bytes, warn_of_surplus};
+use super::{Request, check_present, declared_bytes, warn_of_surplus};
 use crate::io::array::Array;
 use crate::io::cursor::Cursor;
 use crate::io::encoding::inflate;
@@ -22,7 +22,7 @@ pub fn has_magic(head: &[u8]) -> bool {
     ["ObjectType", "NDims"].iter().any(|first| key.eq_ignore_ascii_case(first.as_bytes()))
 }
 
-pub fn read(bytes: Vec<u8>, stack: Stack, reading: &mut Reading) -> Parsed<Volume> {
+pub fn read(bytes: Vec<u8>, stack: Request, reading: &mut Reading) -> Parsed<Volume> {
     let (header, header_bytes) = parse(&bytes)?;
     header.get("ObjectType", "`Image`", |text| text.eq_ignore_ascii_case("image").then_some(()))?;
     let is_size = |lengths: &Vec<usize>| (3..=4).contains(&lengths.len());

@@ -2,7 +2,7 @@
 
 use nalgebra::Matrix3;
 
-use super::{Header, Stack, check_present};
+use super::{Header, Request, check_present};
 use crate::Vec3;
 use crate::io::error::{Parsed, refuse};
 use crate::mesh::Scalar::{self, *};
@@ -32,7 +32,7 @@ fn has_version(header: Header) -> bool {
 }
 
 /// Notes on the scan may follow the voxels, so a surplus of bytes means nothing.
-pub fn read(bytes: Vec<u8>, stack: Stack) -> Parsed<Volume> {
+pub fn read(bytes: Vec<u8>, stack: Request) -> Parsed<Volume> {
     let head = Header::new(&bytes, HEADER_BYTES, true)?.bytes.to_vec();
     let header = Header { bytes: &head, big_endian: true };
     if !has_version(header) {

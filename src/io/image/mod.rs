@@ -18,6 +18,8 @@ mod slicer;
 mod tiff;
 mod units;
 
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
 use super::error::{Fault, Parsed, refuse};
 use super::limits;
 use super::source::Reading;
@@ -31,15 +33,38 @@ pub(super) use foreign::check_file as refuse_foreign;
 /// Which 3D image to read from a file that holds several. Both count from 1.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Stack {
-    /// The time point of a series.
+    /// The time point of a series, or [`Stack::ALL_FRAMES`].
     pub frame: Option<usize>,
     /// The channel of an image that has several.
     pub channel: Option<usize>,
 }
 
 impl Stack {
+    /// What `--frame all` sets. Such settings are for [`Film::open`](crate::Film::open), which gives each frame its own.
+    pub const ALL_FRAMES: usize = usize::MAX;
+
+    /// Reads a volume, and notes in it which frame of how many it is.
+    fn ask<T>(self, read: impl FnOnce(Request) -> Parsed<(Volume, T)>) -> Parsed<(Volume, T)> {
+        let frames = AtomicUsize::new(1);
+        let (volume, more) = read(Request { frame: self.frame, channel: self.channel, frames: &frames })?;
+        let frames = frames.into_inner();
+        Ok((checked(Volume { frame: self.frame.filter(|_| frames > 1), frames, ..volume })?, more))
+    }
+}
+
+/// A [`Stack`] on its way through a reader.
+#[derive(Clone, Copy)]
+pub(super) struct Request<'a> {
+    pub frame: Option<usize>,
+    pub channel: Option<usize>,
+    /// The most frames that it has chosen among.
+    frames: &'a AtomicUsize,
+}
+
+impl Request<'_> {
     /// The frame and the channel, counted from 0, given how many of each a file has.
     pub(super) fn among(self, frames: usize, channels: usize) -> Parsed<[usize; 2]> {
+        self.frames.fetch_max(frames, Relaxed);
         let choose = |chosen: Option<usize>, count: usize, noun: &'static str, kind: &str| match chosen {
             None if count > 1 => Err(Fault::saying(message!(
                 "the image {kind} {count} {noun}s; choose one with {}, from 1 to {count}",
@@ -68,7 +93,11 @@ pub(super) fn by_magic(head: &[u8]) -> Option<Format> {
 }
 
 pub(super) fn read(bytes: Vec<u8>, format: Format, stack: Stack, reading: &mut Reading) -> Parsed<Volume> {
-    let volume = match format {
+    stack.ask(|stack| Ok((read_as(bytes, format, stack, reading)?, ()))).map(|(volume, ())| volume)
+}
+
+fn read_as(bytes: Vec<u8>, format: Format, stack: Request, reading: &mut Reading) -> Parsed<Volume> {
+    match format {
         Format::Nifti => nifti::read(bytes, stack, reading),
         Format::Mrc => mrc::read(bytes, stack, reading),
         Format::Nrrd => nrrd::read(bytes, stack, reading),
@@ -79,12 +108,11 @@ pub(super) fn read(bytes: Vec<u8>, format: Format, stack: Stack, reading: &mut R
         Format::Vti => vtk::read_image(&bytes, stack, reading),
         Format::Dicom => dicom::read(&[(input_label(reading.path), bytes)], stack, reading),
         _ => refuse!("a {format} file holds no image"),
-    };
-    volume.and_then(checked)
+    }
 }
 
 pub(super) fn read_folder(stack: Stack, reading: &mut Reading) -> Parsed<(Volume, Format)> {
-    folder::read(stack, reading).and_then(|(volume, format)| Ok((checked(volume)?, format)))
+    stack.ask(|stack| folder::read(stack, reading))
 }
 
 fn checked(volume: Volume) -> Parsed<Volume> {

@@ -3,7 +3,7 @@
 
 use nalgebra::Matrix3;
 
-use super::{Header, Stack, check_present, warn_of_surplus, widen_halves};
+use super::{Header, Request, check_present, warn_of_surplus, widen_halves};
 use crate::Vec3;
 use crate::io::error::{Parsed, refuse};
 use crate::io::source::Reading;
@@ -36,7 +36,7 @@ pub fn has_magic(head: &[u8]) -> bool {
     head.get(MAP..MAP + 4) == Some(b"MAP ") && head[MODE..MODE + 4].contains(&0)
 }
 
-pub fn read(bytes: Vec<u8>, stack: Stack, reading: &mut Reading) -> Parsed<Volume> {
+pub fn read(bytes: Vec<u8>, stack: Request, reading: &mut Reading) -> Parsed<Volume> {
     let head = Header::new(&bytes, HEADER_BYTES, false)?.bytes.to_vec();
     // The counts, the mode and the axes are small numbers, which turn huge in the wrong order.
     let largest = |header: &Header| [0, 4, 8, MODE, MAPC].map(|at| header.number::<u32>(at)).into_iter().max();

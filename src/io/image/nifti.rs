@@ -3,7 +3,7 @@
 
 use nalgebra::{Matrix3, Matrix4x3, Quaternion, UnitQuaternion};
 
-use super::{Header, Stack, check_present, warn_of_surplus};
+use super::{Header, Request, check_present, warn_of_surplus};
 use crate::Vec3;
 use crate::io::error::{Parsed, refuse};
 use crate::io::path::{is_gz, without_gz};
@@ -74,7 +74,7 @@ pub fn has_magic(head: &[u8]) -> bool {
     })
 }
 
-pub fn read(bytes: Vec<u8>, stack: Stack, reading: &mut Reading) -> Parsed<Volume> {
+pub fn read(bytes: Vec<u8>, stack: Request, reading: &mut Reading) -> Parsed<Volume> {
     let Some((layout, big_endian)) = layout(&bytes) else { refuse!("this is not NIfTI: it has no header's size") };
     let head = Header::new(&bytes, layout.length, big_endian)?.bytes.to_vec();
     if !has_magic(&head) {

@@ -7,7 +7,7 @@ use nalgebra::Matrix3;
 use super::axes::{self, Role};
 use super::fields::{Fields, words};
 use super::units::{self, Unit};
-use super::{Stack, check_present, declared_bytes, slicer, warn_of_surplus};
+use super::{Request, check_present, declared_bytes, slicer, warn_of_surplus};
 use crate::Vec3;
 use crate::io::array::Array;
 use crate::io::cursor::Cursor;
@@ -34,7 +34,7 @@ pub fn has_magic(head: &[u8]) -> bool {
     head.get(..7).is_some_and(|start| start.eq_ignore_ascii_case(b"NRRD000"))
 }
 
-pub fn read(bytes: Vec<u8>, stack: Stack, reading: &mut Reading) -> Parsed<Volume> {
+pub fn read(bytes: Vec<u8>, stack: Request, reading: &mut Reading) -> Parsed<Volume> {
     let header = Header::parse(&bytes)?;
     let Some(lengths) = header.fields.get("sizes", "counts", words::<usize>)? else {
         refuse!("the header has no `sizes`");

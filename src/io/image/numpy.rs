@@ -1,7 +1,7 @@
 //! NumPy's `.npy`, versions 1 to 3, and the one such image in an `.npz` archive.
 
 use super::axes::{self, Axes, Role};
-use super::{Header, Stack, check_present, warn_of_surplus, widen_halves};
+use super::{Header, Request, check_present, warn_of_surplus, widen_halves};
 use crate::io::error::{Fault, Parsed, quoted, refuse};
 use crate::io::limits::{self, Allowance};
 use crate::io::source::Reading;
@@ -22,7 +22,7 @@ pub fn has_magic(head: &[u8]) -> bool {
     head.starts_with(MAGIC) || head.starts_with(zip::MAGIC) && name().is_some_and(|name| name.ends_with(b".npy"))
 }
 
-pub fn read(bytes: Vec<u8>, stack: Stack, reading: &mut Reading) -> Parsed<Volume> {
+pub fn read(bytes: Vec<u8>, stack: Request, reading: &mut Reading) -> Parsed<Volume> {
     if !bytes.starts_with(zip::MAGIC) {
         return read_array(bytes, stack, reading);
     }
@@ -36,7 +36,7 @@ pub fn read(bytes: Vec<u8>, stack: Stack, reading: &mut Reading) -> Parsed<Volum
         ([], _) => refuse!("the archive holds values, not a surface, and none of its arrays has three axes"),
         ([only], _) => (only, stack),
         (_, Some(channel)) if (1..=images.len()).contains(&channel) => {
-            (&images[channel - 1], Stack { channel: None, ..stack })
+            (&images[channel - 1], Request { channel: None, ..stack })
         }
         _ => {
             let numbered =
@@ -52,7 +52,7 @@ pub fn read(bytes: Vec<u8>, stack: Stack, reading: &mut Reading) -> Parsed<Volum
     read_array(bytes, stack, reading).map_err(|fault| fault.in_member(name))
 }
 
-fn read_array(bytes: Vec<u8>, stack: Stack, reading: &mut Reading) -> Parsed<Volume> {
+fn read_array(bytes: Vec<u8>, stack: Request, reading: &mut Reading) -> Parsed<Volume> {
     let Description { kind, shape, is_fortran, start } = Description::parse(&bytes)?;
     let (scalar, big_endian) = (scalar(&kind)?, kind.starts_with('>'));
     if shape.len() < 3 {

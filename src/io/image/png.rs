@@ -2,7 +2,7 @@
 
 use png::{BitDepth, ColorType, Decoder, Limits};
 
-use super::{Stack, declared_bytes};
+use super::{Request, declared_bytes};
 use crate::io::error::{Fault, Parsed, refuse};
 use crate::io::limits;
 use crate::mesh::Scalar::{U8, U16};
@@ -10,7 +10,7 @@ use crate::volume::{Volume, Voxels};
 
 pub const MAGIC: &[u8] = b"\x89PNG";
 
-pub fn read(bytes: &[u8], stack: Stack) -> Parsed<Volume> {
+pub fn read(bytes: &[u8], stack: Request) -> Parsed<Volume> {
     let damaged = |error| Fault::new(error).within("the PNG file is damaged or cut short");
     let decoder = Decoder::new_with_limits(std::io::Cursor::new(bytes), Limits { bytes: limits::FILE_BYTES });
     let mut reader = decoder.read_info().map_err(damaged)?;

@@ -6,7 +6,7 @@ use super::active::Place;
 use super::dataset::GHOSTS;
 use crate::Vec3;
 use crate::io::error::{Fault, Parsed, quoted, refuse};
-use crate::io::image::{Stack, declared_bytes};
+use crate::io::image::{Request, declared_bytes};
 use crate::io::limits;
 use crate::io::source::Reading;
 use crate::mesh::Attribute;
@@ -58,7 +58,7 @@ impl Piece {
 
 impl Lattice {
     /// Each component of each array is a channel. The `active` scalars are read unless another is asked for.
-    pub fn fill(self, pieces: &[Piece], active: &str, stack: Stack, reading: &mut Reading) -> Parsed<Volume> {
+    pub fn fill(self, pieces: &[Piece], active: &str, stack: Request, reading: &mut Reading) -> Parsed<Volume> {
         let arrays = pieces.first().map_or(&[][..], |piece| &piece.arrays);
         let (index, component) = choose(arrays, active, stack, reading)?;
         let (place, Attribute { name, values, .. }) = &arrays[index];
@@ -110,7 +110,12 @@ impl Lattice {
 }
 
 /// An array and one of its components.
-fn choose(arrays: &[(Place, Attribute)], active: &str, stack: Stack, reading: &mut Reading) -> Parsed<(usize, usize)> {
+fn choose(
+    arrays: &[(Place, Attribute)],
+    active: &str,
+    stack: Request,
+    reading: &mut Reading,
+) -> Parsed<(usize, usize)> {
     let components =
         |(index, (_, array)): (usize, &(Place, Attribute))| (0..array.width).map(move |component| (index, component));
     let channels: Vec<(usize, usize)> = arrays.iter().enumerate().flat_map(components).collect();

@@ -15,8 +15,9 @@ pub use write_legacy::write as write_legacy;
 pub use write_xml::write as write_xml;
 
 use super::error::Parsed;
+use super::image::Request;
 use super::source::Reading;
-use super::{Stack, text};
+use super::text;
 use crate::mesh::Scalar;
 use crate::volume::Volume;
 
@@ -25,7 +26,7 @@ pub fn is_image(head: &[u8]) -> bool {
     if has_signature(head) { read_legacy::is_image(head) } else { memchr::memmem::find(head, b"<ImageData").is_some() }
 }
 
-pub fn read_image(bytes: &[u8], stack: Stack, reading: &mut Reading) -> Parsed<Volume> {
+pub fn read_image(bytes: &[u8], stack: Request, reading: &mut Reading) -> Parsed<Volume> {
     let bytes = text::narrowed(bytes);
     let read = if has_signature(&bytes) { read_legacy::read_image } else { read_xml::read_image };
     read(&bytes, stack, reading)

@@ -5,11 +5,11 @@ use super::cells::{POLY_LINE, POLY_VERTEX, POLYGON, STRIP};
 use super::dataset::{Cells, Dataset, Kinds, lists_from_ends, surface};
 use super::image::{Extent, Lattice, Piece};
 use super::{TITLE, TYPES};
-use crate::io::Stack;
 use crate::io::array::Array;
 use crate::io::cursor::Cursor;
 use crate::io::encoding::from_percent;
 use crate::io::error::{Fault, Parsed, parse_text, quoted, refuse};
+use crate::io::image::Request;
 use crate::io::limits::{self, Allowance};
 use crate::io::source::Reading;
 use crate::io::text;
@@ -41,7 +41,7 @@ pub fn is_image(head: &[u8]) -> bool {
     preamble(head).is_ok_and(|(.., start)| Cursor::new(&head[start..]).accept(IMAGE))
 }
 
-pub fn read_image(bytes: &[u8], stack: Stack, reading: &mut Reading) -> Parsed<Volume> {
+pub fn read_image(bytes: &[u8], stack: Request, reading: &mut Reading) -> Parsed<Volume> {
     let (_, is_binary, start) = parse_text(&bytes[..bytes.len().min(limits::LINE_BYTES)], preamble)?;
     let mut parse = |bytes: &[u8]| {
         let mut allowance = Allowance::for_image(bytes.len());

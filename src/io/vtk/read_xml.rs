@@ -9,10 +9,10 @@ use super::active::{self, Duty, Place};
 use super::cells::{POLY_LINE, POLY_VERTEX, POLYGON, STRIP};
 use super::dataset::{Cells, Dataset, Kinds, lists_from_ends, surface};
 use super::image::{Extent, Lattice, Piece};
-use crate::io::Stack;
 use crate::io::array::Array;
 use crate::io::encoding::{from_base64, inflate};
 use crate::io::error::{Fault, Parsed, quoted, refuse};
+use crate::io::image::Request;
 use crate::io::limits::{self, Allowance};
 use crate::io::source::Reading;
 use crate::io::space;
@@ -47,7 +47,7 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Parsed<Mesh> {
     })
 }
 
-pub fn read_image(bytes: &[u8], stack: Stack, reading: &mut Reading) -> Parsed<Volume> {
+pub fn read_image(bytes: &[u8], stack: Request, reading: &mut Reading) -> Parsed<Volume> {
     let (head, tail) = split(bytes);
     xml::parse(head, !tail.is_empty(), reading.allowance, |root| {
         let Some(image) = root.child("ImageData") else { return Err(root.unexpected("type", "`ImageData`")) };

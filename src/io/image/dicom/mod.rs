@@ -12,7 +12,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use nalgebra::Matrix3;
 
-use super::{Stack, declared_bytes};
+use super::{Request, declared_bytes};
 use crate::io::error::{Fault, Parsed, quoted, refuse};
 use crate::io::limits;
 use crate::io::source::Reading;
@@ -28,7 +28,7 @@ use plane::Plane;
 use stacking::Stacked;
 
 /// From files and their names. Those without pixels, such as an index or a report, are passed over.
-pub fn read(files: &[(String, Vec<u8>)], stack: Stack, reading: &mut Reading) -> Parsed<Volume> {
+pub fn read(files: &[(String, Vec<u8>)], stack: Request, reading: &mut Reading) -> Parsed<Volume> {
     let in_file = |name: &str, fault: Fault| if files.len() > 1 { fault.in_member(name) } else { fault };
     let opened = files.iter().map(|(name, bytes)| File::open(bytes).map_err(|fault| in_file(name, fault)));
     let opened: Vec<File> = opened.collect::<Parsed<_>>()?;
@@ -61,7 +61,7 @@ struct Member<'a> {
 }
 
 /// Several series are chosen among as channels.
-fn one_series(members: Vec<Member>, stack: Stack) -> Parsed<(Vec<Member>, Stack)> {
+fn one_series<'a, 'b>(members: Vec<Member<'a>>, stack: Request<'b>) -> Parsed<(Vec<Member<'a>>, Request<'b>)> {
     let mut by_identity: BTreeMap<String, Vec<Member>> = BTreeMap::new();
     members
         .into_iter()
@@ -74,7 +74,7 @@ fn one_series(members: Vec<Member>, stack: Stack) -> Parsed<(Vec<Member>, Stack)
         ),
         (1, _) => Ok((series.swap_remove(0), stack)),
         (count, Some(channel)) if (1..=count).contains(&channel) => {
-            Ok((series.swap_remove(channel - 1), Stack { channel: None, ..stack }))
+            Ok((series.swap_remove(channel - 1), Request { channel: None, ..stack }))
         }
         (count, _) => {
             let entry = |(members, number): (&Vec<Member>, usize)| {
@@ -112,7 +112,7 @@ fn keep_parallel(planes: &mut Vec<Plane>, reading: &mut Reading) -> Parsed<()> {
     Ok(())
 }
 
-fn scan(planes: &[Plane], stack: Stack, reading: &mut Reading) -> Parsed<Volume> {
+fn scan(planes: &[Plane], stack: Request, reading: &mut Reading) -> Parsed<Volume> {
     let stacked = Stacked::of_scan(planes, stack, reading)?;
     let first = stacked.planes[0].1;
     // Each slice of a PET scan has a slope of its own.
@@ -140,7 +140,7 @@ fn scan(planes: &[Plane], stack: Stack, reading: &mut Reading) -> Parsed<Volume>
 }
 
 /// Masks share a layer for as long as they do not overlap.
-fn segmentation(planes: &[Plane], stack: Stack, reading: &mut Reading) -> Parsed<Volume> {
+fn segmentation(planes: &[Plane], stack: Request, reading: &mut Reading) -> Parsed<Volume> {
     stack.among(1, 1)?;
     if planes[0].set.text(Tag::SegmentationType) != "BINARY" {
         refuse!("the segmentation holds fractions, and only masks and label maps are read");

@@ -3,7 +3,7 @@
 use super::plane::Plane;
 use crate::Vec3;
 use crate::io::error::{Parsed, quoted, refuse};
-use crate::io::image::Stack;
+use crate::io::image::Request;
 use crate::io::source::Reading;
 use crate::warning::warning;
 
@@ -23,7 +23,7 @@ pub struct Stacked<'a> {
 
 impl<'a> Stacked<'a> {
     /// Planes in the same place are frames, in the order of their instance numbers.
-    pub fn of_scan(planes: &'a [Plane<'a>], stack: Stack, reading: &mut Reading) -> Parsed<Self> {
+    pub fn of_scan(planes: &'a [Plane<'a>], stack: Request, reading: &mut Reading) -> Parsed<Self> {
         let places = places(planes);
         if let Some(odd) = places.iter().find(|place| place.len() != places[0].len()) {
             let [(first, usual), (other, count)] = [&places[0], odd].map(|place| (quoted(place[0].file), place.len()));

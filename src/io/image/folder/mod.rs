@@ -4,7 +4,7 @@ mod names;
 
 use std::path::{Path, PathBuf};
 
-use super::{Stack, by, declared_bytes, dicom, foreign, png, tiff};
+use super::{Request, by, declared_bytes, dicom, foreign, png, tiff};
 use crate::io::error::{Fault, Parsed, quoted, refuse};
 use crate::io::source::{self, Origin, Reading};
 use crate::io::{Format, limits};
@@ -15,7 +15,7 @@ use crate::warning::{Warning, WarningKind, warning};
 /// Enough to tell each kind of file.
 const HEAD_BYTES: usize = 256;
 
-pub fn read(stack: Stack, reading: &mut Reading) -> Parsed<(Volume, Format)> {
+pub fn read(stack: Request, reading: &mut Reading) -> Parsed<(Volume, Format)> {
     foreign::check_folder(reading.path)?;
     let (mut series, mut slices, mut folders) = (Vec::new(), Vec::new(), 0);
     for entry in reading.path.read_dir().map_err(Fault::unreadable)? {
@@ -63,7 +63,7 @@ fn contents(path: &Path) -> Parsed<Vec<u8>> {
     source::read(path).and_then(unpacked).map_err(|fault| fault.in_member(&name_of(path)))
 }
 
-fn slice(path: &Path, stack: Stack) -> Parsed<(Volume, Vec<Warning>)> {
+fn slice(path: &Path, stack: Request) -> Parsed<(Volume, Vec<Warning>)> {
     let bytes = contents(path)?;
     let mut reading = Reading::new(path, Origin::Path, bytes.len());
     let slice =
@@ -76,7 +76,7 @@ fn slice(path: &Path, stack: Stack) -> Parsed<(Volume, Vec<Warning>)> {
 }
 
 /// The first slice gives the voxel size.
-fn stacked(paths: &[PathBuf], stack: Stack, reading: &mut Reading) -> Parsed<Volume> {
+fn stacked(paths: &[PathBuf], stack: Request, reading: &mut Reading) -> Parsed<Volume> {
     let (first, warnings) = slice(&paths[0], stack)?;
     let ([width, height, _], Voxels { scalar, scale, .. }) = (first.size(), &first.voxels);
     let size = [width, height, paths.len()];

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use super::name_of;
 use crate::io::error::{Parsed, quoted, refuse};
-use crate::io::image::Stack;
+use crate::io::image::Request;
 use crate::io::source::Reading;
 use crate::warning::warning;
 
@@ -18,7 +18,11 @@ struct File {
 }
 
 /// The slices of the chosen frame and channel, and what is left to choose within each file.
-pub fn in_order(paths: Vec<PathBuf>, stack: Stack, reading: &mut Reading) -> Parsed<(Vec<PathBuf>, Stack)> {
+pub fn in_order<'a>(
+    paths: Vec<PathBuf>,
+    stack: Request<'a>,
+    reading: &mut Reading,
+) -> Parsed<(Vec<PathBuf>, Request<'a>)> {
     let (words, mut files) = one_series(paths, reading)?;
     let values = |files: &[File], place: usize| {
         Vec::from_iter(files.iter().map(|file| file.numbers[place]).collect::<BTreeSet<_>>())
@@ -34,7 +38,7 @@ pub fn in_order(paths: Vec<PathBuf>, stack: Stack, reading: &mut Reading) -> Par
         if let Some(place) = marked.filter(|_| varying.len() > 1).map(|found| varying.remove(found)) {
             let (all, mut counts, mut asked) = (values(&files, place), [1; 2], [None; 2]);
             (counts[kind], asked[kind]) = (all.len(), chosen[kind].take());
-            let index = Stack { frame: asked[0], channel: asked[1] }.among(counts[0], counts[1])?[kind];
+            let index = Request { frame: asked[0], channel: asked[1], ..stack }.among(counts[0], counts[1])?[kind];
             files.retain(|file| file.numbers[place] == all[index]);
         }
     }
@@ -53,7 +57,7 @@ pub fn in_order(paths: Vec<PathBuf>, stack: Stack, reading: &mut Reading) -> Par
         }
         None => {}
     }
-    Ok((files.into_iter().map(|file| file.path).collect(), Stack { frame: chosen[0], channel: chosen[1] }))
+    Ok((files.into_iter().map(|file| file.path).collect(), Request { frame: chosen[0], channel: chosen[1], ..stack }))
 }
 
 /// The files whose names differ only in their numbers, and the text before each number.

@@ -7,7 +7,7 @@ use super::directory::{Directory, Tag};
 use super::pixels::Form;
 use super::{imagej, ome, shaped};
 use crate::io::error::{Parsed, refuse};
-use crate::io::image::Stack;
+use crate::io::image::Request;
 use crate::io::image::axes::Axes;
 use crate::io::image::units::{self, Unit};
 use crate::io::source::Reading;
@@ -43,7 +43,7 @@ pub enum Pages {
 
 impl Description {
     /// The image that `stack` asks for, with its frame and channel. The frames of several images are counted through.
-    pub fn chosen(directories: &[Directory], stack: Stack, reading: &mut Reading) -> Parsed<(Self, [usize; 2])> {
+    pub fn chosen(directories: &[Directory], stack: Request, reading: &mut Reading) -> Parsed<(Self, [usize; 2])> {
         let text = text_of(&directories[0])?;
         let mut images = if text.trim_start().starts_with('<') && text.contains("OME") {
             ome::images(&text, directories, reading).map_err(|fault| fault.in_member("OME-XML"))?
@@ -58,15 +58,15 @@ impl Description {
             let (count, choice) = (images.len(), setting("frame"));
             reading.warnings.push(warning!(SkippedData, "read the first of {count} images; choose with {}", choice));
         } else if images.len() > 1 {
-            let [mut wanted, _] = Stack { frame, channel: None }.among(frames, 1)?;
+            let [mut wanted, _] = Request { frame, channel: None, ..stack }.among(frames, 1)?;
             while wanted >= images[index].frames() {
                 (wanted, index) = (wanted - images[index].frames(), index + 1);
             }
             frame = Some(wanted + 1);
         }
-        let (image, stack) = (images.swap_remove(index), Stack { frame, ..stack });
+        let (image, stack) = (images.swap_remove(index), Request { frame, ..stack });
         let channels = image.channels(Form::new(&directories[image.page([0; 3])?.min(directories.len() - 1)])?);
-        let among = if image.is_named { Stack::among } else { Stack::among_unnamed };
+        let among = if image.is_named { Request::among } else { Request::among_unnamed };
         among(stack, image.frames(), channels).map(|chosen| (image, chosen))
     }
 

@@ -11,7 +11,7 @@ mod pixels;
 mod shaped;
 
 use super::axes::Axes;
-use super::{Stack, by, declared_bytes, widen_halves};
+use super::{Request, by, declared_bytes, widen_halves};
 use crate::io::error::{Parsed, refuse};
 use crate::io::limits;
 use crate::io::source::Reading;
@@ -22,7 +22,7 @@ use description::Description;
 pub use directory::has_magic;
 use pixels::Page;
 
-pub fn read(bytes: &[u8], stack: Stack, reading: &mut Reading) -> Parsed<Volume> {
+pub fn read(bytes: &[u8], stack: Request, reading: &mut Reading) -> Parsed<Volume> {
     let directories = directory::all(bytes)?;
     let (image, [frame, channel]) = Description::chosen(&directories, stack, reading)?;
     let start = image.page([0; 3])?;
