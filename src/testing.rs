@@ -133,3 +133,45 @@ pub fn spindle(fillet: f64, steps: u32) -> Soup {
     let foot = arc([8.0 + fillet, 10.0 + fillet], fillet, [270.0, 180.0], steps);
     lathe(&[&flange[..], &foot, &arc([0.0, 30.0], 8.0, [0.0, 90.0], steps)].concat(), 4 * steps + 3)
 }
+
+pub fn moved((points, triangles): Soup, motion: impl Fn(Vec3) -> Vec3) -> Soup {
+    (points.into_iter().map(motion).collect(), triangles)
+}
+
+/// A closed solid through rings of equally many points, which run anticlockwise. Its two ends are convex and flat.
+pub fn stacked(rings: &[Vec<Vec3>]) -> Soup {
+    let (around, last) = (rings[0].len() as u32, (rings.len() - 1) as u32);
+    let at = |ring: u32, step: u32| ring * around + step % around;
+    let cells = (0..last).flat_map(|ring| (0..around).map(move |step| (ring, step)));
+    let walls = cells.flat_map(|(ring, step)| {
+        let [a, b, c, d] = [at(ring, step), at(ring, step + 1), at(ring + 1, step + 1), at(ring + 1, step)];
+        [[a, b, c], [a, c, d]]
+    });
+    let caps = (2..around).flat_map(|k| [[0, k, k - 1], [at(last, 0), at(last, k - 1), at(last, k)]]);
+    (rings.concat(), walls.chain(caps).collect())
+}
+
+/// An elliptic block with half axes 30 and 20, whose wall of height 18 runs into its top by a blend of radius 1.5.
+pub fn blended_oval() -> Soup {
+    let ring = |[inset, height]: [f64; 2]| {
+        let point = |&[x, y]: &[f64; 2]| {
+            Vec3::new(30.0 * x, 20.0 * y, height) + Vec3::new(20.0 * x, 30.0 * y, 0.0).normalize() * inset
+        };
+        arc([0.0; 2], 1.0, [1.0, 357.0], 89).iter().map(point).collect()
+    };
+    let profile = [[0.0; 2]].into_iter().chain(arc([-1.5, 18.0], 1.5, [0.0, 90.0], 6));
+    stacked(&profile.map(ring).collect::<Vec<_>>())
+}
+
+/// A shaft of radius 3 and height 5 as SolidWorks may leave it: each rim has a further vertex on each of its 24 chords.
+pub fn split_shaft() -> Soup {
+    let ring = |(height, first, share): (f64, f64, f64)| {
+        let corners = arc([0.0; 2], 3.0, [first, first + 360.0], 24).into_iter().map(|[x, y]| Vec3::new(x, y, height));
+        corners.collect::<Vec<_>>().array_windows().flat_map(|[from, to]| [*from, from.lerp(to, share)]).collect()
+    };
+    let (mut points, mut triangles) = stacked(&[(0.0, 0.0, 0.3), (5.0, 4.0, 0.6)].map(ring));
+    triangles.truncate(96);
+    points.extend([Vec3::zeros(), Vec3::z() * 5.0]);
+    triangles.extend((0..48).flat_map(|k| [[96, (k + 1) % 48, k], [97, 48 + k, 48 + (k + 1) % 48]]));
+    (points, triangles)
+}

@@ -19,12 +19,18 @@ use crate::surface::{Cleaned, HalfEdge, NONE, Surface};
 choice! {
     /// What a patch is to a machinist.
     pub enum Feature {
-        /// A hollow cylinder that sweeps round by more than half a turn.
+        /// A hollow cylinder that sweeps round by more than half a turn, or the largest piece of one that slots have parted.
         Hole = "hole",
         /// A cylinder of up to half a turn, or a torus, that joins two patches smoothly.
         Fillet = "fillet",
     }
 }
+
+/// A cylinder that sweeps by more degrees is more than the end of a slot.
+const HALF_TURN: f64 = 181.8;
+
+/// Two cylinders are one if their radii and their axes agree within this share of the radius.
+const SAME: f64 = 1e-3;
 
 /// Faces that lie on one primitive, or a smooth piece of what lies on none. Angles are in degrees.
 #[derive(Debug, Clone, Default, Serialize)]
@@ -104,6 +110,7 @@ impl Partition {
                 None => other,
             }
         });
+        name_parted_holes(&mut patches);
         of_polygons.iter().for_each(|&patch| patches[patch as usize].faces += 1);
         Self { patches, of_faces, of_polygons }
     }
@@ -128,7 +135,7 @@ impl Patch {
             Profile::Torus { .. } => (Some(upward), Some(primitive.origin)),
         };
         let sweep = (axis.is_some() && !primitive.is_plane()).then(|| sweep(primitive, surface, faces));
-        let is_open = sweep.is_some_and(|sweep| sweep <= 1.01 * PI);
+        let is_open = sweep.is_some_and(|sweep| sweep.to_degrees() <= HALF_TURN);
         let feature = match primitive.kind() {
             PatchKind::Cylinder if !is_open => primitive.is_hollow.then_some(Feature::Hole),
             PatchKind::Cylinder | PatchKind::Torus => joins_two(primitive, surface, faces).then_some(Feature::Fillet),
@@ -152,6 +159,54 @@ impl Patch {
             feature,
             ..self
         }
+    }
+}
+
+/// Finds the holes that slots have parted, as in a clamp or a collet. The largest piece stands for each.
+fn name_parted_holes(patches: &mut [Patch]) {
+    let mut pieces: Vec<Piece> = patches.iter().filter_map(Piece::new).collect();
+    pieces.sort_by(|a, b| a.centre.x.total_cmp(&b.centre.x));
+    for own in &pieces {
+        let [first, end] = [-own.length, own.length]
+            .map(|reach| pieces.partition_point(|other| other.centre.x < own.centre.x + reach));
+        let ring = || pieces[first..end].iter().filter(|other| own.is_abreast_of(other));
+        let largest = ring().max_by(|a, b| a.sweep.total_cmp(&b.sweep)).map(|piece| piece.patch);
+        if largest == Some(own.patch) && ring().map(|piece| piece.sweep).sum::<f64>() > HALF_TURN {
+            patches[own.patch].feature = Some(Feature::Hole);
+        }
+    }
+}
+
+/// A hollow cylinder that is no fillet.
+struct Piece {
+    patch: usize,
+    centre: Vec3,
+    axis: Vec3,
+    radius: f64,
+    length: f64,
+    sweep: f64,
+}
+
+impl Piece {
+    fn new(own: &Patch) -> Option<Self> {
+        let is_hollow = own.kind == PatchKind::Cylinder && own.convex == Some(false);
+        (is_hollow && own.feature != Some(Feature::Fillet)).then_some(Self {
+            patch: own.patch,
+            centre: own.centre?.into(),
+            axis: own.axis?.into(),
+            radius: own.radius?,
+            length: own.length?,
+            sweep: own.sweep?,
+        })
+    }
+
+    /// Whether both lie on the same stretch of one cylinder.
+    fn is_abreast_of(&self, other: &Self) -> bool {
+        let offset = other.centre - self.centre;
+        let misfits = [self.radius - other.radius, offset.cross(&self.axis).norm()];
+        misfits.iter().all(|misfit| misfit.abs() <= SAME * self.radius)
+            && self.axis.cross(&other.axis).norm() <= SAME
+            && offset.norm() < self.length.max(other.length) / 2.0
     }
 }
 

@@ -37,9 +37,20 @@ impl Sample {
             self.guesses(kind).into_iter().map(|guess| (guess.residual(&self.points), guess)).collect();
         guesses.sort_by(|a, b| a.0.total_cmp(&b.0));
         let mut fits = guesses.into_iter().take(TRIED).map(|(_, guess)| guess.fitted(&self.points));
-        let found = fits.find(|fit| fit.residual(&self.points) <= tolerance)?;
+        fits.find_map(|fit| self.confirmed(fit, tolerance))
+    }
+
+    /// A cone or a torus on the axis of `other` that is within `tolerance` of all points.
+    pub fn fit_about(&self, other: &Primitive, kind: PatchKind, tolerance: f64) -> Option<Primitive> {
+        let Primitive { origin, axis, .. } = *other;
+        let origin = origin + axis * (self.points[0] - origin).dot(&axis);
+        let found = if kind == PatchKind::Cone { self.cone(origin, axis) } else { self.torus(origin, axis) };
+        self.confirmed(found?, tolerance)
+    }
+
+    fn confirmed(&self, primitive: Primitive, tolerance: f64) -> Option<Primitive> {
         let Normal { through, direction } = at_centroid(self.faces[0]);
-        Some(found.facing(through, &direction))
+        (primitive.residual(&self.points) <= tolerance).then(|| primitive.facing(through, &direction))
     }
 
     fn guesses(&self, kind: PatchKind) -> Vec<Primitive> {

@@ -73,6 +73,11 @@ impl Complex {
         Triangle::of(&self.positions, self.triangles[face])
     }
 
+    /// How far a side is from the vertex that faces it.
+    pub fn height(&self, side: HalfEdge) -> f64 {
+        self.triangle(side.face()).cross.norm() / self.vector(side).norm()
+    }
+
     /// The angle at a corner, to full precision.
     pub fn angle(&self, corner: HalfEdge) -> f64 {
         angle_between(&self.vector(corner), &-self.vector(corner.previous()))

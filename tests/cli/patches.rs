@@ -59,3 +59,27 @@ fn an_oblique_cut_is_refined_onto_its_ellipse() {
         assert_eq!(points.iter().filter(is_on_rim).count(), 64, "{options}");
     }
 }
+
+#[test]
+fn a_hole_that_slots_have_parted_is_listed_once() {
+    let mut collet = tube(1.6, 4.0, 36, 2);
+    collet.faces.retain(|face| face.iter().all(|row| row / 2 % 12 != 0));
+    let scratch = Scratch::with("collet.obj", collet.obj());
+    scratch.run("patches collet.obj --orient flip").ended(0, "holes by diameter: 1 of 3.200");
+}
+
+#[test]
+fn remeshing_keeps_the_smooth_border_between_a_wall_and_its_dome() {
+    let mut bullet = tube(1.0, 9.0, 32, 10);
+    for point in bullet.points.iter_mut().filter(|point| point.z > 0.5) {
+        let (rise, radius) = (0.17 * (point.z - 1.0)).sin_cos();
+        *point = nalgebra::Vector3::new(radius * point.x, radius * point.y, 1.0 + rise);
+    }
+    // The wall is too short for its angles to give it away.
+    bullet.points.iter_mut().for_each(|point| point.z = point.z.max(0.7));
+    let scratch = Scratch::with("in.obj", bullet.obj());
+    scratch.run("remesh in.obj --tol 0.02 -o out.obj").ended(0, "out.obj");
+    let Fixture { points, faces } = Fixture::from_obj(&scratch.text("out.obj"));
+    let has = |face: &[usize; 3], sign: f64| face.iter().any(|&row| sign * (points[row].z - 1.0) > 1e-5);
+    assert!(faces.len() > 30 && !faces.iter().any(|face| has(face, 1.0) && has(face, -1.0)));
+}

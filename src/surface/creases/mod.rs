@@ -18,8 +18,8 @@ use crate::doubt::{Doubt, Topic};
 use crate::geometry::Bounds;
 use crate::message::setting;
 use crate::percentiles::Percentiles;
-use bends::Bends;
-pub use bends::union;
+use bends::{Bends, union};
+use network::Demands;
 use roughness::Roughness;
 
 /// Which edges are creases.
@@ -42,8 +42,6 @@ pub struct Features {
     /// Sorted.
     pub tip_rows: Vec<u32>,
     pub doubt: Option<Doubt>,
-    /// Whether the mesh seemed too rough to have flats.
-    pub is_rough: bool,
 }
 
 /// The roughness is that of the sections at this percentile. At the median, the wide treads of a relaxed staircase
@@ -73,10 +71,12 @@ pub fn find(complex: &Complex, cuts: &[HalfEdge], components: &Parts, creases: C
     let sharp_above = |noise: f64| sharp::lines(&bends, cuts, noise);
     // The curved faces of a simulation mesh turn both ways too, but only gently, and beside exact flats.
     let is_half_exact = noise_of(&sections, 0.5) < EXACT;
-    let is_rough = !is_half_exact || noise >= sharp::GENTLE;
     let (creases, doubt) = match creases {
         Creases::Above(degrees) => (bends.above(degrees), None),
-        _ if !is_rough => (with_outlines(&bends, cuts, components, &sharp_above(noise)), None),
+        _ if is_half_exact && noise < sharp::GENTLE => {
+            let sharp = sharp_above(noise);
+            (union(&[&sharp, &flats::outlines(&bends, cuts, components, &sharp)]), None)
+        }
         _ => {
             // If half of the mesh is smooth, the rest may be a part's ribs or teeth.
             let least = if is_half_exact { 0.0 } else { noise / UNCERTAIN };
@@ -85,17 +85,26 @@ pub fn find(complex: &Complex, cuts: &[HalfEdge], components: &Parts, creases: C
             (found, doubt)
         }
     };
-    Features { tip_rows: tips::find(&bends, cuts, &creases, noise.max(sharp::GENTLE)), creases, doubt, is_rough }
+    Features { tip_rows: tips::find(&bends, cuts, &creases, noise.max(sharp::GENTLE)), creases, doubt }
 }
 
-/// The creases of a mesh that is known to be exact, however rough its slivers make it look.
-pub fn without_noise(complex: &Complex, cuts: &[HalfEdge], components: &Parts) -> Vec<HalfEdge> {
+/// Adds the lines of `open` edges that no exporter would leave on a smooth face: they bend by more than its `turn`, in
+/// radians, and a surface over them would have more than its `gap`. The flanks of a thread meet in such edges.
+pub fn with_those_beyond(
+    complex: &Complex,
+    cuts: &[HalfEdge],
+    creases: &[HalfEdge],
+    [turn, gap]: [f64; 2],
+    is_open: impl Fn(HalfEdge) -> bool,
+) -> Vec<HalfEdge> {
     let bends = Bends::new(complex);
-    with_outlines(&bends, cuts, components, &sharp::lines(&bends, cuts, 0.0))
-}
-
-fn with_outlines(bends: &Bends, cuts: &[HalfEdge], components: &Parts, sharp: &[HalfEdge]) -> Vec<HalfEdge> {
-    union(&[sharp, &flats::outlines(bends, cuts, components, sharp)])
+    let mut steep = bends.above(turn.to_degrees());
+    steep.retain(|&side| {
+        let [a, b] = [side, complex.edges.mate(side)].map(|side| complex.height(side));
+        is_open(side) && bends.degrees(side).to_radians() * a * b / (4.0 * (a + b)) > gap
+    });
+    let lines = network::lines(&bends, &[cuts, creases].concat(), steep, Demands { edges: 0.0, bend_in_gap: 0.5 });
+    union(&[creases, &lines.into_iter().filter(|&side| is_open(side)).collect::<Vec<_>>()])
 }
 
 /// Takes the creases for more noise than was measured, for that, and for less. They are in doubt if those differ by more than

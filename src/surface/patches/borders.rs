@@ -6,13 +6,17 @@
 
 use std::collections::HashSet;
 
+use nalgebra::Vector2;
+
 use super::evidence::Evidence;
 use super::facets::Facets;
 use super::growth::{NEAR, is_on_axis};
 use super::search::Candidate;
 use super::{Patches, is_crease};
 use crate::Vec3;
-use crate::primitive::Primitive;
+use crate::geometry::unit;
+use crate::percentiles::Percentiles;
+use crate::primitive::{Bending, Primitive};
 use crate::surface::creases::Features;
 use crate::surface::{Complex, HalfEdge, NONE};
 
@@ -23,12 +27,21 @@ pub const TANGENT: f64 = 0.01;
 const ACCOUNTED: f64 = 0.6;
 
 /// The vertices of a cut lie up to this many times as deep as the middles of the patch's whole facets.
-const DEPTH: f64 = 1.5;
+pub const DEPTH: f64 = 1.5;
+
+/// The curvature jumps if it changes by this share of itself.
+const JUMP: f64 = 0.15;
+
+/// A cell of a grid has at most this many neighbours, corners included,
+const MOST_NEIGHBOURS: usize = 8;
+/// and is at most this many times as wide as they are.
+const EXPANSE: f64 = 4.0;
 
 /// A curved patch that waits for its verdict.
 pub struct Claim {
     primitive: Primitive,
     evidence: Evidence,
+    fades_out: bool,
     facets: Vec<u32>,
     /// The largest turn and gap of its chords.
     turn: f64,
@@ -42,6 +55,7 @@ impl From<Candidate> for Claim {
         Self {
             primitive: patch.primitive,
             evidence,
+            fades_out: patch.fades_out,
             facets: patch.chords.iter().map(|own| own.facet).collect(),
             turn,
             gap,
@@ -53,8 +67,8 @@ impl From<Candidate> for Claim {
 pub struct Verdicts<'a> {
     facets: &'a Facets<'a>,
     /// Those that the angles suggest, or that were asked for if they are `fixed`.
-    pub creases: Vec<HalfEdge>,
-    fixed: bool,
+    creases: &'a [HalfEdge],
+    pub fixed: bool,
     /// Normals that differ by more meet at a crease, whatever is beside it.
     pub sharp: f64,
     pub primitives: Vec<Primitive>,
@@ -63,16 +77,9 @@ pub struct Verdicts<'a> {
 }
 
 impl<'a> Verdicts<'a> {
-    pub fn new(facets: &'a Facets, creases: &[HalfEdge], fixed: bool, known: &Patches) -> Self {
+    pub fn new(facets: &'a Facets, creases: &'a [HalfEdge], fixed: bool, known: &Patches) -> Self {
         let of = (0..facets.len() as u32).map(|facet| known.index(facets.faces(facet)[0] as usize)).collect();
-        Self {
-            facets,
-            creases: creases.to_vec(),
-            fixed,
-            sharp: f64::INFINITY,
-            primitives: known.primitives.to_vec(),
-            of,
-        }
+        Self { facets, creases, fixed, sharp: f64::INFINITY, primitives: known.primitives.to_vec(), of }
     }
 
     pub fn accept(&mut self, facets: &[u32], primitive: Primitive) {
@@ -181,25 +188,33 @@ impl<'a> Verdicts<'a> {
             let normal = |primitive: Option<&Primitive>, facet: u32, point: Vec3| {
                 primitive.map_or(*facets.normal(facet), |primitive| primitive.foot(point).normal)
             };
-            let kinks = complex.ends(side).map(|end| complex.positions[end as usize]);
-            let kinks = kinks.map(|point| (normal(own, facet, point) - normal(beyond, other, point)).norm());
+            let ends = complex.ends(side).map(|end| complex.positions[end as usize]);
+            let (middle, heading) = (ends[0].lerp(&ends[1], 0.5), unit(ends[1] - ends[0]));
+            let kinks = ends.map(|point| (normal(own, facet, point) - normal(beyond, other, point)).norm());
             // The chords of tangent primitives meet at an angle. Those of a fine mesh hardly do, tangent or not.
             let bend = (facets.normal(facet) - facets.normal(other)).norm();
             let is_tangent = kinks[0].max(kinks[1]) < TANGENT.min(bend / 4.0);
             // Any three rings of a vase lie on a torus that is nearly tangent to the next such, so those prove nothing.
-            let is_fair = |claim: &Claim| claim.evidence >= Evidence::Fair;
+            let is_fair = |claim: &Claim| claim.evidence >= Evidence::Fair && !claim.fades_out;
             let is_witness =
                 known.is_some() || claim.is_none_or(|own| is_fair(own) && other_claim.is_some_and(is_fair));
-            let is_tangent = is_tangent && is_witness;
+            // Pieces of one smooth surface are tangent too. The curvature jumps where two true faces meet.
+            let is_kin = own.zip(beyond).is_some_and(|(own, beyond)| bend_alike([own, beyond], middle));
+            let is_tangent = is_tangent && is_witness && !is_kin;
             // No chord of a curved surface is tangent to anything.
             if is_tangent && claim.is_none() && known.is_some() {
                 return true;
             }
-            if is_tangent || !(kinks[0].min(kinks[1]) > self.sharp || is_crease(complex, &self.creases, side)) {
+            let is_ruling = |own: &Primitive| own.foot(middle).radial.cross(&own.axis).dot(&heading).abs() < TANGENT;
+            if evidence == Evidence::Band && !self.fixed && !is_tangent && known.is_none() && own.is_some_and(is_ruling)
+            {
+                continue;
+            }
+            if is_tangent || !(kinks[0].min(kinks[1]) > self.sharp || is_crease(complex, self.creases, side)) {
                 let length = complex.vector(side).norm();
                 gentle += length;
                 tangent += if is_tangent { length } else { 0.0 };
-                accounted += if is_tangent || (known.is_some() && !self.fixed) { length } else { 0.0 };
+                accounted += if is_tangent || (known.is_some() && !self.fixed && !is_kin) { length } else { 0.0 };
             }
         }
         // A speck that is lost in the rounding is flat only by leave of its neighbours.
@@ -212,14 +227,35 @@ impl<'a> Verdicts<'a> {
             Evidence::Proof => true,
             Evidence::Slight => tangent > ACCOUNTED * gentle,
             _ if is_facet => accounted >= gentle,
-            _ => accounted >= ACCOUNTED * gentle,
+            _ => accounted >= ACCOUNTED * gentle || (claim.is_none() && self.is_expanse(members[0])),
         }
+    }
+
+    /// Whether a facet is far too wide to be a chord of the many that it runs gently into. An exporter keeps the gaps of
+    /// its chords alike, so this is a plane with a free-form blend around it.
+    fn is_expanse(&self, facet: u32) -> bool {
+        let (facets, complex) = (self.facets, self.facets.complex);
+        let gentle = facets.borders(facet).filter(|&(side, _)| !is_crease(complex, self.creases, side));
+        let height = |side: HalfEdge| complex.height(side);
+        let beyond = gentle.clone().map(|(side, _)| (height(complex.edges.mate(side)), complex.vector(side).norm()));
+        let width = HalfEdge::of(facets.faces(facet)[0] as usize).map(height).into_iter().fold(f64::INFINITY, f64::min);
+        gentle.map(|(_, other)| other).collect::<HashSet<_>>().len() > MOST_NEIGHBOURS
+            && Percentiles::new(beyond).is_some_and(|heights| width > EXPANSE * heights.at(0.5))
     }
 }
 
+/// Whether two primitives have nearly the same principal curvatures at a point.
+fn bend_alike(primitives: [&Primitive; 2], point: Vec3) -> bool {
+    let [a, b] = primitives.map(|primitive| {
+        let Bending { along_parallel, along_meridian, .. } = primitive.bending(&primitive.foot(point));
+        Vector2::new(along_parallel.max(along_meridian), along_parallel.min(along_meridian))
+    });
+    (a - b).amax() < JUMP * a.amax().max(b.amax())
+}
+
 /// Between faces of patches, an edge is a crease exactly if their primitives meet at an angle, and the tips are the
-/// apexes of cones. Where a patch ends, it is one of those that the patch was `judged_by`. Elsewhere the features stay.
-pub fn overrule(complex: &Complex, patches: &Patches, judged_by: &[HalfEdge], features: &mut Features) {
+/// apexes of cones. Elsewhere the features stay.
+pub fn overrule(complex: &Complex, patches: &Patches, features: &mut Features) {
     if patches.is_empty() {
         return;
     }
@@ -236,10 +272,8 @@ pub fn overrule(complex: &Complex, patches: &Patches, judged_by: &[HalfEdge], fe
                 (own.is_plane() && far.is_plane()) || [1e-3, 1.0 - 1e-3].into_iter().any(|share| kink(share) > TANGENT)
             })
     };
-    let known_sides =
-        |side: HalfEdge| complex.edges.ring(side).filter(|side| patches.primitive(side.face()).is_some()).count();
-    features.creases.retain(|&side| known_sides(side) == 0);
-    features.creases.extend(judged_by.iter().filter(|&&side| known_sides(side) == 1));
+    let is_free = |side: HalfEdge| patches.primitive(side.face()).is_none();
+    features.creases.retain(|&side| complex.edges.ring(side).any(is_free));
     features.creases.extend(complex.edges.select(is_kink));
     features.creases.sort_unstable();
 

@@ -22,6 +22,11 @@ pub const OUTLIER: f64 = 1.5;
 /// A shaft has at most this many flats.
 const MOST_FLATS: usize = 4;
 
+/// The largest turn of a chord from an exporter whose fine arcs turn by up to `most_turn`.
+pub fn steepest_step(most_turn: f64) -> f64 {
+    FINE.max(OUTLIER * most_turn)
+}
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Evidence {
     /// Chance explains it.
@@ -30,6 +35,8 @@ pub enum Evidence {
     Slight,
     /// The fit is no chance, but a finely cut free-form surface has such strips too. Its borders must decide.
     Fair,
+    /// A single row of facets that is proved around its axis, like a strip of a vase. Its parallels must decide.
+    Band,
     Proof,
 }
 

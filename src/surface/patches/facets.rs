@@ -3,7 +3,8 @@
 
 use std::ops::Range;
 
-use super::growth::refitted;
+use super::growth::{NEAR, refitted};
+use super::splits;
 use crate::Vec3;
 use crate::parallel::tabulate;
 use crate::primitive::Primitive;
@@ -19,6 +20,7 @@ pub struct Facets<'a> {
     faces: Vec<u32>,
     vertices: Vec<u32>,
     borders: Vec<HalfEdge>,
+    splits: Vec<[u32; 2]>,
 }
 
 pub struct Facet {
@@ -36,13 +38,23 @@ impl<'a> Facets<'a> {
         let mut order = tabulate(count, |face| !complex.triangle(face).area().to_bits() >> 32 << 32 | face as u64);
         order.sort_unstable();
         let (faces, vertices, borders) = (Vec::with_capacity(count), Vec::new(), Vec::new());
-        let mut facets = Self { complex, tolerance, of: vec![NONE; count], list: Vec::new(), faces, vertices, borders };
+        let mut facets = Self {
+            complex,
+            tolerance,
+            of: vec![NONE; count],
+            list: Vec::new(),
+            faces,
+            vertices,
+            borders,
+            splits: Vec::new(),
+        };
         let mut last_facet_at = vec![NONE; complex.positions.len()];
         for first in order.into_iter().map(|key| key as u32 as usize) {
             if facets.of[first] == NONE {
                 facets.grow(first, &mut last_facet_at);
             }
         }
+        facets.splits = splits::find(&facets);
         facets
     }
 
@@ -51,7 +63,7 @@ impl<'a> Facets<'a> {
         let starts = [self.faces.len(), self.vertices.len(), self.borders.len()];
         let mut plane =
             Primitive::plane(complex.corners(&complex.positions, first)[0], complex.triangle(first).normal());
-        let (mut next, mut fitted_to, mut area) = (starts[0], 4, 0.0);
+        let (mut next, mut fitted_to, mut area) = (starts[0], 3, 0.0);
         self.add(first, facet);
         loop {
             while let Some(&face) = self.faces.get(next) {
@@ -74,6 +86,9 @@ impl<'a> Facets<'a> {
             let beyond = beyond
                 .filter(|twin| self.of[twin.face()] == NONE)
                 .map(|twin| complex.positions[complex.apex(twin) as usize]);
+            if fitted_to == 4 && beyond.clone().all(|point| plane.distance(point) > NEAR * self.tolerance) {
+                break;
+            }
             plane = refitted(plane, complex.points(vertices), beyond, self.tolerance);
             self.borders.split_off(starts[2]).into_iter().for_each(|side| self.cross(side, &plane, facet));
         }
@@ -125,6 +140,16 @@ impl<'a> Facets<'a> {
 
     pub fn vertices(&self, facet: u32) -> &[u32] {
         part(&self.vertices, &self.list[facet as usize].vertices)
+    }
+
+    /// The ends of the straight border that a vertex splits, if it does.
+    pub fn split_by(&self, vertex: u32) -> Option<[u32; 2]> {
+        Some(self.splits[vertex as usize]).filter(|ends| ends[0] != NONE)
+    }
+
+    /// The vertex, or else the ends of the border that it splits.
+    pub fn witnesses(&self, vertex: u32) -> [u32; 2] {
+        self.split_by(vertex).unwrap_or([vertex; 2])
     }
 
     /// Its sides that another facet lies across, each with that facet.

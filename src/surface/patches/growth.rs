@@ -4,6 +4,7 @@ use std::f64::consts::PI;
 
 use super::facets::Facets;
 use crate::Vec3;
+use crate::geometry::Bounds;
 use crate::primitive::{Foot, PatchKind, Primitive};
 
 /// The cosine of the angle that a facet may lean from the surface by. Exporters leave slivers that lean by 80°.
@@ -11,6 +12,9 @@ const UPRIGHT: f64 = 0.1;
 
 /// A vertex within this many tolerances of a primitive may be on it, and the fit be at fault.
 pub const NEAR: f64 = 16.0;
+
+/// Of the mesh's size: how far the edges of a CAD model may be from its faces.
+const KERNEL: f64 = 1e-5;
 
 /// A fit takes at most about this many points.
 const MOST_POINTS: usize = 2000;
@@ -31,10 +35,12 @@ pub struct Chord {
 #[derive(Clone)]
 pub struct Patch {
     pub primitive: Primitive,
+    /// How far its vertices may be from it.
+    pub tolerance: f64,
     pub chords: Vec<Chord>,
     /// Those of their vertices that are on it.
     pub vertices: Vec<u32>,
-    /// Whether most facets around it nearly fit too, as they do around any small piece of a fine, smooth mesh.
+    /// Whether many facets that it runs into nearly fit too, as they do around any small piece of a fine, smooth mesh.
     pub fades_out: bool,
 }
 
@@ -67,6 +73,8 @@ pub struct Grower<'a> {
     pub facets: &'a Facets<'a>,
     /// The largest turn of a chord.
     pub steepest: f64,
+    /// How far the kernel may have left a vertex from its surface.
+    leeway: f64,
     pub seen_facets: Marks,
     pub seen_vertices: Marks,
     /// The largest turn in the patch that is growing. Two spanning triangles may be coplanar by chance.
@@ -77,13 +85,27 @@ pub struct Grower<'a> {
 impl<'a> Grower<'a> {
     pub fn new(facets: &'a Facets<'a>, steepest: f64) -> Self {
         let (seen_facets, seen_vertices) = (Marks::new(facets.len()), Marks::new(facets.complex.positions.len()));
-        Self { facets, steepest, seen_facets, seen_vertices, widest_span: 0.0, feet: Vec::new() }
+        let leeway = (KERNEL * Bounds::of(&facets.complex.positions).extent()).min(NEAR * facets.tolerance);
+        Self { facets, steepest, leeway, seen_facets, seen_vertices, widest_span: 0.0, feet: Vec::new() }
     }
 
     /// Spreads from `start` over the facets that are `free`, and fits the primitive to all that it meets.
+    ///
+    /// A CAD kernel approximates some edges by splines, whose vertices are off by more than rounding. So a patch that
+    /// ends at vertices which nearly fit is tried with the kernel's tolerance too, and that holds if it then ends cleanly.
     pub fn grow(&mut self, primitive: Primitive, start: u32, free: &[bool]) -> Patch {
-        let (facets, tolerance) = (self.facets, self.facets.tolerance);
-        let mut patch = Patch { primitive, chords: Vec::new(), vertices: Vec::new(), fades_out: false };
+        let (strict, near) = self.grow_within(self.facets.tolerance, primitive, start, free);
+        if near == 0 || self.leeway <= self.facets.tolerance {
+            return strict;
+        }
+        let (loose, still_near) = self.grow_within(self.leeway, strict.primitive, start, free);
+        if still_near == 0 && loose.chords.len() > strict.chords.len() { loose } else { strict }
+    }
+
+    /// Returns how many facets around the patch nearly fit, too.
+    fn grow_within(&mut self, tolerance: f64, primitive: Primitive, start: u32, free: &[bool]) -> (Patch, usize) {
+        let facets = self.facets;
+        let mut patch = Patch { primitive, tolerance, chords: Vec::new(), vertices: Vec::new(), fades_out: false };
         self.seen_facets.clear();
         self.seen_vertices.clear();
         self.seen_facets.insert(start);
@@ -92,14 +114,18 @@ impl<'a> Grower<'a> {
             let before = patch.chords.len();
             let refused = self.spread(&mut patch, waiting, free);
             if patch.chords.is_empty() {
-                return patch;
+                return (patch, 0);
             }
             let is_near = |&facet: &u32| self.chord(&patch.primitive, facet, NEAR * tolerance).is_some();
             waiting = refused.iter().copied().filter(is_near).collect();
             if patch.chords.len() == before {
                 self.widest_span = 0.0;
-                patch.fades_out = 3 * waiting.len() > refused.len();
-                return patch;
+                let is_gentle = |&&facet: &&u32| {
+                    let middle = facets.largest_face(facet).iter().sum::<Vec3>() / 3.0;
+                    patch.primitive.foot(middle).normal.dot(facets.normal(facet)) > self.steepest.cos()
+                };
+                patch.fades_out = 3 * waiting.len() > refused.iter().filter(is_gentle).count();
+                return (patch, waiting.len());
             }
             let stride = patch.vertices.len().div_ceil(MOST_POINTS);
             let own: Vec<u32> = patch.vertices.iter().copied().step_by(stride).collect();
@@ -114,7 +140,7 @@ impl<'a> Grower<'a> {
     fn spread(&mut self, patch: &mut Patch, mut waiting: Vec<u32>, free: &[bool]) -> Vec<u32> {
         let (facets, mut refused) = (self.facets, Vec::new());
         while let Some(facet) = waiting.pop() {
-            let Some(chord) = self.chord(&patch.primitive, facet, facets.tolerance) else {
+            let Some(chord) = self.chord(&patch.primitive, facet, patch.tolerance) else {
                 refused.push(facet);
                 continue;
             };
@@ -123,7 +149,7 @@ impl<'a> Grower<'a> {
                 self.widest_span = self.widest_span.max(chord.turn + 0.01);
             }
             for &vertex in facets.vertices(facet) {
-                let is_on = || patch.primitive.distance(facets.complex.positions[vertex as usize]) <= facets.tolerance;
+                let is_on = || patch.primitive.distance(facets.complex.positions[vertex as usize]) <= patch.tolerance;
                 if self.seen_vertices.insert(vertex) && is_on() {
                     patch.vertices.push(vertex);
                 }
@@ -134,19 +160,26 @@ impl<'a> Grower<'a> {
         refused
     }
 
-    /// A chord has its corners on the surface. Where a CSG program has cut it, further vertices lie between those.
+    /// A chord has its corners on the surface, or on edges whose ends are. Where a CSG program has cut it,
+    /// further vertices lie between those.
     pub fn chord(&mut self, primitive: &Primitive, facet: u32, tolerance: f64) -> Option<Chord> {
         let (facets, normal) = (self.facets, self.facets.normal(facet));
         let (mut least_on, mut least_off, mut corners) = (1.0, 1.0, 0);
+        // Exporters lay single triangles across the whole of a narrow fillet, at any lean. No design has such a face.
+        let is_spanning = !primitive.is_ruled() && facets.faces(facet).len() == 1;
+        let upright = if is_spanning { 0.0 } else { UPRIGHT };
         self.feet.clear();
         for &vertex in facets.vertices(facet) {
             let foot = primitive.foot(facets.complex.positions[vertex as usize]);
-            let (is_on, cosine) = (foot.distance.abs() <= tolerance, foot.normal.dot(normal));
+            let holds = |end: &u32| primitive.distance(facets.complex.positions[*end as usize]) <= tolerance;
+            let is_on =
+                foot.distance.abs() <= tolerance || facets.split_by(vertex).is_some_and(|ends| ends.iter().all(holds));
+            let cosine = foot.normal.dot(normal);
             corners += usize::from(is_on);
             if is_on && is_on_axis(primitive, &foot, facets.tolerance) {
                 continue;
             }
-            Some(()).filter(|()| cosine >= UPRIGHT)?;
+            Some(()).filter(|()| cosine > upright)?;
             if is_on {
                 least_on = cosine.min(least_on);
                 self.feet.push(foot);
@@ -154,9 +187,11 @@ impl<'a> Grower<'a> {
                 least_off = cosine.min(least_off);
             }
         }
-        // Exporters lay single triangles across the whole of a narrow fillet. No design has such a face.
-        let is_spanning = !primitive.is_ruled() && facets.faces(facet).len() == 1;
-        let steepest = if is_spanning { PI } else { self.steepest.max(self.widest_span) };
+        let steepest = match facets.vertices(facet).len() {
+            _ if is_spanning => PI,
+            ..=4 => self.steepest.max(self.widest_span),
+            _ => self.steepest,
+        };
         let turn = widest_angle(primitive, &self.feet).filter(|&turn| corners >= 3 && turn <= steepest)?;
         let is_whole = corners == facets.vertices(facet).len();
         if !is_whole && (least_off < least_on || turn.cos() >= least_on) {

@@ -9,9 +9,12 @@ mod borders;
 mod evidence;
 mod facets;
 mod growth;
+mod mending;
 mod nodes;
+mod prisms;
 mod search;
 mod seeds;
+mod splits;
 #[cfg(test)]
 mod tests;
 mod tolerance;
@@ -110,12 +113,15 @@ pub fn recognise(
         fenced
     });
     let facets = Facets::new(fenced.as_ref().unwrap_or(complex), survey.tolerance);
-    let if_exact =
-        || if features.is_rough && !fixed { creases::without_noise(complex, cuts, components) } else { Vec::new() };
-    let found = search::find(&facets, (&features.creases, fixed), if_exact, &wholes, recognition);
+    let found = search::find(&facets, (&features.creases, fixed), &wholes, recognition);
     let patches = Patches::new(found.primitives, found.of, survey.tolerance);
     if !fixed {
-        borders::overrule(complex, &patches, &found.creases, features);
+        borders::overrule(complex, &patches, features);
+        if let Some([turn, gap]) = found.limits.filter(|_| !patches.cover_all()) {
+            let is_free = |side: HalfEdge| complex.edges.ring(side).any(|side| patches.index(side.face()) == NONE);
+            let limits = [evidence::steepest_step(turn), gap];
+            features.creases = creases::with_those_beyond(complex, cuts, &features.creases, limits, is_free);
+        }
     }
     (patches, found.doubt)
 }

@@ -4,33 +4,39 @@
 //! goes first. What has been settled fences in the rest, and the next round finds the patches that seeds spilled out of.
 
 use std::cmp::Reverse;
-use std::collections::{BinaryHeap, HashSet};
+use std::collections::{BinaryHeap, HashSet, VecDeque};
 
-use super::borders::{Claim, Verdicts};
-use super::evidence::{Evidence, FINE, OUTLIER};
+use super::borders::{Claim, TANGENT, Verdicts};
+use super::evidence::{Evidence, FINE, OUTLIER, steepest_step};
 use super::facets::Facets;
 use super::growth::{Grower, NEAR, Patch};
+use super::mending;
+use super::prisms::Prisms;
 use super::seeds::SIZES;
 use super::{Patches, Recognition};
-use crate::doubt::{Doubt, Topic};
-use crate::message::setting;
+use crate::Vec3;
+use crate::doubt::Doubt;
 use crate::primitive::{PatchKind, Primitive, Sample};
-use crate::surface::creases::union;
 use crate::surface::union_find::UnionFind;
 use crate::surface::{HalfEdge, NONE};
-use crate::words::counted;
 
 /// No chord turns by more degrees: an octagon may be a shaft, but a hexagon is a nut.
 const STEEPEST: f64 = 50.0;
 
-/// A prism whose sides turn by more degrees is round only with a doubt.
-const DOUBTFUL: f64 = 40.5;
-
 const ROUNDS: usize = 4;
 
 /// A region gets this many seeds, and this many more for each patch that they find. So a free-form face costs little.
-const PATIENCE: usize = 24;
+const PATIENCE: usize = 40;
 const REWARD: usize = 6;
+
+/// A fine free-form face is full of patches that are not proved, so only this many earn the reward on their own.
+const CREDIT: usize = 24;
+
+/// An axis is followed through at most this many patches in a row that are not proved. Each strip of a vase is one.
+const MOST_UNPROVED: usize = 4;
+
+/// A simpler kind is fitted to about this many vertices and facets.
+const FEW: usize = 48;
 
 /// A patch that is not proved may be a strip of a larger one, and this many more seeds start in it.
 const RETRIES: usize = 2;
@@ -45,8 +51,8 @@ pub struct Found {
     pub primitives: Vec<Primitive>,
     /// For each face.
     pub of: Vec<u32>,
-    /// Those that the patches were judged by.
-    pub creases: Vec<HalfEdge>,
+    /// The turn and the gap of the coarsest chords among the arcs that are fine.
+    pub limits: Option<[f64; 2]>,
     pub doubt: Option<Doubt>,
 }
 
@@ -62,46 +68,30 @@ struct Search<'a> {
     free: Vec<bool>,
     /// The first facet and the size of each region that has been searched.
     searched: HashSet<(u32, usize)>,
-    is_automatic: bool,
-    /// The turn and the gap of the coarsest chords among the arcs that are fine.
-    limits: Option<[f64; 2]>,
-    /// The turn of each prism that was left as flats.
-    prisms: Vec<f64>,
-    /// The least turn among the octagons that were taken as round, for lack of finer arcs.
-    octagons: Option<f64>,
 }
 
 /// `wholes` are the patches that are known already. If the `creases` are `fixed`, patches must agree with them.
-/// `if_exact` gives the creases for a mesh that has no noise, as the first fine arc proves.
 pub fn find(
     facets: &Facets,
     (creases, fixed): (&[HalfEdge], bool),
-    if_exact: impl FnOnce() -> Vec<HalfEdge>,
     wholes: &Patches,
     recognition: Recognition,
 ) -> Found {
-    let mut if_exact = Some(if_exact);
     let steepest = if let Recognition::UpTo(degrees) = recognition { degrees } else { STEEPEST };
     let mut verdicts = Verdicts::new(facets, creases, fixed, wholes);
     let mut search = Search {
         // Rounding must not decide for an octagon at 45°.
         grower: Grower::new(facets, (steepest + 0.1).to_radians()),
         free: verdicts.of.iter().map(|&patch| patch == NONE).collect(),
-        is_automatic: recognition == Recognition::Auto,
         searched: HashSet::new(),
-        limits: None,
-        prisms: Vec::new(),
-        octagons: None,
     };
+    let mut prisms = Prisms::new(recognition == Recognition::Auto);
     for _ in 0..ROUNDS {
         let candidates = search.candidates();
         let winners = search.compete(candidates);
-        let claims = search.without_prisms(winners, &mut verdicts).into_iter().map(Claim::from).collect();
-        if let Some(if_exact) = if_exact.take_if(|_| search.limits.is_some()) {
-            verdicts.creases = union(&[creases, &if_exact()]);
-        }
-        if let Some([most_turn, _]) = search.limits.filter(|_| !fixed) {
-            verdicts.sharp = 2.0 * (FINE.max(OUTLIER * most_turn) / 2.0).sin();
+        let claims = prisms.sift(facets, winners, &mut verdicts).into_iter().map(Claim::from).collect();
+        if let Some([most_turn, _]) = prisms.limits.filter(|_| !fixed) {
+            verdicts.sharp = 2.0 * (steepest_step(most_turn) / 2.0).sin();
         }
         let (free, before) = (&mut search.free, verdicts.primitives.len());
         verdicts.judge(claims);
@@ -110,8 +100,8 @@ pub fn find(
             break;
         }
     }
-    let of = facets.of.iter().map(|&facet| verdicts.of[facet as usize]).collect();
-    Found { primitives: verdicts.primitives, of, creases: verdicts.creases, doubt: search.doubt() }
+    let (primitives, of) = mending::mend(facets, &verdicts);
+    Found { primitives, of, limits: prisms.limits, doubt: prisms.doubt() }
 }
 
 impl Search<'_> {
@@ -125,7 +115,40 @@ impl Search<'_> {
                 self.search_region(&region, &mut holders, &mut candidates);
             }
         }
+        self.follow_axes(&mut holders, &mut candidates);
         candidates
+    }
+
+    /// Looks across the circular borders of each candidate for a patch on the same axis, as turned parts have them.
+    fn follow_axes(&mut self, holders: &mut [u32], candidates: &mut Vec<Candidate>) {
+        let mut guides: VecDeque<(usize, usize)> = (0..candidates.len()).map(|index| (index, 0)).collect();
+        while let Some((index, unproved)) = guides.pop_front() {
+            let Candidate { patch, evidence, .. } = &candidates[index];
+            let unproved = if *evidence == Evidence::Proof { 0 } else { unproved + 1 };
+            if unproved > MOST_UNPROVED || patch.fades_out {
+                continue;
+            }
+            let guide = patch.primitive;
+            for (start, join) in self.grower.across_parallels(patch, &self.free) {
+                let held = candidates.get(holders[start as usize] as usize);
+                if held.is_some_and(|held| held.evidence == Evidence::Proof) {
+                    continue;
+                }
+                for seed in self.grower.coaxial_seeds(&guide, start, &self.free) {
+                    // Any three parallels lie on a torus.
+                    let is_telling = |found: &Candidate| {
+                        let kink = found.patch.primitive.foot(join).normal - guide.foot(join).normal;
+                        found.evidence >= Evidence::Fair || kink.norm() < TANGENT
+                    };
+                    let to_beat = size_of(holders[start as usize], candidates);
+                    let found = self.grown(seed, start).filter(|found| found.patch.vertices.len() > to_beat);
+                    if let Some(found) = found.filter(is_telling) {
+                        guides.push_back((candidates.len(), unproved));
+                        enter(found, holders, candidates);
+                    }
+                }
+            }
+        }
     }
 
     /// The free facets, in groups that hang together by gentle edges.
@@ -140,11 +163,8 @@ impl Search<'_> {
 
     /// `holders` has the largest candidate that each facet is in.
     fn search_region(&mut self, region: &[u32], holders: &mut [u32], candidates: &mut Vec<Candidate>) {
-        let size_of = |holder: u32, candidates: &[Candidate]| {
-            candidates.get(holder as usize).map_or(0, |held| held.patch.vertices.len())
-        };
-        let mut patience = PATIENCE;
-        for start in scattered(region.len()).map(|k| region[k]) {
+        let (mut patience, mut credit) = (PATIENCE, CREDIT);
+        for start in starts(region.len()).map(|k| region[k]) {
             let holder = holders[start as usize];
             match candidates.get_mut(holder as usize) {
                 Some(Candidate { retries: 0, .. }) => continue,
@@ -153,14 +173,12 @@ impl Search<'_> {
                 None => patience -= 1,
             }
             let Some(found) = self.best_from(start, size_of(holder, candidates)) else { continue };
-            for chord in &found.patch.chords {
-                let holder = &mut holders[chord.facet as usize];
-                if size_of(*holder, candidates) < found.patch.vertices.len() {
-                    *holder = candidates.len() as u32;
-                }
+            if found.evidence == Evidence::Proof {
+                (patience, credit) = (patience + REWARD, credit + REWARD);
+            } else if found.evidence >= Evidence::Fair && !found.patch.fades_out && credit > 0 {
+                (patience, credit) = (patience + REWARD, credit - 1);
             }
-            patience += if found.evidence >= Evidence::Fair && !found.patch.fades_out { REWARD } else { 0 };
-            candidates.push(found);
+            enter(found, holders, candidates);
         }
     }
 
@@ -201,7 +219,10 @@ impl Search<'_> {
         }
         let stride = patch.vertices.len().div_ceil(MOST_POINTS) | 1;
         let points = facets.complex.points(&patch.vertices.iter().copied().step_by(stride).collect::<Vec<_>>());
-        let evidence = match Evidence::of(&patch.primitive, &points, facets.tolerance) {
+        if let Some(simpler) = self.simpler(&patch, &points) {
+            return self.grown(simpler, start);
+        }
+        let evidence = match Evidence::of(&patch.primitive, &points, patch.tolerance) {
             Evidence::None => return None,
             Evidence::Proof if self.is_bore(&patch) || self.is_broad(&patch) => {
                 if patch.fades_out {
@@ -218,6 +239,7 @@ impl Search<'_> {
                     None => Evidence::Slight,
                 }
             }
+            Evidence::Proof if patch.primitive.is_ruled() && !patch.fades_out => Evidence::Band,
             Evidence::Proof => Evidence::Fair,
             evidence => evidence,
         };
@@ -226,10 +248,45 @@ impl Search<'_> {
         Some(Candidate { patch, evidence, retries: if evidence == Evidence::Proof { 0 } else { RETRIES } })
     }
 
-    /// Whether a patch is a cylinder of many fine strips. A strip of a vase is a cone, and hardly ever a cylinder.
+    /// A primitive with fewer freedoms that holds the same `points`. A torus can mimic any other kind.
+    fn simpler(&self, patch: &Patch, points: &[Vec3]) -> Option<Primitive> {
+        let (facets, own) = (self.grower.facets, &patch.primitive);
+        let kinds: &[PatchKind] = match own.kind() {
+            _ if points.len() <= own.freedoms() => return None,
+            PatchKind::Torus => &[PatchKind::Cylinder, PatchKind::Cone, PatchKind::Sphere],
+            PatchKind::Cone => &[PatchKind::Cylinder],
+            _ => return None,
+        };
+        let chords = patch.chords.iter().step_by((patch.chords.len() / FEW) | 1);
+        let sample = Sample {
+            points: points.iter().copied().step_by((points.len() / FEW) | 1).collect(),
+            faces: chords.map(|chord| facets.largest_face(chord.facet)).collect(),
+            hints: vec![own.axis],
+        };
+        let fits = kinds.iter().filter_map(|&kind| sample.fit(kind, NEAR * patch.tolerance));
+        fits.map(|fit| fit.fitted(points)).find(|fit| fit.residual(points) <= patch.tolerance)
+    }
+
+    /// Whether a patch is a cylinder of many fine strips. A strip of a vase is a cone, and hardly ever a cylinder. A
+    /// segment of a bent pipe or of a blend is one, but it runs gently into others that are as long.
     fn is_bore(&self, patch: &Patch) -> bool {
-        let facets = self.grower.facets;
-        patch.primitive.kind() == PatchKind::Cylinder && patch.coarseness(|facet| facets.area(facet))[0] <= FINE
+        let (facets, own) = (self.grower.facets, &patch.primitive);
+        if own.kind() != PatchKind::Cylinder || patch.coarseness(|facet| facets.area(facet))[0] > FINE {
+            return false;
+        }
+        let members: HashSet<u32> = patch.chords.iter().map(|chord| chord.facet).collect();
+        let borders = patch.chords.iter().flat_map(|chord| facets.borders(chord.facet).map(|b| (chord.facet, b)));
+        let (mut rims, mut continued) = (0, 0);
+        for (facet, (side, other)) in borders.filter(|(_, (_, other))| !members.contains(other)) {
+            if facets.complex.vector(side).normalize().cross(&own.axis).norm() > TANGENT {
+                let [near, far] = [side, facets.complex.edges.mate(side)].map(|side| facets.complex.height(side));
+                let is_gentle = facets.normal(facet).dot(facets.normal(other)) > FINE.cos();
+                let is_strip = facets.vertices(other).len() <= 4;
+                rims += 1;
+                continued += usize::from(is_gentle && is_strip && near.max(far) < OUTLIER * near.min(far));
+            }
+        }
+        3 * continued <= rims
     }
 
     /// Whether a patch is more than a single row of facets: several vertices have its facets all around them.
@@ -291,57 +348,30 @@ impl Search<'_> {
             candidate.patch.chords.retain(|own| own.lean <= FINE.max(2.0 * least[own.facet as usize]));
         }
     }
+}
 
-    /// An exporter keeps to one limit on the turn of a chord and to one on its gap. A coarse patch that is far beyond
-    /// what the fine ones show of both was designed as a prism.
-    fn without_prisms(&mut self, mut winners: Vec<Candidate>, verdicts: &mut Verdicts) -> Vec<Candidate> {
-        let facets = self.grower.facets;
-        let coarseness = |winner: &Candidate| winner.patch.coarseness(|facet| facets.area(facet));
-        let fine = winners.iter().filter(|winner| winner.evidence >= Evidence::Fair).map(coarseness);
-        let fine = fine.filter(|&[turn, _]| turn <= FINE).chain(self.limits);
-        self.limits = fine.reduce(|a, b| [a[0].max(b[0]), a[1].max(b[1])]);
-        if self.is_automatic && self.limits.is_none() {
-            let prisms =
-                winners.iter().filter(|winner| winner.patch.primitive.is_ruled() && winner.evidence >= Evidence::Fair);
-            let turns = prisms.map(|prism| coarseness(prism)[0]).filter(|turn| turn.to_degrees() > DOUBTFUL);
-            self.octagons = turns.chain(self.octagons).reduce(f64::min);
-        }
-        let Some([most_turn, most_gap]) = self.limits.filter(|_| self.is_automatic) else { return winners };
-        winners.retain(|winner| {
-            let [turn, gap] = coarseness(winner);
-            let is_ruled = winner.patch.primitive.is_ruled();
-            let is_prism = (is_ruled || winner.evidence < Evidence::Proof)
-                && turn > FINE.max(OUTLIER * most_turn)
-                && gap > OUTLIER * OUTLIER * most_gap;
-            if is_prism && winner.evidence >= Evidence::Fair && is_ruled {
-                self.prisms.push(turn);
-                winner.patch.chords.iter().for_each(|chord| verdicts.accept(&[chord.facet], facets.plane(chord.facet)));
-            }
-            !is_prism
-        });
-        winners
-    }
+/// How many vertices a candidate has, if there is one.
+fn size_of(holder: u32, candidates: &[Candidate]) -> usize {
+    candidates.get(holder as usize).map_or(0, |held| held.patch.vertices.len())
+}
 
-    fn doubt(&self) -> Option<Doubt> {
-        if let Some(turn) = self.octagons.map(f64::to_degrees) {
-            let taken = format!("took prisms whose sides turn by {turn:.0}° for round faces");
-            return Some(Doubt::new(
-                Topic::Patches,
-                taken,
-                "they are meant to be flat",
-                setting("patches").to(DOUBTFUL.floor()),
-            ));
+/// Adds a candidate, as the holder of the facets that no larger one has.
+fn enter(found: Candidate, holders: &mut [u32], candidates: &mut Vec<Candidate>) {
+    for chord in &found.patch.chords {
+        let holder = &mut holders[chord.facet as usize];
+        if size_of(*holder, candidates) < found.patch.vertices.len() {
+            *holder = candidates.len() as u32;
         }
-        let steepest = self.prisms.iter().copied().reduce(f64::max)?.to_degrees();
-        let taken =
-            format!("kept the flats of {} much coarser than the other arcs", counted(self.prisms.len(), "prism"));
-        Some(Doubt::new(
-            Topic::Patches,
-            taken,
-            "they stand for round faces",
-            setting("patches").to(steepest.round() + 1.0),
-        ))
     }
+    candidates.push(found);
+}
+
+/// The ranks by size of the facets that seeds start at. A primitive has fewer and larger facets than a free-form face
+/// beside it, so at first every other rank is spread evenly in its logarithm.
+fn starts(count: usize) -> impl Iterator<Item = usize> {
+    let large = move |k: usize| (count as f64).powf(k as f64 / count as f64) as usize - 1;
+    let (first, rest) = (scattered(count).take(PATIENCE / 2), scattered(count).skip(PATIENCE / 2));
+    first.flat_map(move |k| [k, large(k)]).chain(rest)
 }
 
 /// All numbers below `count`, with those that follow one another far apart.

@@ -8,7 +8,8 @@ use crate::primitive::PatchKind::{self, Cone, Cylinder, Plane, Sphere, Torus};
 use crate::shapes::Meshing;
 use crate::surface::{Cleaned, Cleaning, Creases, clean};
 use crate::testing::{
-    ELLIPSOID, SPHERE, Soup, TORUS, arc, askew, cleaned, cylinder, joined, lathe, seeded, soup, spindle,
+    ELLIPSOID, SPHERE, Soup, TORUS, arc, askew, blended_oval, cleaned, cylinder, joined, lathe, moved, seeded, soup,
+    spindle, split_shaft, stacked,
 };
 
 /// The kind and the radius of each patch, sorted.
@@ -30,18 +31,9 @@ fn planes_and(count: usize, curved: &[(PatchKind, f64)]) -> Vec<(PatchKind, f64)
     [&vec![(Plane, 0.0); count], curved].concat()
 }
 
-fn moved((points, triangles): Soup, motion: impl Fn(Vec3) -> Vec3) -> Soup {
-    (points.into_iter().map(motion).collect(), triangles)
-}
-
 /// The prism of height 5 over a convex outline that runs anticlockwise.
 fn extruded(outline: &[[f64; 2]]) -> Soup {
-    let count = outline.len() as u32;
-    let points = [0.0, 5.0].into_iter().flat_map(|z| outline.iter().map(move |&[x, y]| Vec3::new(x, y, z))).collect();
-    let walls =
-        (0..count).map(|a| (a, (a + 1) % count)).flat_map(|(a, b)| [[a, b, b + count], [a, b + count, a + count]]);
-    let caps = (2..count).flat_map(|k| [[0, k, k - 1], [count, count + k - 1, count + k]]);
-    (points, walls.chain(caps).collect())
+    stacked(&[0.0, 5.0].map(|z| outline.iter().map(|&[x, y]| Vec3::new(x, y, z)).collect()))
 }
 
 fn with((points, triangles): &Soup, cleaning: Cleaning) -> Cleaned {
@@ -181,4 +173,75 @@ fn a_ball_is_no_plane_for_being_small_or_far_away() {
     assert_patches(&cleaned(&far), &[(Sphere, 1.0)], 1e-6);
     let speck = moved(soup(ELLIPSOID, Meshing::Irregular, 300, 0.0), |point| point * 1e-7 + Vec3::x() * 2.0);
     assert_patches(&cleaned(&joined(&[cylinder(24), speck])), &planes_and(2, &[(Cylinder, 1.0)]), 1e-9);
+}
+
+#[test]
+fn vertices_that_split_the_chords_of_a_rim_do_not_hide_the_bore() {
+    assert_patches(&cleaned(&split_shaft()), &planes_and(2, &[(Cylinder, 3.0)]), 1e-9);
+}
+
+#[test]
+fn fixed_decimals_are_noticed_although_the_largest_coordinates_are_round() {
+    let rounded =
+        |point: Vec3| Vec3::new(4.0 * point.x, 4.0 * point.y, 10.0 * point.z).map(|x| (1e3 * x).round() / 1e3);
+    let shaft = cleaned(&moved(cylinder(25), rounded));
+    assert!((shaft.surface.patches.tolerance / 1.2e-3 - 1.0).abs() < 1e-6);
+    assert_patches(&shaft, &planes_and(2, &[(Cylinder, 4.0)]), 1e-4);
+}
+
+#[test]
+fn a_part_is_found_beside_a_fine_free_form_body() {
+    let egg = moved(soup(ELLIPSOID, Meshing::Irregular, 8000, 0.0), |point| point + Vec3::x() * 4.0);
+    assert_patches(&cleaned(&joined(&[cylinder(24), egg])), &planes_and(2, &[(Cylinder, 1.0)]), 1e-9);
+}
+
+#[test]
+fn a_plane_stands_inside_a_free_form_blend() {
+    assert_patches(&cleaned(&blended_oval()), &planes_and(2, &[]), 0.0);
+}
+
+#[test]
+fn the_neck_of_a_fine_vase_is_found() {
+    let wall = (0..=120).map(|k| f64::from(k) / 12.0).map(|height| [3.0 + (0.7 * height).sin(), height]);
+    let neck = 3.0 + 7f64.sin();
+    let profile: Vec<_> = [[0.0, 0.0]].into_iter().chain(wall).chain([[neck, 14.0], [0.0, 14.0]]).collect();
+    let found = found(&cleaned(&lathe(&profile, 30)));
+    assert!(matches!(found[..], [(Plane, _), (Plane, _), (Cylinder, radius), ..] if (radius - neck).abs() < 1e-9));
+}
+
+#[test]
+fn a_torus_is_one_patch_although_the_row_on_its_crown_is_flat() {
+    let groove = arc([10.0, 4.0], 2.0, [360.0, 180.0], 9);
+    let plate = lathe(&[&[[0.0, 0.0], [15.0, 0.0], [15.0, 4.0]], &groove[..], &[[0.0, 4.0]]].concat(), 36);
+    assert_patches(&cleaned(&plate), &planes_and(3, &[(Cylinder, 15.0), (Torus, 2.0)]), 1e-9);
+}
+
+#[test]
+fn edges_steeper_than_any_step_of_the_exporter_are_creases_on_free_form_faces() {
+    let ring = |(size, height): (f64, f64)| {
+        arc([0.0; 2], size, [1.0, 355.0], 59).iter().map(|[x, y]| Vec3::new(1.5 * x, *y, height)).collect()
+    };
+    let ridged = stacked(&[(4.0, 0.0), (4.0, 1.0), (4.5, 1.6), (4.5, 2.2), (4.0, 2.8), (4.0, 3.8)].map(ring));
+    let part = cleaned(&joined(&[ridged, moved(cylinder(40), |point| point + Vec3::x() * 9.0)]));
+    assert_eq!(part.defects.crease_edges, 6 * 60 + 2 * 40);
+}
+
+proptest! {
+    #![proptest_config(seeded(12))]
+
+    /// A torus of huge radii fits a cone too, and a seed for a narrow fillet spills into its neighbours.
+    #[test]
+    fn unevenly_meshed_cones_and_narrow_fillets_have_their_own_kinds(slope in 0.2..1.5f64, seed in 0..1000u64) {
+        let (turn, mut random) = (slope.atan().to_degrees(), fastrand::Rng::with_seed(seed));
+        let fillet = arc([19.7, 0.3], 0.3, [-90.0, turn], 5);
+        let [radius, height] = fillet[5];
+        let wall = (1..=4).map(|k| f64::from(2 * k)).map(|rise| [radius - slope * rise, height + rise]);
+        let mut ring = |[radius, height]: [f64; 2]| {
+            let angles = (0..60).map(|step| (6.0 * f64::from(step) + 2.0 * random.f64()).to_radians());
+            angles.map(|angle| Vec3::new(radius * angle.cos(), radius * angle.sin(), height)).collect()
+        };
+        let part = stacked(&fillet.iter().copied().chain(wall).map(&mut ring).collect::<Vec<_>>());
+        let part = cleaned(&moved(part, |point| (askew() * point).map(|x| f64::from(x as f32))));
+        assert_patches(&part, &planes_and(2, &[(Cone, 0.0), (Torus, 0.3)]), 1e-3);
+    }
 }
