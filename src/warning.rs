@@ -187,6 +187,8 @@ kinds! {
         CrossingFaces = "crossing_faces",
         /// The surface moved so far that its shape is a guess.
         LargeMove = "large_move",
+        /// Some vertices are further from the surface of their patch than the tolerance.
+        OffPatch = "off_patch",
         /// The result is open where the image's edge cuts it.
         OpenResult = "open_result",
         /// Labels were too small to survive remeshing, or a stride.

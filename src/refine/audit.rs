@@ -14,6 +14,8 @@ pub struct Audit {
     pub largest_move: f64,
     /// The faces that pass through another, where the input's did not.
     pub crossing_faces: usize,
+    /// The largest distance of a vertex from a primitive that it belongs to, if that is more than rounding.
+    pub patch_residual: f64,
 }
 
 /// `roots` are the input's faces, as rows of `points`. `root` gives that of each face of the refined `surface`.
@@ -33,7 +35,19 @@ pub fn audit(points: &[Vec3], roots: &[[u32; 3]], surface: &Surface, root: impl 
     let mut crossing = intersections.crossing(points, &suspects).into_flattened();
     crossing.sort_unstable();
     crossing.dedup();
-    Audit { largest_move: moves.into_iter().fold(0.0, f64::max), crossing_faces: crossing.len() }
+    Audit {
+        largest_move: moves.into_iter().fold(0.0, f64::max),
+        crossing_faces: crossing.len(),
+        patch_residual: patch_residual(surface),
+    }
+}
+
+fn patch_residual(surface: &Surface) -> f64 {
+    let residual = |face: usize| {
+        let residual = surface.patches.primitive(face)?.residual(&surface.corners(&surface.positions, face));
+        (residual > surface.patches.tolerance).then_some(residual)
+    };
+    select(surface.patches.of.len(), residual).into_iter().fold(0.0, f64::max)
 }
 
 /// From a triangle's nearest point to `point`.

@@ -47,8 +47,7 @@ impl<'a> Guard<'a> {
     pub fn is_spoilt(self, whole: &Triangle, part: [Vec3; 3], parts: usize) -> bool {
         let (cross, size) = (Triangle::new(part).cross, whole.cross.norm_squared());
         if let Some(primitive) = self.primitive {
-            return primitive.foot(part.iter().sum::<Vec3>() / 3.0).normal.dot(&cross) <= 0.0
-                || cross.dot(&whole.cross) <= 0.0;
+            return primitive.foot(part.iter().sum::<Vec3>() / 3.0).normal.dot(&cross) <= 0.0;
         }
         let upward = cross.dot(&whole.cross) / size;
         let is_sound = upward * parts as f64 > self.least_area

@@ -17,6 +17,7 @@ mod lines;
 mod marker;
 mod marking;
 mod normals;
+mod restraint;
 mod settings;
 mod split;
 mod tessellate;

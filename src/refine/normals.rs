@@ -1,6 +1,7 @@
 //! Where each level's normals come from: the file, an estimate, or the level before.
 
 use super::leaves::Forest;
+use super::restraint::restrain;
 use super::{Level, Settings};
 use crate::Vec3;
 use crate::estimate::{NormalsMethod, Smoothing};
@@ -36,10 +37,9 @@ impl Normals {
             [settings.normals; 2]
         };
         let Some(normals) = &settings.given else {
-            return Ok((
-                Self { method, given: Vec::new() },
-                surface.exact_normals(|| first.estimate(surface).map(|found| found.values))?,
-            ));
+            let mut normals = surface.exact_normals(|| first.estimate(surface).map(|found| found.values))?;
+            restrain(surface, &mut normals);
+            return Ok((Self { method, given: Vec::new() }, normals));
         };
         let at_node = |node: u32| (surface.rows[node as usize], normals[node as usize]);
         let given = tabulate(surface.face_count(), |face| surface.triangles[face].map(at_node));

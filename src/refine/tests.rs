@@ -9,7 +9,9 @@ use crate::estimate::{NormalsMethod, Smoothing, Weighting};
 use crate::geometry::{Nearest, Triangle};
 use crate::shapes::{Meshing, Shape};
 use crate::surface::{HalfEdge, NONE};
-use crate::testing::{SPHERE, Soup, TORUS, askew, cleaned, cone, cylinder, lathe, seeded, soup, spindle};
+use crate::testing::{
+    SPHERE, Soup, TORUS, askew, blended_oval, cleaned, cone, cylinder, lathe, seeded, soup, spindle, split_shaft,
+};
 
 fn run(soup: &Soup, settings: Settings) -> Refinement {
     refine(soup.0.clone(), cleaned(soup).surface, &settings, |_| ()).unwrap()
@@ -51,6 +53,26 @@ proptest! {
         }
         prop_assert!(level.steps.is_sorted_by(|coarse, fine| fine.distance <= coarse.distance * (1.0 + 1e-9)));
     }
+}
+
+#[test]
+fn no_new_vertex_is_further_from_a_primitive_than_those_on_its_chords() {
+    let depth = 3.0 - split_shaft().0[..96].iter().map(|point| point.xy().norm()).fold(3.0, f64::min);
+    for pattern in [Pattern::Adaptive, Pattern::Uniform, Pattern::Tessellate(2)] {
+        let Refinement { level, audit, .. } = run(&split_shaft(), steps(2, pattern));
+        assert_abs_diff_eq!(audit.patch_residual, depth, epsilon = 1e-9);
+        let wall = level.points[98..].iter().filter(|point| (1.0..4.0).contains(&point.z));
+        assert!(wall.map(|point| (point.xy().norm() - 3.0).abs()).fold(0.0, f64::max) < 1e-9, "{pattern:?}");
+    }
+}
+
+#[test]
+fn the_free_form_wall_of_an_export_does_not_bulge_above_its_blend() {
+    let refined = run(&blended_oval(), steps(2, Pattern::Uniform));
+    let wall = refined.level.points.iter().filter(|point| (2.0..17.0).contains(&point.z));
+    let bulge = wall.map(|point| 20.0 * ((point.x / 30.0).hypot(point.y / 20.0) - 1.0).abs()).fold(0.0, f64::max);
+    // The input's chords are up to 0.018 from the ellipse.
+    assert!(bulge < 0.018, "{bulge}");
 }
 
 #[test]

@@ -192,6 +192,8 @@ pub struct RefineDetails {
     pub largest_move: f64,
     /// The faces that pass through another, where the input's did not.
     pub crossing_faces: usize,
+    /// The largest distance of a vertex from the surface of its patch, or 0 if that is within the file's rounding.
+    pub patch_residual: f64,
     /// The input first, and the result last.
     pub steps: Vec<Step>,
 }
@@ -230,10 +232,16 @@ impl Command for RefineSettings {
             flattened_vertices: refinement.flattened,
             largest_move: refinement.audit.largest_move,
             crossing_faces: refinement.audit.crossing_faces,
+            patch_residual: refinement.audit.patch_residual,
             steps: level.steps.clone(),
         });
         let details = &report.details;
-        let flaws = [large_move(details, surface, settings), crossings(details), shortfall(details, settings)];
+        let flaws = [
+            large_move(details, surface, settings),
+            crossings(details),
+            off_patch(details, settings),
+            shortfall(details, settings),
+        ];
         report.warn(warnings.into_iter().chain(flaws.into_iter().flatten()));
         Ok(stage("rows", || {
             let (new, indicator) = Lineage::new(input, &model.cleaned).carry(&refinement);
@@ -290,6 +298,18 @@ fn crossings(details: &RefineDetails) -> Option<Warning> {
             "{} now pass through others, where the surface is thinner than it moved; {} moves it less",
             counted(details.crossing_faces, "face"),
             setting("creases").to(20)
+        )
+    })
+}
+
+/// A warning if a tolerance on the distance holds for the faces, and yet some vertices are beyond it.
+fn off_patch(details: &RefineDetails, settings: &refine::Settings) -> Option<Warning> {
+    let tolerance = details.tolerance.filter(|_| settings.measure == Measure::Distance)?;
+    (details.patch_residual > tolerance).then(|| {
+        warning!(
+            OffPatch,
+            "some vertices stay up to {} from the exact surface: the input has them on cut facets, or moving them would fold a face",
+            figure(details.patch_residual)
         )
     })
 }
