@@ -219,13 +219,15 @@ fn shrink(components: &[Pack], total: Pack, counts: Pack, shares: &mut [Pack]) -
         freedom -= share * count;
         last = energies[d] + last * (Pack::ONE - share);
     }
-    let noise = residual.at_least(total * CANCELLATION) / freedom.at_least(Pack::ONE);
+    let (lost, per_freedom) = (total * CANCELLATION, Pack::ONE / freedom.at_least(Pack::ONE));
+    // A residual that is lost in cancellation is no evidence of noise. It would cost very fine meshes their top degrees.
+    let evident = (residual - lost).at_least(Pack::ZERO) * per_freedom;
     let mut above = Pack::ZERO;
     for (share, &energy) in shares[3..].iter_mut().zip(&energies[3..]).rev() {
-        *share = (*share * (Pack::ONE - (noise * SIGNIFICANT).over(energy))).at_least(above);
+        *share = (*share * (Pack::ONE - (evident * SIGNIFICANT).over(energy))).at_least(above);
         above = *share;
     }
-    [noise, last]
+    [residual.at_least(lost) * per_freedom, last]
 }
 
 #[inline(always)]

@@ -6,6 +6,7 @@ use crate::Vec3;
 use crate::estimate::classic::rough_normals;
 use crate::estimate::{CurvatureMethod, Curvatures, Extras, NormalsMethod, Smoothing, projected};
 use crate::fem::Elements;
+use crate::percentiles::median;
 use crate::shapes::{Meshing, Shape};
 use crate::surface::Surface;
 use crate::testing::{ELLIPSOID, SPHERE, TORUS, cleaned, jittered, joined, lathe, meshed, rms, soup};
@@ -117,4 +118,20 @@ fn rows_of_a_regular_mesh_do_not_fool_the_jets() {
             assert!(is_no_worse, "{rows} rows of {around}: {found:?} for {projected:?}");
         }
     }
+}
+
+#[test]
+fn exact_vertices_converge_down_to_rounding() {
+    let (points, mut triangles) = soup(SPHERE, Meshing::Irregular, 2000, 0.0);
+    triangles.retain(|triangle| triangle.iter().all(|&row| points[row as usize].z > 0.6));
+    let Shape::Ellipsoid { axes } = ELLIPSOID else { unreachable!() };
+    let error = |width: f64| {
+        let lift = |point: &Vec3| (Vec3::new(0.3, 0.5, 0.8) + point.xy().push(0.0) * width).normalize();
+        let points = points.iter().map(|point| lift(point).component_mul(&Vec3::from(axes))).collect();
+        let surface = cleaned(&(points, triangles.clone())).surface;
+        let found = by_default(&surface).mean;
+        median((0..found.len()).map(|k| (found[k] - ELLIPSOID.exact(surface.positions[k]).mean).abs()).collect())
+    };
+    let errors = [0.4, 0.2, 0.1].map(error);
+    assert!(errors[1] < errors[0] / 8.0 && errors[2] < errors[1] / 8.0, "{errors:?}");
 }
