@@ -93,7 +93,7 @@ pub struct Bending {
 
 impl Profile {
     /// The signed distance of a point, and its gradient.
-    #[inline]
+    #[inline(always)]
     fn offset(self, place: Vec2) -> (f64, Vec2) {
         let from_circle = |arm: Vec2, radius: f64| {
             let length = arm.norm().max(f64::MIN_POSITIVE);
@@ -178,9 +178,17 @@ impl Primitive {
         Foot { distance: distance * self.sign(), normal, radial, place, outward }
     }
 
+    /// That of the [`foot`](Self::foot), without its divisions.
+    #[inline]
+    pub fn signed_distance(&self, point: Vec3) -> f64 {
+        let arm = point - self.origin;
+        let height = arm.dot(&self.axis);
+        self.profile.offset(Vec2::new((arm - self.axis * height).norm(), height)).0 * self.sign()
+    }
+
     #[inline]
     pub fn distance(&self, point: Vec3) -> f64 {
-        self.foot(point).distance.abs()
+        self.signed_distance(point).abs()
     }
 
     pub fn nearest(&self, point: Vec3) -> Vec3 {

@@ -23,10 +23,12 @@ impl Curves<'_> {
     fn carrier(&self, side: HalfEdge) -> Option<Carrier<'_>> {
         let (patches, edges) = (&self.surface.patches, &self.surface.edges);
         let mate = edges.mate(side);
+        if edges.is_manifold(side) && patches.index(side.face()) == patches.index(mate.face()) && mate != side {
+            return patches.primitive(side.face()).map(Carrier::Inside);
+        }
         let mut known = edges.ring(side).filter_map(|side| patches.primitive(side.face()));
         let (first, second) = (known.next()?, known.next().filter(|_| edges.is_manifold(side)));
         Some(match second {
-            Some(_) if patches.index(side.face()) == patches.index(mate.face()) => Carrier::Inside(first),
             Some(second) if side < mate => Carrier::Between([first, second]),
             Some(second) => Carrier::Between([second, first]),
             None => Carrier::Rim(first),
@@ -83,10 +85,10 @@ impl Curves<'_> {
     pub(super) fn exact_gap(&self, face: usize) -> Option<f64> {
         let (surface, primitive) = (self.surface, self.surface.patches.primitive(face)?);
         let corners = surface.corners(&surface.positions, face);
-        let offsets = corners.map(|corner| primitive.foot(corner).distance);
+        let offsets = corners.map(|corner| primitive.signed_distance(corner));
         let sag = |weights: [f64; 3]| {
             let point: Vec3 = (0..3).map(|k| corners[k] * weights[k]).sum();
-            (primitive.foot(point).distance - (0..3).map(|k| offsets[k] * weights[k]).sum::<f64>()).abs()
+            (primitive.signed_distance(point) - (0..3).map(|k| offsets[k] * weights[k]).sum::<f64>()).abs()
         };
         let astray = |side: HalfEdge| match self.carrier(side)? {
             Carrier::Inside(_) => None,
