@@ -1,11 +1,14 @@
 //! Cuts a sheet where its label ends, drops its crumbs, and gives each piece its convex side.
 
 use std::collections::{BTreeMap, HashMap};
+use std::f64::consts::PI;
+use std::iter::successors;
 
 use nalgebra::Vector2;
 use rayon::slice::ParallelSliceMut;
 
 use super::{Sheet, Vertex};
+use crate::Vec3;
 use crate::geometry::{Triangle, reject};
 use crate::parallel::{select, tabulate, update};
 use crate::surface::Parts;
@@ -24,13 +27,8 @@ const RELAXATIONS: usize = 3;
 pub fn finished(mut sheet: Sheet, thickness: f64) -> Sheet {
     close_dimples(&mut sheet);
     cut_at_rim(&mut sheet);
-    let border: Vec<u32> = border_edges(&sheet.triangles).into_iter().map(|[from, _]| from).collect();
-    // A border within the label is that of a gap at a branch or a lump.
-    for &vertex in &border {
-        let vertex = &mut sheet.vertices[vertex as usize];
-        vertex.is_doubtful |= vertex.cover > GAP_COVER;
-    }
-    split_pinches(&mut sheet, &border);
+    split_pinches(&mut sheet);
+    close_pinholes(&mut sheet, thickness);
     relax(&mut sheet);
     let Sheet { vertices, mut triangles } = sheet;
     let pieces = Parts::connected(vertices.len(), &triangles);
@@ -94,6 +92,29 @@ fn on_rim(inside: Vertex, outside: Vertex) -> Vertex {
     Vertex { position: inside.position + step * share, cover: 0.0, ..inside }
 }
 
+/// Closes the small holes that are left within the label where a few cells disagreed, and those of the label itself that
+/// are under half as wide as it is thick. Any other border within the label is that of a gap at a branch or a lump.
+fn close_pinholes(Sheet { vertices, triangles }: &mut Sheet, thickness: f64) {
+    let mut next: BTreeMap<u32, u32> = border_edges(triangles).into_iter().map(|[from, to]| (from, to)).collect();
+    while let Some(first) = next.pop_first() {
+        let edges: Vec<(u32, u32)> = successors(Some(first), |&(_, to)| next.remove_entry(&to)).collect();
+        let at = |vertex: u32| vertices[vertex as usize];
+        let length: f64 = edges.iter().map(|&(from, to)| (at(to).position - at(from).position).norm()).sum();
+        let covered = edges.iter().filter(|&&(from, _)| at(from).cover > 0.0).count();
+        let widest = thickness * if 2 * covered >= edges.len() { 2.0 } else { 0.5 };
+        if length < PI * widest {
+            let position = edges.iter().map(|&(from, _)| at(from).position).sum::<Vec3>() / edges.len() as f64;
+            triangles.extend(edges.iter().map(|&(from, to)| [to, from, vertices.len() as u32]));
+            vertices.push(Vertex { position, ..at(first.0) });
+        } else {
+            for (from, _) in edges {
+                let vertex = &mut vertices[from as usize];
+                vertex.is_doubtful |= vertex.cover > GAP_COVER;
+            }
+        }
+    }
+}
+
 /// Slides each vertex along the sheet, towards the middle of its neighbours, or of those on the border if it is there
 /// itself. Contouring and cutting leave slivers, on which the solvers crawl.
 fn relax(Sheet { vertices, triangles }: &mut Sheet) {
@@ -118,10 +139,11 @@ fn border_edges(triangles: &[[u32; 3]]) -> Vec<[u32; 2]> {
     select(edges.len(), |k| edges.binary_search(&[edges[k][1], edges[k][0]]).is_err().then_some(edges[k]))
 }
 
-/// Where a border passes a vertex twice, each fan of faces gets a vertex of its own. `border` is sorted.
-fn split_pinches(Sheet { vertices, triangles }: &mut Sheet, border: &[u32]) {
-    let pinches = border.chunk_by(|a, b| a == b).filter(|run| run.len() > 1);
-    let mut around: BTreeMap<u32, Vec<[usize; 2]>> = pinches.map(|run| (run[0], Vec::new())).collect();
+/// Where a border passes a vertex twice, each fan of faces gets a vertex of its own.
+fn split_pinches(Sheet { vertices, triangles }: &mut Sheet) {
+    let border = border_edges(triangles);
+    let pinches = border.chunk_by(|a, b| a[0] == b[0]).filter(|run| run.len() > 1);
+    let mut around: BTreeMap<u32, Vec<[usize; 2]>> = pinches.map(|run| (run[0][0], Vec::new())).collect();
     for (index, vertex) in triangles.as_flattened().iter().enumerate() {
         around.get_mut(vertex).into_iter().for_each(|corners| corners.push([index / 3, index % 3]));
     }
