@@ -37,6 +37,7 @@ def smooth(
     *,
     smoothing: Literal["auto"] | float | None = None,
     scale: Length | None = None,
+    keep_spikes: bool = False,
     **options: Unpack[Options],
 ) -> Smoothed:
     """Remove noise and staircases without shrinking. Creases, corners and borders are kept.

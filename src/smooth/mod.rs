@@ -11,6 +11,7 @@ mod heights;
 mod image;
 mod least;
 mod sheets;
+mod spikes;
 #[cfg(test)]
 mod tests;
 mod volumes;
@@ -20,6 +21,7 @@ use nalgebra::Matrix3;
 
 pub use image::of_contour;
 pub use sheets::of_sheets;
+pub use spikes::{Despiked, without_spikes};
 pub use walls::of_network;
 
 use crate::Vec3;

@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use super::*;
-use crate::api::{CurvatureDetails, CurvatureSettings, Estimate, Model};
+use crate::api::{CurvatureDetails, CurvatureSettings, Estimate, Mesh, Model, SmoothSettings};
 use crate::geometry::Triangle;
 use crate::shapes::{Meshing, Shape};
 use crate::testing::{SPHERE, Soup, askew, cleaned, cone, cylinder, image, jittered, lathe, soup};
@@ -204,4 +204,38 @@ fn no_faces_of_a_ragged_mask_cross() {
     let mesh = ragged.surface(&Default::default()).unwrap();
     let intersections = crate::geometry::Intersections::at_scale_of(mesh.points());
     assert!(intersections.crossing(mesh.points(), &mesh.triangles()).is_empty());
+}
+
+#[test]
+fn spikes_go_on_a_scan_and_stay_on_exact_vertices() {
+    let run = |(points, triangles): &Soup, keep_spikes: bool| {
+        let mesh = Mesh::new(bytemuck::cast_vec(points.clone()), triangles.clone()).unwrap();
+        let settings = SmoothSettings { keep_spikes, ..Default::default() };
+        let outcome = Model::new(mesh, &Default::default()).unwrap().run(&settings).unwrap();
+        let highest = outcome.mesh.points().iter().map(|point| (point.norm() - 1.0).abs()).fold(0.0, f64::max);
+        (highest, outcome.report.warnings.concat().contains("removed 6 spikes"))
+    };
+    let with_spikes = |noise: f64| {
+        let mut input = soup(SPHERE, Meshing::Unstructured, 4000, noise);
+        for (k, height) in [0.15, 0.3, 2.0, -0.15, -0.4, 0.2].into_iter().enumerate() {
+            input.0[100 + 611 * k] *= 1.0 + height;
+        }
+        input
+    };
+    let (highest, is_reported) = run(&with_spikes(0.03), false);
+    assert!(highest < 5e-3 && is_reported, "{highest}");
+    for (highest, is_reported) in [run(&with_spikes(0.03), true), run(&with_spikes(0.0), false)] {
+        assert!(highest > 1.0 && !is_reported, "{highest}");
+    }
+}
+
+#[test]
+fn the_point_of_a_noisy_cone_is_no_spike() {
+    for slope in [1.0, 2.0, 5.0] {
+        let profile: Vec<_> = (0..=12).map(|k| f64::from(k) / 12.0).map(|t| [1.0 - t, slope * t]).collect();
+        let (points, triangles) = jittered(lathe(&profile, 10), 1e-3);
+        let found =
+            without_spikes::<NotConverged>(&points, &cleaned(&(points.clone(), triangles)), |_| panic!("{slope}"));
+        assert!(found.unwrap().is_none());
+    }
 }

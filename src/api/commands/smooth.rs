@@ -1,23 +1,28 @@
 //! Removing noise and staircases.
 
+use std::borrow::Cow;
+
 use serde::Serialize;
 
 use super::Command;
 use crate::Vec3;
 use crate::api::methods::{scale_option, smoothing_option};
-use crate::api::options::{Settings, settings};
+use crate::api::options::{Settings, option, settings};
 use crate::api::view::View;
 use crate::api::{Length, Model, Outcome, Tuning};
+use crate::doubt::{Doubt, Topic};
 use crate::error::Error;
 use crate::estimate::Smoothing;
 use crate::measure::{Fields, volume};
 use crate::mesh::Mesh;
+use crate::message::setting;
 use crate::parallel::{sum, tabulate};
-use crate::smooth::{self, Moves};
-use crate::surface::Cleaned;
+use crate::smooth::{self, Despiked, Moves};
+use crate::surface::{self, Cleaned};
 use crate::timing::stage;
 use crate::transfer;
 use crate::warning::{WarningKind, warning};
+use crate::words::counted;
 
 settings! {
     /// Removes noise and staircases, as `surfcurv smooth` does. Creases, corners and borders are kept, and nothing
@@ -36,6 +41,8 @@ settings! {
         pub smoothing: Option<f64> = None => smoothing_option(),
         /// The smoothing length in the mesh's unit, or as a percentage of the square root of its area.
         pub scale: Option<Length> = None => scale_option(),
+        /// Leave single vertices that stand far off a noisy surface where they are.
+        pub keep_spikes: bool = false => option("keep_spikes"),
     }
 }
 
@@ -63,25 +70,34 @@ impl Command for SmoothSettings {
     type Details = SmoothDetails;
 
     fn apply(&self, model: &Model) -> Result<Outcome<SmoothDetails>, Error> {
-        let cleaned = &model.cleaned;
         let tuning = Tuning { smoothing: self.smoothing, scale: self.scale, ..Tuning::default() };
-        let smoothing = match tuning.smoothing(cleaned.area) {
+        let smoothing = match tuning.smoothing(model.cleaned.area) {
             // The surface of an image has been smoothed as far as the image allows.
             Smoothing::Auto if model.mesh.image().is_some() => Smoothing::MeshSizes(0.0),
             smoothing => smoothing,
         };
-        let moves = smooth::smooth(cleaned, smoothing)?;
+        let may_despike = smoothing == Smoothing::Auto && !self.keep_spikes && model.given.is_none();
+        let despiked = if may_despike { without_spikes(model)? } else { None };
+        let doubt = despiked.as_ref().map(|despiked| {
+            let taken = format!("removed {} far off the surface", counted(despiked.count, "spike"));
+            Doubt::new(Topic::Smoothing, taken, "such points are real", setting("keep_spikes"))
+        });
+        let (cleaned, moves) = match despiked {
+            Some(Despiked { cleaned, moves, .. }) => (Cow::Owned(cleaned), moves),
+            None => (Cow::Borrowed(&model.cleaned), smooth::smooth(&model.cleaned, smoothing)?),
+        };
+        let cleaned = &*cleaned;
         let views = model.views(|| views(cleaned, &moves));
         Ok(stage("rows", || {
             let new = transfer::displaced(&model.mesh, cleaned, &moves, model.cleaning.weld > 0.0);
-            let mut report = model.report_with(details(model, &moves, &new.mesh));
+            let mut report = model.report_with(details(model, cleaned, &moves, &new.mesh));
             if report.warning(WarningKind::ReversedFaces).is_some() {
                 report.warn([warning!(
                     KeptWinding,
                     "the smoothed mesh keeps the input's winding, and its normals follow that"
                 )]);
             }
-            report.warn(moves.effort.doubt.clone());
+            report.warn(doubt.into_iter().chain(moves.effort.doubt.clone()));
             let distance = |row: usize| cleaned.rows.nodes(row).next().map_or(0.0, |node| moves.of_nodes[node].norm());
             let fields = Fields { displacement: Some(tabulate(cleaned.rows.len(), distance)), ..Fields::default() };
             Outcome { views, ..Outcome::on_new_mesh(new, fields, report) }
@@ -89,11 +105,17 @@ impl Command for SmoothSettings {
     }
 }
 
-fn details(model: &Model, moves: &Moves, smoothed: &Mesh) -> SmoothDetails {
-    let masses = model.cleaned.surface.masses();
+fn without_spikes(model: &Model) -> Result<Option<Despiked>, Error> {
+    smooth::without_spikes(model.mesh.points(), &model.cleaned, |points| {
+        Ok(surface::clean(points, &model.mesh.triangles(), model.cleaning)?)
+    })
+}
+
+fn details(model: &Model, cleaned: &Cleaned, moves: &Moves, smoothed: &Mesh) -> SmoothDetails {
+    let masses = cleaned.surface.masses();
     let area: f64 = masses.iter().sum();
     let height = |node: usize| moves.of_nodes[node].dot(&moves.normals[node]).abs();
-    let mut moved = model.cleaned.clone();
+    let mut moved = cleaned.clone();
     moved.surface.move_nodes(&moves.of_nodes);
     let volumes = volume(smoothed, &moved).zip(volume(&model.mesh, &model.cleaned));
     SmoothDetails {
