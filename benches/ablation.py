@@ -154,6 +154,8 @@ def errors(binary: Path, case: Case, setting: dict[str, str]) -> Array:
     file, at, weights, normals, mean = case
     out = SCRATCH / ("out.csv" if at == "faces" else "out.ply")
     command = [binary, "curvature", file, "--at", at, "--fields", "normal,H", "--threads", "1", "--quiet", "-o", out]
+    # These constants are for what is no recognised patch.
+    command += ["--patches", "none"]
     if subprocess.run(list(map(str, command)), env=os.environ | setting, capture_output=True).returncode:
         return np.ones(2)
     table = np.genfromtxt(out, delimiter=",", names=True) if at == "faces" else read_ply(out)[0]

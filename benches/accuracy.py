@@ -104,7 +104,8 @@ def quantities(table: Array) -> dict[str, Array]:
 
 def by_surfcurv(points: Array, triangles: Array) -> Iterator[Estimate]:
     mesh = write_ply("in.ply", points, triangles, "double")
-    surfcurv("curvature", mesh, "--uncertainty", "-o", "out.ply")
+    # The round torus would be recognised, and its errors of 1e-16 would flatter the means.
+    surfcurv("curvature", mesh, "--patches", "none", "--uncertainty", "-o", "out.ply")
     table = read_ply(SCRATCH / "out.ply")[0]
     yield from (("surfcurv", quantity, values) for quantity, values in quantities(table).items())
     yield "surfcurv", "uncertainty", table["mean_curvature_error"] + 0.0

@@ -11,7 +11,7 @@ from common import SCRATCH, generate, print_table, surfcurv, vectors, write_ply
 def row(vertices: int) -> list[str]:
     table, triangles = generate("torus", "irregular", vertices, 0)
     write_ply("exact.ply", vectors(table), triangles, "double")
-    surfcurv("curvature", "exact.ply", "--fields", "normal,H", "-o", "found.npz")
+    surfcurv("curvature", "exact.ply", "--patches", "none", "--fields", "normal,H", "-o", "found.npz")
     found = np.load(SCRATCH / "found.npz")
     points = found["vertices"]
     from_axis = np.hypot(points[:, 0], points[:, 1])

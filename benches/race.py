@@ -27,7 +27,8 @@ def ours(*arguments: object, runs: int = 5) -> float:
 
 
 def torus(name: str, meshing: str, vertices: int, shuffled: bool = False, noise: float = 0) -> Path:
-    table, triangles = generate("torus", meshing, vertices, noise)
+    """It is a little flattened, since a round one would be recognised as a patch, and need no estimate."""
+    table, triangles = generate("torus:1,0.5,1.2", meshing, vertices, noise)
     if shuffled:
         random = np.random.default_rng(0)
         order = random.permutation(len(table))
