@@ -8,6 +8,10 @@ use crate::parallel;
 /// With 3, the fandisk takes up to three times the iterations.
 const FEWEST_NEIGHBOURS: usize = 4;
 
+/// Beside a group with this many, it is only at the rim of a wide piece. Handing those down too made the factor most of
+/// the work on the long borders of membranes.
+const INLAND: usize = 6;
+
 pub struct Groups {
     /// The group of each vertex.
     pub of: Vec<u32>,
@@ -22,8 +26,10 @@ impl Groups {
     pub fn new(graph: &JaggedArray<u32>, loose: &[u32]) -> Option<Self> {
         let (of, count) = aggregate(graph);
         let mut groups = Self::link(graph, of, count);
-        let mut is_narrow: Vec<bool> =
-            (0..count).map(|group| groups.neighbours.get(group).len() < FEWEST_NEIGHBOURS).collect();
+        let degree = |group: u32| groups.neighbours.get(group as usize).len();
+        let is_at_rim = |around: &[u32]| around.len() > 1 && around.iter().any(|&other| degree(other) >= INLAND);
+        let is_narrow = |around: &[u32]| around.len() < FEWEST_NEIGHBOURS && !is_at_rim(around);
+        let mut is_narrow: Vec<bool> = (0..count).map(|group| is_narrow(groups.neighbours.get(group))).collect();
         loose.iter().for_each(|&vertex| is_narrow[groups.of[vertex as usize] as usize] = true);
         if is_narrow.contains(&true) {
             let (mut of, mut next) = (vec![0; graph.len()], 0);
