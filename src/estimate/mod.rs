@@ -33,6 +33,7 @@ mod tests;
 mod thinness;
 mod uncertainty;
 
+pub use classic::rough_normals;
 pub use classic::{Areas, GAMMA_CURVATURE, GAMMA_NORMALS, Weighting};
 pub use fields::{Curvatures, Effort, Extras, Normals};
 pub use jet::{Jet, MAX_DEGREE};

@@ -10,6 +10,7 @@ mod folds;
 mod heights;
 mod image;
 mod least;
+mod quadrics;
 mod sheets;
 mod spikes;
 #[cfg(test)]

@@ -109,3 +109,14 @@ fn the_edge_of_the_image_does_not_bend_a_sheet() {
     let mesh = measured(cubes(24.0, |at| at.dot(&normal).abs() < 2.5), None).mesh;
     assert!(mesh.points().iter().all(|point| point.dot(&normal).abs() < 0.2));
 }
+
+#[test]
+fn a_sheet_goes_on_bending_up_to_a_slanting_rim() {
+    let Outcome { mesh, fields, .. } =
+        measured(cubes(48.0, |at| (at.norm() - 20.0).abs() < 2.0 && at.x.abs() < 13.0), None);
+    let errors = [
+        rms(mesh.points().iter().map(|point| point.norm() - 20.0)),
+        rms(fields.mean_curvature.unwrap().iter().map(|mean| mean * 20.0 - 1.0)),
+    ];
+    assert!(errors[0] < 0.1 && errors[1] < 0.06, "{errors:?}");
+}
