@@ -11,6 +11,7 @@ use crate::mesh::Scalar::{self, *};
 use crate::message::setting;
 use crate::volume::{Volume, Voxels};
 use crate::warning::warning;
+use crate::words::figure;
 
 const HEADER_BYTES: usize = 1024;
 
@@ -126,11 +127,11 @@ fn spacing(header: Header, size: [usize; 3], reading: &mut Reading) -> [f64; 3] 
     if !is_meant {
         return standard.into();
     }
-    let [taken, other] = [spanning, standard].map(|spacing| <[f32; 3]>::from(spacing.cast()));
+    let [taken, other] = [spanning, standard].map(|spacing| <[f64; 3]>::from(spacing).map(figure).join(" x "));
     reading.warnings.push(warning!(
         AmbiguousFile,
-        "took the voxel size {taken:?}, with which the cell spans the image, although the header's samples give \
-         {other:?}; if those are right, use {}",
+        "took the voxel size {taken}, with which the cell spans the image, although the header's samples give \
+         {other}; if those are right, use {}",
         setting("spacing")
     ));
     spanning.into()
