@@ -41,7 +41,7 @@ def double_bubble(random: np.random.Generator, spacing: Array) -> tuple[Array, f
     ring = large * small * np.sqrt(3) / 2 / apart
     axis = random.normal(size=3)
     axis /= np.linalg.norm(axis)
-    points = np.moveaxis(np.indices((96 / spacing).astype(int)), 0, -1) * spacing - 47 - random.random(3)
+    points = np.moveaxis(np.indices([int(96 / side) for side in spacing]), 0, -1) * spacing - 47 - random.random(3)
     first = (((points + axis * apart / 2) ** 2).sum(-1) - large**2) / large
     second = (((points - axis * apart / 2) ** 2).sum(-1) - small**2) / small
     area = 2 * np.pi * wall * (wall - np.sqrt(wall**2 - ring**2))

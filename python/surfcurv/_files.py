@@ -64,17 +64,21 @@ def read(
     keywords = dict(locals())
     source = _source(keywords.pop("path"))
     if frame == "all" and isinstance(source, str | PathLike):
-        film = call(_native.film, source, dict(keywords))
-        keywords["smoothing_length"] = film["smoothing_length"]
-        frames = [read(source, **(keywords | {"frame": number})) for number in range(1, film["frames"] + 1)]
-        if not all(isinstance(surface, Surface) for surface in frames):
-            raise SettingError("this is a mesh, and only an image has frames; leave out frame")
-        return frames
+        return _frames(source, keywords)
     answer = call(_native.read, source, keywords)
     if "image" in answer:
         return as_surface(answer)
     normals = answer["corner_normals"].reshape(-1, 3, 3) if "corner_normals" in answer else answer.get("vertex_normals")
     return Mesh(answer["vertices"], answer["faces"], normals=normals)
+
+
+def _frames(path: str | PathLike[str], keywords: dict[str, Any]) -> list[Surface]:
+    film = call(_native.film, path, dict(keywords))
+    shared = keywords | {"smoothing_length": film["smoothing_length"]}
+    answers = [call(_native.read, path, shared | {"frame": frame}) for frame in range(1, film["frames"] + 1)]
+    if "image" not in answers[0]:
+        raise SettingError("this is a mesh, and only an image has frames; leave out frame")
+    return [as_surface(answer) for answer in answers]
 
 
 def _source(path: Source) -> str | PathLike[str] | tuple[bytes, str]:
