@@ -39,8 +39,9 @@ def test_membranes(surfcurv):
 
 
 def test_pressures_and_angles(surfcurv):
-    points = np.moveaxis(np.indices((30, 60, 80)), 0, -1) * [1, 0.5, 0.5] - [14.3, 14.6, 0]
-    bubbles = [(((points - [0, 0, x]) ** 2).sum(-1) - radius**2) / radius for x, radius in [(15.1, 12), (25.917, 9)]]
+    points = np.moveaxis(np.indices((34, 68, 76)), 0, -1) * [1, 0.5, 0.5] - [14.3, 14.6, 15.1]
+    centres = np.outer([0, np.sqrt(12**2 + 9**2 - 12 * 9)], [0.36, 0.48, 0.8])
+    bubbles = [(((points - at) ** 2).sum(-1) - radius**2) / radius for at, radius in zip(centres, [12, 9], strict=True)]
     np.save("masks.npy", np.argmin([0 * bubbles[0], *bubbles], axis=0).astype("u2"))
     pressures = follow("Pressures and angles from Cellpose", "pressures.csv", "pressure")
     assert pressures == pytest.approx([2 / 12, 2 / 9], rel=0.03)
