@@ -6,6 +6,7 @@
 //! the columns end. It is still as rough as the voxels; `smooth` takes that out.
 
 mod band;
+mod border;
 mod columns;
 mod contour;
 mod planes;

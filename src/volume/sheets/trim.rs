@@ -1,16 +1,13 @@
 //! Cuts a sheet where its label ends, drops its crumbs, and gives each piece its convex side.
 
-use std::collections::{BTreeMap, HashMap};
-use std::f64::consts::PI;
-use std::iter::successors;
+use std::collections::HashMap;
 
 use nalgebra::Vector2;
-use rayon::slice::ParallelSliceMut;
 
+use super::border::{GAP_COVER, THINNINGS, border_edges, close_pinholes, split_pinches, thin_out_border};
 use super::{Sheet, Vertex};
-use crate::Vec3;
 use crate::geometry::{Triangle, reject};
-use crate::parallel::{select, tabulate, update};
+use crate::parallel::{tabulate, update};
 use crate::surface::Parts;
 
 /// A cut stays this share of an edge away from its ends, so that it leaves no slivers.
@@ -19,16 +16,18 @@ const MARGIN: f64 = 0.2;
 /// In squared thicknesses. A smaller piece is a speck of label, or a splinter of a doubtful place.
 const CRUMB: f64 = 4.0;
 
-/// Half of the cover that a vertex has well within its label.
-const GAP_COVER: f64 = 0.25;
+const RELAXATIONS: usize = 4;
 
-const RELAXATIONS: usize = 3;
+/// In the first of those, the border is drawn inwards too. It was cut where the fullest part of a column ends, a fifth
+/// of a voxel beyond the label, and the area was 0.7 % too large.
+const INSETS: usize = 1;
 
 pub fn finished(mut sheet: Sheet, thickness: f64) -> Sheet {
     close_dimples(&mut sheet);
     cut_at_rim(&mut sheet);
     split_pinches(&mut sheet);
     close_pinholes(&mut sheet, thickness);
+    (0..THINNINGS).for_each(|_| thin_out_border(&mut sheet));
     relax(&mut sheet);
     let Sheet { vertices, mut triangles } = sheet;
     let pieces = Parts::connected(vertices.len(), &triangles);
@@ -92,71 +91,25 @@ fn on_rim(inside: Vertex, outside: Vertex) -> Vertex {
     Vertex { position: inside.position + step * share, cover: 0.0, ..inside }
 }
 
-/// Closes the small holes that are left within the label where a few cells disagreed, and those of the label itself that
-/// are under half as wide as it is thick. Any other border within the label is that of a gap at a branch or a lump.
-fn close_pinholes(Sheet { vertices, triangles }: &mut Sheet, thickness: f64) {
-    let mut next: BTreeMap<u32, u32> = border_edges(triangles).into_iter().map(|[from, to]| (from, to)).collect();
-    while let Some(first) = next.pop_first() {
-        let edges: Vec<(u32, u32)> = successors(Some(first), |&(_, to)| next.remove_entry(&to)).collect();
-        let at = |vertex: u32| vertices[vertex as usize];
-        let length: f64 = edges.iter().map(|&(from, to)| (at(to).position - at(from).position).norm()).sum();
-        let covered = edges.iter().filter(|&&(from, _)| at(from).cover > 0.0).count();
-        let widest = thickness * if 2 * covered >= edges.len() { 2.0 } else { 0.5 };
-        if length < PI * widest {
-            let position = edges.iter().map(|&(from, _)| at(from).position).sum::<Vec3>() / edges.len() as f64;
-            triangles.extend(edges.iter().map(|&(from, to)| [to, from, vertices.len() as u32]));
-            vertices.push(Vertex { position, ..at(first.0) });
-        } else {
-            for (from, _) in edges {
-                let vertex = &mut vertices[from as usize];
-                vertex.is_doubtful |= vertex.cover > GAP_COVER;
-            }
-        }
-    }
-}
-
 /// Slides each vertex along the sheet, towards the middle of its neighbours, or of those on the border if it is there
 /// itself. Contouring and cutting leave slivers, on which the solvers crawl.
 fn relax(Sheet { vertices, triangles }: &mut Sheet) {
     let (border, mut is_on_border) = (border_edges(triangles), vec![false; vertices.len()]);
     border.iter().for_each(|&[from, _]| is_on_border[from as usize] = true);
     let edges = triangles.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]);
+    let inward = edges
+        .clone()
+        .filter(|&[from, to]| is_on_border[from as usize] && !is_on_border[to as usize])
+        .collect::<Vec<_>>();
     let inner = edges.filter(|&[from, _]| !is_on_border[from as usize]);
     let pulls: Vec<[u32; 2]> = inner.chain(border.iter().flat_map(|&[a, b]| [[a, b], [b, a]])).collect();
-    for _ in 0..RELAXATIONS {
+    for round in 0..RELAXATIONS {
         let mut sums = tabulate(vertices.len(), |vertex| vertices[vertex].position.push(1.0));
-        pulls.iter().for_each(|&[own, other]| sums[own as usize] += vertices[other as usize].position.push(1.0));
+        for &[own, other] in pulls.iter().chain(if round < INSETS { &inward[..] } else { &[] }) {
+            sums[own as usize] += vertices[other as usize].position.push(1.0);
+        }
         update(vertices, |index, vertex| {
             vertex.position += reject(sums[index].xyz() / sums[index].w - vertex.position, &vertex.normal);
         });
-    }
-}
-
-/// Those that have only one face, in order.
-fn border_edges(triangles: &[[u32; 3]]) -> Vec<[u32; 2]> {
-    let mut edges: Vec<[u32; 2]> = triangles.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]).collect();
-    edges.par_sort_unstable();
-    select(edges.len(), |k| edges.binary_search(&[edges[k][1], edges[k][0]]).is_err().then_some(edges[k]))
-}
-
-/// Where a border passes a vertex twice, each fan of faces gets a vertex of its own.
-fn split_pinches(Sheet { vertices, triangles }: &mut Sheet) {
-    let border = border_edges(triangles);
-    let pinches = border.chunk_by(|a, b| a[0] == b[0]).filter(|run| run.len() > 1);
-    let mut around: BTreeMap<u32, Vec<[usize; 2]>> = pinches.map(|run| (run[0][0], Vec::new())).collect();
-    for (index, vertex) in triangles.as_flattened().iter().enumerate() {
-        around.get_mut(vertex).into_iter().for_each(|corners| corners.push([index / 3, index % 3]));
-    }
-    for (vertex, mut corners) in around {
-        while let Some(first) = corners.pop() {
-            let mut fan = vec![first];
-            let rim = |[face, k]: [usize; 2]| [1, 2].map(|step| triangles[face][(k + step) % 3]);
-            let touches = |a: [usize; 2], b: [usize; 2]| rim(a).iter().any(|end| rim(b).contains(end));
-            while let Some(next) = corners.iter().position(|&corner| fan.iter().any(|&own| touches(own, corner))) {
-                fan.push(corners.swap_remove(next));
-            }
-            vertices.push(vertices[vertex as usize]);
-            fan.into_iter().for_each(|[face, k]| triangles[face][k] = vertices.len() as u32 - 1);
-        }
     }
 }
