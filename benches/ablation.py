@@ -1,4 +1,4 @@
-"""Turn each tuned constant of the default method off in turn, and print what that costs: the table of docs/method.md.
+"""Turn each tuned constant of the default method off in turn, and print what that costs, as docs/method.md describes.
 
 It builds a copy of surfcurv that reads the constants from the environment. A constant that cannot be turned off is
 halved and doubled instead. Needs `pip install numpy`, and takes about half an hour.
