@@ -1,16 +1,12 @@
-//! Runs an estimator on a few thousand small pieces, such as the walls of a tissue, a batch at a time.
-//!
-//! In one system, the hardest piece would set the iterations of all, and the coarsest level would grow with their number.
+//! Runs an estimator on the walls of a tissue, a [`Batch`] at a time.
 
 use crate::Vec3;
 use crate::estimate::{Curvatures, Effort};
 use crate::parallel::{self, pick};
+use crate::smooth::Batch;
 use crate::solve::NotConverged;
 use crate::surface::Surface;
 use crate::timing::stage;
-
-/// The nodes of a batch, which then stays in the cache.
-const BATCH: usize = 8000;
 
 /// Batches that are worked on at once. All of them would double the memory of the result.
 const AT_ONCE: usize = 64;
@@ -58,42 +54,4 @@ pub fn curvatures_in_batches(
 fn put<T: Copy + Default>(values: &[T], nodes: &[u32], field: &mut Vec<T>, count: usize) {
     field.resize(count, T::default());
     nodes.iter().zip(values).for_each(|(&node, &value)| field[node as usize] = value);
-}
-
-/// Whole pieces. The faces index the batch's own list of nodes.
-#[derive(Default)]
-struct Batch {
-    nodes: Vec<u32>,
-    triangles: Vec<[u32; 3]>,
-}
-
-impl Batch {
-    fn all(surface: &Surface) -> Vec<Self> {
-        let (mut batches, mut of_pieces) = (Vec::<Self>::new(), Vec::new());
-        let mut numbers = vec![0; surface.node_count()];
-        for nodes in surface.pieces.members() {
-            if batches.last().is_none_or(|last| last.nodes.len() + nodes.len() > BATCH) {
-                batches.push(Self::default());
-            }
-            let last = batches.len() - 1;
-            nodes
-                .iter()
-                .zip(batches[last].nodes.len() as u32..)
-                .for_each(|(&node, number)| numbers[node as usize] = number);
-            batches[last].nodes.extend(nodes);
-            of_pieces.push(last);
-        }
-        for triangle in &surface.triangles {
-            let batch = of_pieces[surface.pieces.of[triangle[0] as usize] as usize];
-            batches[batch].triangles.push(triangle.map(|node| numbers[node as usize]));
-        }
-        batches
-    }
-
-    fn surface(&self, whole: &Surface) -> Surface {
-        let mut part = Surface::new(&whole.points(&self.nodes), self.triangles.clone());
-        part.known_smoothing =
-            whole.known_smoothing.as_ref().map(|lengths| pick(lengths, &pick(&self.nodes, &part.rows)));
-        part
-    }
 }

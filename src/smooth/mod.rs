@@ -5,6 +5,7 @@
 //! "Efficiently combining positions and normals for precise 3D geometry" (2005). Nothing pulls a curved surface
 //! inwards, so it does not shrink. No face is folded, but parts that are near each other may come to intersect.
 
+mod batches;
 mod crossings;
 mod folds;
 mod heights;
@@ -20,6 +21,7 @@ mod walls;
 
 use nalgebra::Matrix3;
 
+pub use batches::Batch;
 pub use image::of_contour;
 pub use sheets::of_sheets;
 pub use spikes::{Despiked, without_spikes};

@@ -8,11 +8,11 @@ mod junctions;
 mod lengths;
 mod start;
 
+use super::batches::normals_in_batches;
 use super::heights::{Anchor, Heights};
 use super::image::{NEWTON_STEPS, SOFTNESS, between_walls};
 use super::{crossings, folds, least};
 use crate::Vec3;
-use crate::estimate::{self, Smoothing};
 use crate::fem::Elements;
 use crate::monitor::{Progress, announce};
 use crate::parallel::{pick, tabulate, update};
@@ -54,13 +54,13 @@ pub fn of_network(
 
     let (surface, rows) = (&cleaned.surface, &cleaned.rows);
     let elements = stage("assembly", || Elements::new(surface));
-    let (normals, lengths) = estimate::normals_with_lengths(&elements, Smoothing::Auto, 0.0)?;
+    let (normals, lengths, smoothing) = normals_in_batches(surface)?;
     announce(Progress::Walls { done: 0.55 });
-    let heights = within_voxels(network, Heights::new(&elements, &normals.values, &lengths))?;
+    let heights = within_voxels(network, Heights::new(&elements, &normals, &lengths))?;
     let junctions = Junctions::new(network, cleaned, &heights);
     let mut moves = stage("junctions", || junctions.moves());
     stage("volumes", || balance::restore_volumes(network, bodies, &junctions, &mut moves));
-    stage("folds", || folds::prevent(surface, rows, &normals.values, &mut moves));
+    stage("folds", || folds::prevent(surface, rows, &normals, &mut moves));
     announce(Progress::Walls { done: 0.7 });
 
     let mut of_vertices = rows.means(Vec3::zeros(), |node| starts[surface.rows[node] as usize] + moves[node]);
@@ -71,9 +71,9 @@ pub fn of_network(
     let least = |vertex: usize| rows.nodes(vertex).map(|node| further[node] * shares[node]).reduce(f64::min);
     announce(Progress::Walls { done: 0.9 });
     Ok(SmoothWalls {
-        smoothing: normals.effort.smoothing.unwrap_or(0.0),
+        smoothing,
         lengths: tabulate(rows.len(), |vertex| least(vertex).unwrap_or(0.0)),
-        normals: normals.values,
+        normals,
         is_near_junction,
     })
 }
