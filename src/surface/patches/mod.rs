@@ -27,10 +27,13 @@ use super::creases::{self, Features};
 use super::edges::HalfEdge;
 use super::parts::Parts;
 use crate::doubt::Doubt;
-use crate::parallel::tabulate;
+use crate::parallel::{sum, tabulate};
 use crate::primitive::Primitive;
 pub use borders::TANGENT;
 use facets::Facets;
+
+/// Planes alone that cover less of the area than this show no exporter. The terraces of a blurred mask are as flat.
+const LEAST_FLAT_SHARE: f64 = 0.05;
 
 /// Which faces are taken for a plane, a cylinder, a cone, a sphere or a torus.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -84,6 +87,13 @@ impl Patches {
         self.primitives.get(self.index(face) as usize)
     }
 
+    /// Of the area.
+    fn share_of(&self, complex: &Complex) -> f64 {
+        let area = |face: usize| complex.triangle(face).area();
+        let count = complex.triangles.len();
+        sum(count, |face| self.primitive(face).map_or(0.0, |_| area(face))) / sum(count, area)
+    }
+
     /// The patches of a surface whose `count` faces each lie in a `parent` face of this one.
     pub fn handed_down(&self, count: usize, parent: impl Fn(usize) -> usize + Sync) -> Self {
         let of = if self.is_empty() { Vec::new() } else { tabulate(count, |face| self.of[parent(face)]) };
@@ -115,9 +125,13 @@ pub fn recognise(
     let facets = Facets::new(fenced.as_ref().unwrap_or(complex), survey.tolerance);
     let found = search::find(&facets, (&features.creases, fixed), &wholes, recognition);
     let patches = Patches::new(found.primitives, found.of, survey.tolerance);
+    let has_arcs = patches.primitives.iter().any(|primitive| !primitive.is_plane());
+    if !has_arcs && patches.share_of(complex) < LEAST_FLAT_SHARE {
+        return (Patches::default(), found.doubt);
+    }
     if !fixed {
         borders::overrule(complex, &patches, features);
-        if let Some([turn, gap]) = found.limits.filter(|_| !patches.cover_all()) {
+        if let Some([turn, gap]) = found.limits.filter(|_| has_arcs && !patches.cover_all()) {
             let is_free = |side: HalfEdge| complex.edges.ring(side).any(|side| patches.index(side.face()) == NONE);
             let limits = [evidence::steepest_step(turn), gap];
             features.creases = creases::with_those_beyond(complex, cuts, &features.creases, limits, is_free);

@@ -245,3 +245,10 @@ proptest! {
         assert_patches(&part, &planes_and(2, &[(Cone, 0.0), (Torus, 0.3)]), 1e-3);
     }
 }
+
+#[test]
+fn a_small_flat_on_a_free_form_body_is_no_sign_of_an_export() {
+    let (mut points, triangles) = soup(ELLIPSOID, Meshing::Irregular, 6000, 0.0);
+    points.iter_mut().for_each(|point| point.x = point.x.min(0.9));
+    assert_patches(&cleaned(&(points, triangles)), &[], 0.0);
+}
