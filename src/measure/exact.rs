@@ -30,7 +30,9 @@ pub fn exact_curvatures<E>(
         overlay(surface, vectors, |primitive, foot| foot.normal * (2.0 * primitive.bending(foot).mean()));
     }
     if let Some(errors) = &mut found.mean_errors {
-        overlay(surface, errors, |primitive, foot| primitive.bending(foot).error(surface.patches.tolerance));
+        // The tolerance is a bound, and a hundred times the usual offset.
+        let offset = |foot: &Foot| foot.distance.abs().min(surface.patches.tolerance);
+        overlay(surface, errors, |primitive, foot| primitive.bending(foot).error(offset(foot)));
     }
     if let Some(directions) = &mut found.directions {
         update(directions, |node, direction| {
