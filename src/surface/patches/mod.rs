@@ -127,7 +127,7 @@ pub fn recognise(
     let patches = Patches::new(found.primitives, found.of, survey.tolerance);
     let has_arcs = patches.primitives.iter().any(|primitive| !primitive.is_plane());
     if !has_arcs && patches.share_of(complex) < LEAST_FLAT_SHARE {
-        return (Patches::default(), found.doubt);
+        return (Patches::default(), None);
     }
     if !fixed {
         borders::overrule(complex, &patches, features);
