@@ -25,7 +25,7 @@ def test_curvatures_and_report_are_those_of_the_command(tmp_path):
     )
     assert report == {"input": "in.ply", "output": "out.npz", **result.report}
     written = np.load(tmp_path / "out.npz")
-    for name in set(surfcurv.Curvature.__annotations__) - {"report"}:
+    for name in set(surfcurv.Curvature.__annotations__) - {"report", "thickness", "distance"}:
         assert np.array_equal(getattr(result, name), written[name]), name
 
 

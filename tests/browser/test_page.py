@@ -54,9 +54,9 @@ def show(browser: Browser, tmp_path: Path) -> Iterator[Show]:
 
 @pytest.fixture
 def ball(tmp_path: Path) -> Path:
-    """A sphere of radius 2."""
+    """A sphere of radius 2. A little noise keeps its curvature from being one number."""
     path = tmp_path / "ball.ply"
-    subprocess.run([SURFCURV, "generate", "sphere:2", "--vertices", "1500", "-o", path], check=True)
+    subprocess.run([SURFCURV, "generate", "sphere:2", "--vertices", "1500", "--noise", "0.001", "-o", path], check=True)
     return path
 
 
@@ -139,7 +139,8 @@ def test_the_range_sets_the_colours_and_the_histogram(show: Show, ball: Path) ->
 
 
 def test_each_field_and_overlay_has_its_own_drawing(show: Show) -> None:
-    page = show("curvature", DATA / "torus.obj")
+    # On a round torus K is a multiple of k2, and the two look the same.
+    page = show("curvature", DATA / "voxel_ellipsoid.vtp")
     drawings = [drawing(page)]
     for field in ("gauss_curvature", "k2", "shape_index", "normal", "none"):
         page.select_option("#field", label=field)
