@@ -10,7 +10,7 @@ use crate::Vec3;
 use crate::fem::Elements;
 use crate::geometry::{tangent_frame, unit};
 use crate::parallel::{map_with, tabulate};
-use crate::surface::Surface;
+use crate::surface::Flood;
 
 /// In radii of a fit: how far apart the fits are, and how far each has a say.
 const SPACING: f64 = 0.3;
@@ -42,7 +42,7 @@ impl Rough<'_> {
         let surface = self.elements.surface;
         let mut sums = vec![(Vec3::zeros(), 0.0); surface.node_count()];
         for seeds in self.seeds().chunks(BATCH) {
-            let proposals = map_with(seeds, || Disc::on(surface), |disc, &seed| self.proposals(disc, seed));
+            let proposals = map_with(seeds, || Flood::on(surface), |flood, &seed| self.proposals(flood, seed));
             for (node, moved, weight) in proposals.into_iter().flatten() {
                 sums[node] = (sums[node].0 + moved * weight, sums[node].1 + weight);
             }
@@ -51,21 +51,34 @@ impl Rough<'_> {
     }
 
     fn seeds(&self) -> Vec<usize> {
-        let (mut disc, mut is_covered) = (Disc::on(self.elements.surface), vec![false; self.radii.len()]);
-        let is_seed = |&node: &usize| {
-            let is_new = !is_covered[node];
-            if is_new {
-                disc.around(node, SPACING * self.radii[node]).iter().for_each(|&(node, _)| is_covered[node] = true);
+        let (mut flood, mut is_covered) = (Flood::on(self.elements.surface), vec![false; self.radii.len()]);
+        let mut seeds = Vec::new();
+        for node in 0..self.radii.len() {
+            if !is_covered[node] {
+                seeds.push(node);
+                for (near, _) in self.disc(&mut flood, node, SPACING * self.radii[node]) {
+                    is_covered[near] = true;
+                }
             }
-            is_new
-        };
-        (0..self.radii.len()).filter(is_seed).collect()
+        }
+        seeds
+    }
+
+    /// The nodes within a radius, as far as the surface itself joins them. Each has its squared distance in radii.
+    fn disc(&self, flood: &mut Flood, centre: usize, radius: f64) -> Vec<(usize, f64)> {
+        let (positions, mut nodes) = (&self.elements.surface.positions, vec![(centre, 0.0)]);
+        flood.spread(centre, |node| {
+            let square = (positions[node] - positions[centre]).norm_squared() / (radius * radius);
+            nodes.extend((node != centre && square < 1.0).then_some((node, square)));
+            square < 1.0
+        });
+        nodes
     }
 
     /// The moves that the fit around a seed asks of the nodes near it, each with its weight.
-    fn proposals(&self, disc: &mut Disc, seed: usize) -> Vec<(usize, Vec3, f64)> {
+    fn proposals(&self, flood: &mut Flood, seed: usize) -> Vec<(usize, Vec3, f64)> {
         let (positions, radius) = (&self.elements.surface.positions, self.radii[seed]);
-        let nodes = disc.around(seed, radius);
+        let nodes = self.disc(flood, seed, radius);
         let weighted =
             || nodes.iter().map(|&(node, square)| (node, self.elements.masses[node] * (1.0 - square).powi(2)));
         let totals = weighted().map(|(node, weight)| self.normals[node].push(self.columns[node]) * weight);
@@ -126,39 +139,5 @@ impl Quadric {
         let slope = self.coefficients.fixed_rows::<2>(1) + self.form() * point.xy();
         let gradient = (-slope).push(1.0 - self.circle * point.z);
         gradient * (-value / gradient.norm_squared().max(0.25))
-    }
-}
-
-/// The nodes within a distance of another, as far as the surface itself joins them.
-struct Disc<'a> {
-    surface: &'a Surface,
-    is_in: Vec<bool>,
-    nodes: Vec<(usize, f64)>,
-}
-
-impl<'a> Disc<'a> {
-    fn on(surface: &'a Surface) -> Self {
-        Self { surface, is_in: vec![false; surface.node_count()], nodes: Vec::new() }
-    }
-
-    /// Each with its squared distance in radii.
-    fn around(&mut self, centre: usize, radius: f64) -> &[(usize, f64)] {
-        let Self { surface, is_in, nodes } = self;
-        nodes.drain(..).for_each(|(node, _)| is_in[node] = false);
-        nodes.push((centre, 0.0));
-        is_in[centre] = true;
-        let mut next = 0;
-        while let Some(&(node, _)) = nodes.get(next) {
-            for other in surface.neighbours(node).map(|other| other as usize) {
-                let square =
-                    || (surface.positions[other] - surface.positions[centre]).norm_squared() / (radius * radius);
-                if !is_in[other] && square() < 1.0 {
-                    is_in[other] = true;
-                    nodes.push((other, square()));
-                }
-            }
-            next += 1;
-        }
-        nodes
     }
 }

@@ -16,7 +16,7 @@ use crate::Vec3;
 use crate::geometry::{reject, tangent_frame, unit};
 use crate::mesh::Junction;
 use crate::parallel;
-use crate::surface::Cleaned;
+use crate::surface::{Cleaned, Flood};
 
 /// Those of the fits, in voxels.
 const RADII: [f64; 5] = [6.0, 8.5, 12.0, 17.0, 24.0];
@@ -67,10 +67,10 @@ impl Network {
             }
         }
         let is_on_cut = self.vertices_on_cuts();
-        let measure = |visits: &mut Visits, (materials, links): ([Material; 3], Vec<Link>)| {
+        let measure = |flood: &mut Flood, (materials, links): ([Material; 3], Vec<Link>)| {
             let mut order = [0, 1, 2];
             order.sort_by_key(|&k| self.labels[materials[k] as usize]);
-            let angles = self.mean_angles(raw, materials, &links, visits);
+            let angles = self.mean_angles(raw, materials, &links, flood);
             Junction {
                 labels: order.map(|k| self.labels[materials[k] as usize]),
                 length: links.iter().map(|link| self.along(link).norm()).sum(),
@@ -79,7 +79,7 @@ impl Network {
                 is_cut: links.iter().flat_map(|link| link.ends).any(|end| is_on_cut[end as usize]),
             }
         };
-        parallel::map_with(lines, || Visits::new(raw.normals.len()), measure)
+        parallel::map_with(lines, || Flood::on(&raw.cleaned.surface), measure)
     }
 
     fn along(&self, link: &Link) -> Vec3 {
@@ -92,7 +92,7 @@ impl Network {
         raw: &RawWalls,
         [a, b, c]: [Material; 3],
         links: &[Link],
-        visits: &mut Visits,
+        flood: &mut Flood,
     ) -> Option<(Vec3, f64)> {
         let (mut total, mut count) = (Vector4::zeros(), 0.0f64);
         for link in self.stations(links) {
@@ -100,7 +100,7 @@ impl Network {
             let mut direction = |sides: [Material; 2]| {
                 let is_own = |&node: &usize| raw.face_at(node).is_some_and(|face| self.sides[face] == sides);
                 let node = raw.cleaned.rows.nodes(vertex).find(is_own)?;
-                self.direction(raw, node, tangent, visits)
+                self.direction(raw, node, tangent, flood)
             };
             let [Some(ba), Some(cb), Some(ca)] = [[b, a], [c, b], [c, a]].map(&mut direction) else { continue };
             let variance = (ba.variance + cb.variance + ca.variance) * 2.0 / 3.0;
@@ -131,7 +131,7 @@ impl Network {
     }
 
     /// That of the wall which has this node, at the node's smooth position.
-    fn direction(&self, raw: &RawWalls, start: usize, tangent: Vec3, visits: &mut Visits) -> Option<Direction> {
+    fn direction(&self, raw: &RawWalls, start: usize, tangent: Vec3, flood: &mut Flood) -> Option<Direction> {
         let (surface, size) = (&raw.cleaned.surface, self.voxel_size());
         let (origin, up) = (self.positions[surface.rows[start] as usize], raw.normals[start]);
         let across = tangent.cross(&up).try_normalize(1e-6).unwrap_or_else(|| tangent_frame(&up)[0]);
@@ -139,7 +139,7 @@ impl Network {
         let mut shells = [Moments::default(); RADII.len()];
         // The first ring of a coarse lattice is most of a wall.
         let is_rounded = |node: usize| self.stride == 1 && raw.is_near_junction[node];
-        visits.spread(raw.cleaned, start, |node| {
+        flood.spread(start, |node| {
             let (at, vertex) = (frame * (surface.positions[node] - origin), surface.rows[node] as usize);
             let shell = RADII.iter().position(|radius| at.norm_squared() < radius * radius);
             if let Some(shell) = shell.filter(|_| self.roles[vertex] == Role::Face && !is_rounded(node)) {
@@ -222,34 +222,5 @@ impl Moments {
         // A fit to one terrace has no residual, and is no better for that.
         let misfit = ((self.squares - terms.dot(&self.load)) / (self.count - 6.0)).max(1.0);
         Some(([terms[1], terms[2]], misfit * factor.solve(&Vector6::ith(1, 1.0))[1]))
-    }
-}
-
-/// Room for searches of the surface.
-struct Visits {
-    /// For each node, whether this search has reached it.
-    is_reached: Vec<bool>,
-    queue: Vec<u32>,
-}
-
-impl Visits {
-    fn new(nodes: usize) -> Self {
-        Self { is_reached: vec![false; nodes], queue: Vec::new() }
-    }
-
-    /// Goes on from each node for which `visit` returns true.
-    fn spread(&mut self, cleaned: &Cleaned, start: usize, mut visit: impl FnMut(usize) -> bool) {
-        self.queue.push(start as u32);
-        self.is_reached[start] = true;
-        let mut next = 0;
-        while let Some(&node) = self.queue.get(next) {
-            next += 1;
-            if visit(node as usize) {
-                let others = cleaned.surface.neighbours(node as usize);
-                self.queue
-                    .extend(others.filter(|&other| !std::mem::replace(&mut self.is_reached[other as usize], true)));
-            }
-        }
-        self.queue.drain(..).for_each(|node| self.is_reached[node as usize] = false);
     }
 }
