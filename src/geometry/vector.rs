@@ -1,5 +1,7 @@
 //! Lengths, angles and frames.
 
+use nalgebra::Matrix3;
+
 use crate::Vec3;
 
 /// The vector scaled to length 1, or zero if it is zero.
@@ -23,4 +25,10 @@ pub fn reject(vector: Vec3, axis: &Vec3) -> Vec3 {
 pub fn tangent_frame(normal: &Vec3) -> [Vec3; 2] {
     let first = unit(reject(Vec3::ith(normal.iamin(), 1.0), normal));
     [first, normal.cross(&first)]
+}
+
+/// The eigenvector of the least eigenvalue.
+pub fn least_direction(matrix: Matrix3<f64>) -> Option<Vec3> {
+    let eigen = (matrix / matrix.amax()).try_symmetric_eigen(f64::EPSILON, 50)?;
+    eigen.eigenvectors.column(eigen.eigenvalues.imin()).try_normalize(0.5)
 }

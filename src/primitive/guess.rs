@@ -9,7 +9,7 @@ use nalgebra::Matrix3;
 use super::fit::LeastSquares;
 use super::{PatchKind, Primitive, Profile, Vec2};
 use crate::Vec3;
-use crate::geometry::{Triangle, tangent_frame};
+use crate::geometry::{Triangle, least_direction, tangent_frame};
 
 /// Of the guesses for one kind, this many of the nearest are refined.
 const TRIED: usize = 2;
@@ -174,10 +174,4 @@ fn axis_met_by(normals: &[Normal], middle: Vec3) -> Option<Vec3> {
         directions += direction * direction.transpose();
     }
     least_direction(moments - mixed * directions.try_inverse()? * mixed.transpose())
-}
-
-/// The eigenvector of the least eigenvalue.
-fn least_direction(matrix: Matrix3<f64>) -> Option<Vec3> {
-    let eigen = (matrix / matrix.amax()).try_symmetric_eigen(f64::EPSILON, 50)?;
-    eigen.eigenvectors.column(eigen.eigenvalues.imin()).try_normalize(0.5)
 }

@@ -38,9 +38,9 @@ pub fn of_sheets(
     cleaned: Cleaned,
     length: Option<f64>,
 ) -> Result<f64, NotConverged> {
-    let (surface, sides) = (&cleaned.surface, contour.grid.spacing());
+    let (surface, grid) = (&cleaned.surface, &contour.grid);
     let elements = stage("assembly", || Elements::new(surface));
-    let of_voxels = (IN_VOXELS * sides.product().cbrt()).max(least::IN_SLICES * sides.max());
+    let of_voxels = (IN_VOXELS * grid.voxel_size()).max(least::IN_SLICES * grid.spacing().max());
     let row = |node: usize| surface.rows[node] as usize;
     let wanted = tabulate(surface.node_count(), |node| {
         length.map_or(of_voxels.max(IN_THICKNESSES * sheets.usual_thickness[row(node)]), |length| {

@@ -8,7 +8,7 @@ use nalgebra::{DMatrix, DVector, Matrix3};
 use super::{Moves, smooth};
 use crate::Vec3;
 use crate::estimate::Smoothing;
-use crate::geometry::tangent_frame;
+use crate::geometry::{least_direction, tangent_frame};
 use crate::parallel::{pick, select, tabulate, update};
 use crate::solve::NotConverged;
 use crate::surface::{Cleaned, flag};
@@ -64,8 +64,7 @@ pub fn without_spikes<E: From<NotConverged>>(
 /// In the order of their rows.
 fn find(cleaned: &Cleaned) -> Vec<Spike> {
     let (vertices, surface) = (Vertices(cleaned), &cleaned.surface);
-    let is_on_patch = |node: usize| surface.fan(node).any(|corner| surface.patches.primitive(corner.face()).is_some());
-    let may_be = |row: usize| vertices.is_sharp(row) && !cleaned.rows.nodes(row).any(is_on_patch);
+    let may_be = |row: usize| vertices.is_sharp(row) && !cleaned.rows.nodes(row).any(|node| surface.is_on_patch(node));
     let sharp = select(cleaned.rows.len(), |row| may_be(row).then_some(row));
     let plain_points = |row: usize, rings: usize| -> Vec<Vec3> {
         let plain = vertices.around(row, rings).into_iter().filter(|other| sharp.binary_search(other).is_err());
@@ -139,8 +138,7 @@ impl Base {
         let offsets = || points.iter().map(|point| (point - centre) / radius);
         let mean = offsets().sum::<Vec3>() / points.len() as f64;
         let scatter: Matrix3<f64> = offsets().map(|offset| (offset - mean) * (offset - mean).transpose()).sum();
-        let axes = scatter.try_symmetric_eigen(f64::EPSILON, 50)?;
-        let normal: Vec3 = axes.eigenvectors.column(axes.eigenvalues.imin()).into();
+        let normal = least_direction(scatter)?;
         let [u, v] = tangent_frame(&normal);
         let places = offsets().map(|offset| Vec3::from([u, v, normal].map(|axis| axis.dot(&offset)))).collect();
         Some(Self { centre, normal, radius, places })

@@ -33,6 +33,11 @@ impl Grid {
         Vec3::from_fn(|axis, _| self.axes.column(axis).norm())
     }
 
+    /// The side of a cube as large as a voxel.
+    pub fn voxel_size(&self) -> f64 {
+        self.spacing().product().cbrt()
+    }
+
     pub fn index(&self, point: Vec3) -> Vec3 {
         self.to_index * (point - self.origin)
     }

@@ -33,7 +33,7 @@ pub fn called_for(network: &Network, surface: &Surface) -> Result<f64, NotConver
         |face: usize| Some(surface.triangles[face]).filter(|face| is_large[walls.of[face[0] as usize] as usize]);
     let sample = Surface::new(&surface.positions, select(surface.face_count(), sampled));
     let found = smoothing_called_for(&sample)? * mesh_size(&sample);
-    Ok((FURTHER_SMOOTHING * found).max(LEAST * network.voxel_size()).max(IN_SLICES * network.voxel_faces.height()))
+    Ok((FURTHER_SMOOTHING * found).max(LEAST * network.grid.voxel_size()).max(IN_SLICES * network.voxel_faces.height()))
 }
 
 /// The length for the surface, given that for the estimators. It must span the terraces of thick slices.

@@ -117,7 +117,7 @@ impl Network {
         let middle = links.iter().map(place).sum::<Vec3>() / links.len() as f64;
         let mut order: Vec<&Link> = links.iter().collect();
         order.sort_by(|a, b| (place(a) - middle).norm_squared().total_cmp(&(place(b) - middle).norm_squared()));
-        let spacing = SPACING * self.voxel_size();
+        let spacing = SPACING * self.grid.voxel_size();
         let mut stations: Vec<&Link> = Vec::new();
         for link in order {
             // Those that came last are about as far from the middle, and no others can be near.
@@ -132,7 +132,7 @@ impl Network {
 
     /// That of the wall which has this node, at the node's smooth position.
     fn direction(&self, raw: &RawWalls, start: usize, tangent: Vec3, flood: &mut Flood) -> Option<Direction> {
-        let (surface, size) = (&raw.cleaned.surface, self.voxel_size());
+        let (surface, size) = (&raw.cleaned.surface, self.grid.voxel_size());
         let (origin, up) = (self.positions[surface.rows[start] as usize], raw.normals[start]);
         let across = tangent.cross(&up).try_normalize(1e-6).unwrap_or_else(|| tangent_frame(&up)[0]);
         let frame = nalgebra::Matrix3::from_columns(&[across, up.cross(&across), up]).transpose() / size;

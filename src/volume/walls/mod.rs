@@ -78,11 +78,6 @@ impl Network {
         &self.triangles[..self.triangles.len() - self.cut_faces]
     }
 
-    /// The side of a cube as large as a voxel.
-    pub fn voxel_size(&self) -> f64 {
-        self.grid.spacing().product().cbrt()
-    }
-
     /// The longest side of a cube.
     pub fn face_size(&self) -> f64 {
         self.grid.spacing().zip_map(&self.strides.into(), |side, stride| side * stride as f64).max()
